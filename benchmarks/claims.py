@@ -17,14 +17,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from PEPit import PEP, Expression, Point, functions, operators
 from PEPit.primitive_steps import proximal_step
 
-from lemmas import statement as statements
-from lemmas.checker import evidence, ratio, signs
-from lemmas.checker.numbers import rational
-from lemmas.decision import decide_link
-from lemmas.evaluate import Evaluator
+from lemmas.checker.steps import evidence, ratio, signs
+from lemmas.formulas.numbers import rational
+from lemmas.meaning import statement as statements
+from lemmas.meaning.evaluator import Evaluator
+from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
-from lemmas.search import guess, hints
-from lemmas.statement import state
+from lemmas.search.steps import guess, hints
+from lemmas.search.steps.decision import decide_link
 from verify.reading.sources import find_sources
 
 TESTS = Path(__file__).parents[1] / "tests"

@@ -1,4 +1,4 @@
-"""Limits and series, beside sympy's `limit` and `is_convergent`, on the sequences of tests/sequences/known.txt.
+"""Limits and series, beside sympy's `limit` and `is_convergent`, on the sequences of tests/formulas/known.txt.
 
 Both start from a parsed formula, with their caches cleared. Times are CPU time, and a question is given up after
 `LIMIT` seconds. We must find each answer: the known one is only compared with it afterwards.
@@ -12,13 +12,13 @@ from pathlib import Path
 
 import sympy
 
-from lemmas.sequences import decide
-from lemmas.sequences.builder import Context
-from lemmas.sequences.forms import Form, Unknown
-from lemmas.sequences.limits import NoLimit, limit, tail_forms
-from lemmas.sequences.wording import written
-from lemmas.sequences.world import World
-from lemmas.setting import Setting
+from lemmas.formulas import decide
+from lemmas.formulas.builder import Context
+from lemmas.formulas.constants import World
+from lemmas.formulas.forms import Form, Unknown
+from lemmas.formulas.limits import NoLimit, limit, tail_forms
+from lemmas.formulas.wording import written
+from lemmas.meaning.setting import Setting
 
 LIMIT = 5
 SETTING = Setting(sequences=["a"])
@@ -73,7 +73,7 @@ def their_series(expression):
 def clear_caches():
     sympy.core.cache.clear_cache()
     for name, module in list(sys.modules.items()):
-        for function in vars(module).values() if name.startswith("lemmas.sequences") else ():
+        for function in vars(module).values() if name.startswith("lemmas.formulas") else ():
             getattr(function, "cache_clear", lambda: None)()
 
 
@@ -100,7 +100,7 @@ def give_up(*_):
 
 def main():
     signal.signal(signal.SIGPROF, give_up)
-    lines = (Path(__file__).parents[1] / "tests/sequences/known.txt").read_text(encoding="utf-8").splitlines()
+    lines = (Path(__file__).parents[1] / "tests/formulas/known.txt").read_text(encoding="utf-8").splitlines()
     texts, limits, series = zip(*(line.split(" ; ") for line in lines if not line.startswith("#")), strict=True)
     formulas = [SETTING.parse(text) for text in texts]
     expressions = [to_sympy(formula) for formula in formulas]

@@ -6,7 +6,7 @@ The prover needs none of them. They are here to be cited, copied into audit file
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from lemmas.setting import Setting, Texts, listed
+from lemmas.meaning.setting import Setting, Texts, listed
 
 __all__ = ["FACTS", "StandardFact"]
 
@@ -29,7 +29,7 @@ class StandardFact:
 
     def proof(self) -> list[str]:
         """A proof, found and checked now, as lines for a person. Raises `ValueError` if none is found."""
-        from lemmas.decision import decide_link
+        from lemmas.search.steps.decision import decide_link
 
         setting = Setting(
             scalars=["a", "b", "c", "r", "L"], vectors=["u", "v", "w", "z"], operators=self.operators, let=self.let

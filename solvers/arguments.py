@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lemmas.errors import suggestion
+from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.terms import Term
-from lemmas.setting import Setting
 from solvers.matrices import is_dense
 from solvers.operators import Custom, Linear, Operator
 from solvers.tape import RunError

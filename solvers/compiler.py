@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.evaluate import as_quotient
+from lemmas.meaning.evaluator import as_quotient
+from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS, OPERATOR_CALLS, Term, compare, minus, number, shifted
-from lemmas.setting import Setting
 from solvers.arithmetic import Arithmetic, Array
 from solvers.operators.base import Operator, coincide
 from solvers.tape import Function, RunError, Tape, failure

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from lemmas.errors import suggestion
+from lemmas.meaning.setting import Setting, placed
 from lemmas.notation.terms import Term
-from lemmas.setting import Setting, placed
 from solvers.arguments import sort_given
 from solvers.arithmetic import Array
 from solvers.diagnosis import blame

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 from solvers.arithmetic import Arithmetic, Array, arithmetic
 from solvers.operators import Linear
 from solvers.stepper import Stepper

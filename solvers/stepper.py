@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from lemmas.errors import suggestion
+from lemmas.meaning.setting import Setting, placed
 from lemmas.notation.terms import Term
-from lemmas.setting import Setting, placed
 from solvers.arithmetic import Array, arithmetic
 from solvers.compiler import Compiler, Given
 from solvers.operators.base import Operator

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from verify.api import audit, audit_conditions, check, prove
+    from verify.checks.rules import assert_rule
+    from verify.checks.saved import Review
     from verify.conditions.findings import Conditions
     from verify.results import InputError, Report, Result
-    from verify.rules import assert_rule
-    from verify.saved import Review
 
 __version__ = "0.1.0"
 __all__ = [
@@ -31,8 +31,8 @@ _MODULES = {
     "InputError": "results",
     "Report": "results",
     "Result": "results",
-    "Review": "saved",
-    "assert_rule": "rules",
+    "Review": "checks.saved",
+    "assert_rule": "checks.rules",
     "audit": "api",
     "audit_conditions": "api",
     "check": "api",

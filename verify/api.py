@@ -5,14 +5,14 @@ import shlex
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from lemmas.setting import Texts, listed
+from lemmas.meaning.setting import Texts, listed
 from verify import DEFAULT_TIMEOUT
+from verify.checks.saved import Review, review
+from verify.checks.session import run
 from verify.conditions.findings import Conditions
 from verify.reading.oneliners import statement_source
 from verify.reading.sources import find_sources
 from verify.results import InputError, Report, Result, Source
-from verify.runner.session import run
-from verify.saved import Review, review
 
 PathLike = str | os.PathLike[str]
 

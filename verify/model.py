@@ -6,7 +6,7 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, field
 
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 
 FORMAT = 1
 

@@ -12,8 +12,8 @@ import pytest
 from verify import DEFAULT_TIMEOUT
 
 if TYPE_CHECKING:
+    from verify.checks.entries import Check
     from verify.results import Source
-    from verify.runner.checks import Check
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -41,8 +41,8 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "AuditFile
 
 class AuditFile(pytest.File):
     def collect(self) -> Iterator["AuditItem"]:
+        from verify.checks.session import plan
         from verify.reading.sources import find_sources
-        from verify.runner.session import plan
         from verify.views.text import error_lines, one_line
 
         planned, problems = plan(find_sources(self.path))
@@ -58,7 +58,7 @@ class AuditItem(pytest.Item):
         self.source, self.check = source, check
 
     def runtest(self) -> None:
-        from verify.runner.session import decide_all
+        from verify.checks.session import decide_all
         from verify.views.text import failure_text
 
         options = self.config.option

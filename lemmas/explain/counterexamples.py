@@ -6,15 +6,15 @@ from typing import Any
 
 from flint import ctx, fmpq
 
-from lemmas.checker.concrete import Concrete
-from lemmas.checker.numbers import PRECISION, Number, Rejected, Vector, fraction, spell
-from lemmas.checker.operators import Bounds, Formula, Table
-from lemmas.classes import Operator
+from lemmas.checker.steps.concrete import Concrete
+from lemmas.checker.steps.operators import Bounds, Formula, Table
 from lemmas.errors import Undefined
 from lemmas.explain.formulas import signed_sum
+from lemmas.formulas.numbers import PRECISION, Number, Rejected, Vector, fraction, spell
+from lemmas.meaning.classes import Operator
+from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, RELATIONS, Term, number, walk
-from lemmas.statement import Statement, is_leaf
 
 
 def _times(c: Number, text: str) -> list[str]:

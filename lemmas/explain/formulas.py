@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from flint import fmpq
 
-from lemmas.checker.context import Context
-from lemmas.checker.gram import ONE, Combo, unit
-from lemmas.checker.ratio import Coef, Ratio, factors, monomials
+from lemmas.checker.steps.context import Context
+from lemmas.checker.steps.gram import ONE, Combo, unit
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, monomials
 
 _NAME = re.compile(r"\w+(\[[^\]]*\])?")
 

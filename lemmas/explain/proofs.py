@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from lemmas.checker.gram import Combo, expand, inner, total, unit
-from lemmas.checker.problem import ABSURD
-from lemmas.checker.proof import Json, Leaf
-from lemmas.checker.ratio import Coef, read
-from lemmas.classes import Point, inequalities
+from lemmas.checker.steps.gram import Combo, expand, inner, total, unit
+from lemmas.checker.steps.problem import ABSURD
+from lemmas.checker.steps.proof import Json, Leaf
+from lemmas.checker.steps.ratio import Coef, read
 from lemmas.explain.formulas import Writer, factor, signed_sum
+from lemmas.meaning.classes import Point, inequalities
 
 _WORDS = {
     "lipschitz": "Lipschitz",

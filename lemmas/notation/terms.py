@@ -21,18 +21,29 @@
 | `inside` | `name` of a set, and the point |
 | `in` | a vector, then the terms of the sum: vectors, and one or more `image`s |
 | `image` | `name` of a set-valued operator, set or function, a coefficient and the point; `form` is `N` or `subdiff` |
+| `member` | `name` of an operator, a point and an element of its image; made from `in`, never written |
+| `entry`, `free` | a sequence with no formula, and a quantity of the iterates, inside `lemmas.formulas` |
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, get_args
 
 Kind = Literal["scalar", "vector", "set", "condition"]
 
-RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
-ASYMPTOTICS = ("lim", "liminf", "limsup", "inf", "sup", "sum")
-FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "floor")
+Op = Literal[
+    "number", "pi", "oo", "zero", "n", "scalar", "vector", "sequence", "defined",
+    "add", "neg", "mul", "div", "pow", "inner", "norm", "abs", "sqrt", "exp", "log", "sin", "cos", "floor",
+    "min", "max", "if", "apply", "value", "grad", "adj", "P", "J", "prox",
+    "lim", "liminf", "limsup", "inf", "sup", "sum",
+    "=", "!=", "<", "<=", ">", ">=", "and", "or", "even", "odd", "inside", "in", "image", "member",
+    "entry", "free", "mu", "small", "tiny",
+]  # fmt: skip
+
+RELATIONS: tuple[Op, ...] = ("=", "!=", "<", "<=", ">", ">=")
+ASYMPTOTICS: tuple[Op, ...] = ("lim", "liminf", "limsup", "inf", "sup", "sum")
+FUNCTIONS: tuple[Op, ...] = ("sqrt", "exp", "log", "sin", "cos", "floor")
 INDEXED = ("n", "sequence", "defined")
 OPERATOR_CALLS = ("apply", "value", "grad", "adj", "P", "J", "prox")
 
@@ -41,7 +52,7 @@ OPERATOR_CALLS = ("apply", "value", "grad", "adj", "P", "J", "prox")
 class Term:
     """One node. The module's table says which fields each `op` uses."""
 
-    op: str
+    op: Op
     kind: Kind
     args: tuple["Term", ...] = ()
     name: str = ""
@@ -62,6 +73,14 @@ class Term:
 ZERO_VECTOR = Term("zero", "vector")
 
 
+_OPS: dict[str, Op] = {op: op for op in get_args(Op)}
+
+
+def as_op(word: str) -> Op:
+    """The kind of term that a word of the notation names."""
+    return _OPS[word]
+
+
 def number(value: Fraction | int) -> Term:
     return Term("number", "scalar", value=Fraction(value))
 
@@ -76,7 +95,7 @@ def times(left: Term, right: Term) -> Term:
     return Term("mul", right.kind, (left, right))
 
 
-def compare(left: Term, relation: str, right: Term) -> Term:
+def compare(left: Term, relation: Op, right: Term) -> Term:
     return Term(relation, "condition", (left, right))
 
 

@@ -9,12 +9,24 @@ from typing import NoReturn, Protocol
 
 from lark import Token, Tree
 
-from lemmas.classes import Operator
 from lemmas.errors import NotationError, suggestion
+from lemmas.meaning.classes import Operator
 from lemmas.notation.grammar import MAX_DEPTH, TOO_DEEP, Syntax, first_token
 from lemmas.notation.lexer import CALLS, FORMS, OPERATOR_FORMS, place
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
-from lemmas.notation.terms import ASYMPTOTICS, INDEXED, ZERO_VECTOR, Kind, Term, compare, number, shifted, times, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    INDEXED,
+    ZERO_VECTOR,
+    Kind,
+    Term,
+    as_op,
+    compare,
+    number,
+    shifted,
+    times,
+    walk,
+)
 
 MAX_SHIFT = 30
 
@@ -89,7 +101,7 @@ class Typer:
         return number(Fraction(str(token)))
 
     def _name(self, name: Token, index: Token | None = None) -> Term:
-        term = Term(str(name), "scalar") if name in ("n", "pi", "oo") else self.scope.term(str(name))
+        term = Term(as_op(str(name)), "scalar") if name in ("n", "pi", "oo") else self.scope.term(str(name))
         if term is None:
             self.fail(self._unknown(str(name)), name)
         if index is None:
@@ -193,7 +205,7 @@ class Typer:
         if name in _FORMS and len(trees) > 1:
             return self._form(token, trees)
         if name in ("min", "max"):
-            return Term(name, "scalar", tuple(self.read(tree, "scalar") for tree in trees))
+            return Term(as_op(name), "scalar", tuple(self.read(tree, "scalar") for tree in trees))
         self._count(token, trees, {"if": 3, "inner": 2}.get(name, 1))
         if name == "if":
             branches = self.alike(trees[1:])
@@ -204,7 +216,9 @@ class Typer:
             return self._bars(token, trees[0], token)
         operator = self.scope.operator(name)
         if operator is None:
-            return Term(name, "condition" if name in ("even", "odd") else "scalar", (self.read(trees[0], "scalar"),))
+            return Term(
+                as_op(name), "condition" if name in ("even", "odd") else "scalar", (self.read(trees[0], "scalar"),)
+            )
         point = self.read(trees[0], "vector")
         if operator.is_set:
             self.fail(f"'{name}' is a set: write P({name}, u), N({name}, u) or u in {name}", token)
@@ -228,7 +242,7 @@ class Typer:
             if operator is not None and operator.is_smooth:
                 return Term("grad", "vector", (point,), name)
             return Term("image", "set", (number(1), point), name, form=str(form))
-        return Term(str(form), "vector", (*(self.read(tree, "scalar") for tree in trees[1:-1]), point), name)
+        return Term(as_op(str(form)), "vector", (*(self.read(tree, "scalar") for tree in trees[1:-1]), point), name)
 
     def _operator(self, tree: Syntax, needs: str, spoken: str) -> str:
         name = str(tree.children[0]) if tree.data == "name" and len(tree.children) == 1 else ""
@@ -244,11 +258,11 @@ class Typer:
         for relation in parts[1::2]:
             if terms[0].kind == "vector" and relation not in ("=", "!="):
                 self.fail("vectors have no order: compare their norms", relation)
-        found = [compare(a, str(r), b) for a, r, b in zip(terms, parts[1::2], terms[1:], strict=False)]
+        found = [compare(a, as_op(str(r)), b) for a, r, b in zip(terms, parts[1::2], terms[1:], strict=False)]
         return found[0] if len(found) == 1 else Term("and", "condition", tuple(found))
 
     def _both(self, *parts: Syntax) -> Term:
-        return Term(str(parts[1]), "condition", tuple(self.read(tree, "condition") for tree in parts[::2]))
+        return Term(as_op(str(parts[1])), "condition", tuple(self.read(tree, "condition") for tree in parts[::2]))
 
     _either = _both
 

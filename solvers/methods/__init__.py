@@ -7,7 +7,7 @@ from functools import cached_property
 from importlib.resources import files
 from types import MappingProxyType
 
-from lemmas.setting import Setting, Texts
+from lemmas.meaning.setting import Setting, Texts
 
 
 @dataclass(frozen=True, kw_only=True)

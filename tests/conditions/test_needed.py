@@ -1,11 +1,11 @@
 import pytest
 from msgspec.structs import replace
 
+from verify.checks.refutations import recheck_theorem
 from verify.conditions.findings import Condition
 from verify.conditions.needed import need
 from verify.conditions.used import classes, used_assumptions, used_classes
 from verify.conditions.weaker import weakened
-from verify.refutations import recheck_theorem
 
 
 def dropping(question, text, verdict="proved", used=None):

@@ -1,6 +1,6 @@
 import pytest
 
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lemmas.checker.orbits.formulas import read_operator, write_operator
 from lemmas.checker.orbits.ratios import ZERO, Letters, N
 from lemmas.checker.orbits.spectrum import is_stable
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
 coefficients = st.lists(st.integers(-9, 9), min_size=1, max_size=5)

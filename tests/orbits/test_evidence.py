@@ -2,8 +2,8 @@
 
 import pytest
 
+from verify.checks.refutations import recheck_theorem
 from verify.model import Outcome
-from verify.refutations import recheck_theorem
 
 PRODUCT = {
     "counterexample": {"operators": {"T": "0"}, "set": {"a": "1/(n+1)^2"}, "start": {"x": "1"}, "solution": "0"},

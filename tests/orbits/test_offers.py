@@ -3,7 +3,7 @@
 import pytest
 
 from lemmas.errors import NotationError
-from verify.refutations import offer_failure, refute_theorem, validate_counterexample
+from verify.checks.refutations import offer_failure, refute_theorem, validate_counterexample
 
 CYCLE = {"operators": {"T": "-x"}, "set": {"k": "0"}, "orbit": {"x": ["1", "-1"]}}
 SUMMABLE = {"operators": {"T": "x"}, "set": {"a": "1/(n+1)^2", "u": "0"}, "start": {"x": "1"}}

@@ -7,13 +7,13 @@ import msgspec
 import pytest
 from flint import fmpq
 
-from lemmas.checker.concrete import Concrete
-from lemmas.checker.numbers import Vector, dot
 from lemmas.checker.orbits.instance import read_instance, windows
+from lemmas.checker.steps.concrete import Concrete
+from lemmas.formulas.numbers import Vector, dot
 from lemmas.notation.printer import indexed, show
 from lemmas.notation.terms import Term, shifted
+from verify.checks.refutations import recheck_theorem, refute_theorem
 from verify.reading.sources import find_sources
-from verify.refutations import recheck_theorem, refute_theorem
 
 CASES = Path(__file__).parents[1] / "cases"
 STEPS = 40

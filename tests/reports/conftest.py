@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from verify.checks.entries import checks
 from verify.experiments.model import Choice, Experiment, Plot, Series, Table
 from verify.results import Report, Result, Source
-from verify.runner.checks import checks
 
 MARKUP = (
     '<script>alert(1)</script> <img src=x> &amp; **bold** _it_ [link](x) `code` a|b $x$ \\input{x} % # ~ ^ "q" '

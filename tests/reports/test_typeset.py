@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 from verify.reports.boxes import EMPTY, FORCED, PIECE, pieces, width
 from verify.reports.document import Display, Indent, Math, Paragraph
 from verify.reports.formulas import Formulas

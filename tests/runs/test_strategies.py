@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from lemmas.classes import CLASSES
+from lemmas.meaning.classes import CLASSES
 from solvers.operators import L1, Ball
 from verify import InputError, assert_rule
 from verify.strategies import assert_class, operators, problems, rules, vectors

@@ -6,12 +6,12 @@ import msgspec
 import numpy as np
 import pytest
 
-from lemmas.setting import listed
+from lemmas.meaning.setting import listed
+from verify.checks.theorems import check_theorem, run_theorem
 from verify.model import Audit, Theorem
-from verify.runs.convergence import Convergence
-from verify.runs.instances import Space
-from verify.runs.motion import STAGES, Motion
-from verify.theorems import check_theorem, run_theorem
+from verify.runs.drawing.instances import Space
+from verify.runs.judging.convergence import Convergence
+from verify.runs.judging.motion import STAGES, Motion
 
 HERE = Path(__file__).parent
 FILES = sorted([*HERE.glob("theorems/*.toml"), *HERE.parent.glob("cases/*.toml")])

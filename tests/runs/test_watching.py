@@ -7,11 +7,11 @@ import msgspec
 import numpy as np
 import pytest
 
-from verify.claims import check_claim
+from verify.checks.claims import check_claim
 from verify.model import Audit, Claim
 from verify.runs import watch_claim
-from verify.runs.batch import Batch, Trace
-from verify.runs.instances import Space
+from verify.runs.drawing.instances import Space
+from verify.runs.judging.batch import Batch, Trace
 
 CASES = Path(__file__).parent.parent / "cases"
 STEP = "|x[n+1] - x[n]|"

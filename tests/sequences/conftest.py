@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from verify.checks.rules import check_rule
 from verify.reading.oneliners import rule_source
-from verify.rules import check_rule
 
 
 def pytest_generate_tests(metafunc):

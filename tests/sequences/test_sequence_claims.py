@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lemmas.checker.sequences.claims import NoCounterexample, check_counterexample, sequence_claim
 from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
-from lemmas.sequences.claims import NoCounterexample, check_counterexample, sequence_claim
+from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
 from verify.model import Audit, Claim, Outcome
-from verify.sequence_claims import check_sequence_claim, recheck_sequence_claim
-from verify.sequence_draws import tally
+from verify.runs.judging.sequences import tally
 
 CASE = msgspec.convert(tomllib.loads((Path(__file__).parents[1] / "cases/sequence_lemmas.toml").read_text()), Audit)
 NAMES = Audit(sequences=list("abcdt"), scalars=list("kpMK"))

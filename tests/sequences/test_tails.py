@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from lemmas.search.tails import schedules
-from lemmas.sequences import decide
-from lemmas.setting import Setting
+from lemmas.formulas import decide
+from lemmas.meaning.setting import Setting
+from lemmas.search.sequences.tails import schedules
 
 SETTING = Setting(sequences=["a", "b", "t"])
 

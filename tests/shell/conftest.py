@@ -53,7 +53,7 @@ class Run(NamedTuple):
 def fejer(tmp_path, monkeypatch, capsys):
     """Runs the command in an empty folder. Workers stay warm from test to test."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("verify.runner.pool.MAX_DEFAULT_JOBS", 1)
+    monkeypatch.setattr("verify.workers.pool.MAX_DEFAULT_JOBS", 1)
     return lambda *words: Run(main([str(word) for word in words]), *capsys.readouterr())
 
 

@@ -12,8 +12,8 @@ import pytest
 
 import verify
 from tests.shell import faults
-from verify.runner import pool
-from verify.runner.pool import stop_idle_workers
+from verify.workers import pool
+from verify.workers.pool import stop_idle_workers
 
 CASES = Path(__file__).parents[1] / "cases"
 posix = pytest.mark.skipif(os.name != "posix", reason="looks at processes by signal")
@@ -22,7 +22,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="looks at processes by sig
 @pytest.fixture
 def faulty(tmp_path, monkeypatch):
     """Writes a file of claims with these ids, which the faulty engine decides."""
-    monkeypatch.setattr("verify.runner.session.decide", faults.decide)
+    monkeypatch.setattr("verify.checks.session.decide", faults.decide)
 
     def write(*ids, expect=""):
         claims = [f'[[claims]]\nid = {json.dumps(id)}\nsays = "1 > 0"\n{expect}\n' for id in ids]
@@ -62,7 +62,7 @@ def test_a_stopped_command_leaves_no_worker_and_the_earlier_report(faulty, tmp_p
     earlier.parent.mkdir()
     earlier.write_text("earlier")
     script = (
-        "import signal, sys, tests.shell.faults as faults, verify.cli, verify.runner.session as session;"
+        "import signal, sys, tests.shell.faults as faults, verify.cli, verify.checks.session as session;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "session.decide = faults.decide; sys.exit(verify.cli.main())"
     )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import aslinearoperator
 
-from lemmas.classes import CLASSES, Point, inequalities
+from lemmas.meaning.classes import CLASSES, Point, inequalities
 from solvers import operators as op
 
 QUICK = settings(max_examples=25, derandomize=True, database=None, deadline=None)

@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from lemmas.setting import Setting
+from lemmas.meaning.setting import Setting
 from solvers import RunError
 from solvers import operators as op
 from solvers.stepper import Stepper

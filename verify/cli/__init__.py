@@ -101,7 +101,7 @@ def _dispatch(words: list[str]) -> int:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        from verify.runner.worker import describe
+        from verify.workers.worker import describe
 
         print(one_line(f"fejer: internal error: {describe(error)}; PYTHONDEVMODE=1 shows more"), file=sys.stderr)
         return 3

@@ -21,8 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from verify.checks.saved import review
     from verify.results import Report
-    from verify.saved import review
     from verify.views.progress import progress_bar
     from verify.views.text import json_text, one_line
 

@@ -31,7 +31,7 @@ def _papers() -> Iterator[Item]:
 
 
 def _methods() -> Iterator[Item]:
-    from lemmas.setting import listed
+    from lemmas.meaning.setting import listed
     from solvers.methods import METHODS
 
     for name, method in METHODS.items():
@@ -39,7 +39,7 @@ def _methods() -> Iterator[Item]:
 
 
 def _classes() -> Iterator[Item]:
-    from lemmas.classes import CLASSES
+    from lemmas.meaning.classes import CLASSES
 
     for name, cls in CLASSES.items():
         yield Item(f"{name}(c)" if cls.range else name, cls.says + f", with {cls.range}" * bool(cls.range), [])

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Sequence
 
 from verify.baseline import changes, read_baseline
+from verify.checks.session import run
 from verify.output import check_writable, replace_file, save_report
 from verify.reading.sources import is_audit_file
 from verify.results import InputError, Source
-from verify.runner.session import run
 from verify.views.progress import progress_bar
 from verify.views.terminal import print_report
 from verify.views.text import error_lines

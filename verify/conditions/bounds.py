@@ -9,11 +9,11 @@ from math import isqrt
 import numpy as np
 from flint import fmpq, fmpz
 
-from lemmas.checker.numbers import fraction, rational
-from lemmas.checker.ratio import Coef, Ratio, factors, generator, quotient, variables
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, quotient, variables
 from lemmas.explain.formulas import signed_sum
-from lemmas.search.recognise import products, vocabulary
-from lemmas.search.samples import Sample
+from lemmas.formulas.numbers import fraction, rational
+from lemmas.search.steps.recognise import products, vocabulary
+from lemmas.search.steps.samples import Sample
 from verify.conditions.parameters import Boundaries
 
 Bracket = tuple[Fraction, Fraction]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
-from lemmas.checker.concrete import Concrete
-from lemmas.checker.numbers import fraction, rational
+from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import Undefined
 from lemmas.explain.formulas import signed_sum
+from lemmas.formulas.numbers import fraction, rational
+from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, number, times
-from lemmas.setting import Setting
 from verify.conditions.findings import Repair
 from verify.conditions.parameters import Boundaries, Point, independent, samples
 from verify.conditions.proposal import ENOUGH_LINES, Guess, Located, Proposal

@@ -48,8 +48,8 @@ def _account(trial: Trial, necessity: Necessity) -> str:
 
 def _theorem(question: Question, theorem: Theorem, whole: Question, verdict: Verdict) -> Outcome:
     """Runs can speak against a condition only if they bear out the `whole` theorem, which has it."""
-    from verify.refutations import refute_theorem
-    from verify.theorems import run_theorem
+    from verify.checks.refutations import refute_theorem
+    from verify.checks.theorems import run_theorem
 
     theorem = replace(theorem, counterexample=None)
     if (refuted := refute_theorem(question.audit, theorem, question.seed)) is not None:

@@ -11,17 +11,18 @@ from math import gcd, lcm
 
 from flint import fmpq
 
-from lemmas.checker.context import Bindings, Context
-from lemmas.checker.gram import ONE, Combo, expand
-from lemmas.checker.numbers import fraction, rational
-from lemmas.checker.problem import Problem
-from lemmas.checker.ratio import Coef, Ratio, factors, generator, monomials, read, substitute, variables
-from lemmas.checker.symbolic import NEGATION
+from lemmas.checker.steps.context import Bindings, Context
+from lemmas.checker.steps.gram import ONE, Combo, expand
+from lemmas.checker.steps.problem import Problem
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, monomials, read, substitute, variables
+from lemmas.checker.steps.symbolic import NEGATION
 from lemmas.explain.formulas import Writer
+from lemmas.formulas.numbers import fraction, rational
+from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
-from lemmas.search.cases import possible_cases, sampler_for
-from lemmas.search.samples import Sample, Style
-from lemmas.statement import state
+from lemmas.notation.terms import as_op
+from lemmas.search.steps.cases import possible_cases, sampler_for
+from lemmas.search.steps.samples import Sample, Style
 from verify.conditions.question import TRUE, Question, parameters_in
 
 Point = dict[str, Fraction]
@@ -48,7 +49,7 @@ def is_restated(question: Question, text: str) -> bool:
     constants = parameters_in(part for c in setting.ranges for part in setting.reads(c))
     if condition.op not in NEGATION or setting.reads_vectors(condition) or setting.is_asymptotic(condition):
         return False
-    denied = question.without(question.assumed).assuming(show(replace(condition, op=NEGATION[condition.op])))
+    denied = question.without(question.assumed).assuming(show(replace(condition, op=as_op(NEGATION[condition.op]))))
     return parameters_in(setting.reads(condition)) <= constants and not is_consistent(denied)
 
 

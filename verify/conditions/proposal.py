@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
-from lemmas.search.samples import simplest
+from lemmas.search.steps.samples import simplest
 from verify.conditions.bounds import Bound, fits, is_within, surd_in
-from verify.conditions.line import Edge, Line
 from verify.conditions.parameters import Boundaries, Point
 from verify.conditions.question import Question
+from verify.conditions.threshold import Edge, Line
 
 SIDES = (-1, 1)
 ENOUGH_LINES = 3

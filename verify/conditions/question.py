@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from msgspec.structs import asdict, replace
 
 from lemmas.errors import NotationError
+from lemmas.meaning.setting import Setting, listed
+from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, walk
-from lemmas.setting import Setting, listed
-from lemmas.statement import state
 from verify.conditions.findings import Condition, Trial
 from verify.model import Audit, Claim, Outcome, Theorem
 
@@ -161,7 +161,7 @@ class Question:
 
     def decide(self, effort: int = 2) -> Trial:
         """The verdict on a claim, with the evidence that `fejer audit` would give. No method is run."""
-        from verify.claims import check_claim, decide_links, recheck_claim
+        from verify.checks.claims import check_claim, decide_links, recheck_claim
 
         if self.is_asymptotic:
             # A deduction is its own certificate, so to check one is to look for it, and for nothing else.

@@ -9,16 +9,16 @@ from msgspec.structs import asdict, replace
 from lemmas.errors import NotationError, suggestion
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
+from verify.checks.entries import Check
+from verify.checks.session import Planned
 from verify.conditions import tasks
-from verify.conditions.crew import Crew, Task
 from verify.conditions.findings import CONTRADICTION, Region
 from verify.conditions.question import Question, parameters_in
+from verify.conditions.scheduling import Crew, Task
 from verify.model import Claim, Outcome
 from verify.reading.audits import read
 from verify.results import InputError, Result, Source
-from verify.runner.checks import Check
-from verify.runner.pool import Reply
-from verify.runner.session import Planned
+from verify.workers.pool import Reply
 
 STEPS = 8  # of a region's grid, across what is assumed
 

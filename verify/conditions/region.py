@@ -7,7 +7,7 @@ from math import ceil, floor
 
 from msgspec.structs import replace
 
-from lemmas.checker.ratio import Ratio, variables
+from lemmas.checker.steps.ratio import Ratio, variables
 from verify.conditions.findings import Region
 from verify.conditions.parameters import Boundaries, Point, independent, is_consistent, samples
 from verify.conditions.question import Question

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, walk
+from lemmas.notation.terms import RELATIONS, Term, as_op, walk
 from verify.conditions.findings import Repair
 from verify.conditions.parameters import Boundaries, at_point, independent, is_consistent, samples
 from verify.conditions.proposal import SIDES, Proposal
@@ -37,7 +37,7 @@ def by_relation(question: Question) -> list[Repair]:
         link = links[at]
         is_finite = link.args[0].kind == "scalar" and all(part.op != "oo" for part in walk(link))
         options = _OTHER_RELATIONS.get(link.op, ()) if is_finite else ()
-        others = (replace(link, op=op) for op in options)
+        others = (replace(link, op=as_op(op)) for op in options)
         mended = next((other for other in others if question.saying(show(other)).pointwise().holds()), None)
         if mended is None:
             return []

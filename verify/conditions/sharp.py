@@ -5,11 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
-from lemmas.checker.numbers import fraction, rational
-from lemmas.search.samples import simplest
+from lemmas.formulas.numbers import fraction, rational
+from lemmas.search.steps.samples import simplest
 from verify.conditions.bounds import Bound
+from verify.conditions.endpoints import end_of
 from verify.conditions.findings import CONTRADICTION, Range, Trial, plain
-from verify.conditions.outside import end_of
 from verify.conditions.parameters import Boundaries, Point, independent, is_consistent, samples
 from verify.conditions.proposal import SIDES, Guess, Located, Proposal
 from verify.conditions.question import Question

@@ -7,10 +7,10 @@ import msgspec
 from msgspec.structs import replace
 
 from verify.conditions import tasks
-from verify.conditions.crew import Crew, Task
 from verify.conditions.findings import Condition, Repair, Unused, findings
+from verify.conditions.scheduling import Crew, Task
 from verify.results import Result
-from verify.runner.pool import Reply
+from verify.workers.pool import Reply
 
 
 def with_uses(crew: Crew, results: Sequence[Result], is_whole: bool) -> list[Result]:

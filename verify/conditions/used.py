@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from lemmas.meaning.setting import listed
 from lemmas.notation.lexer import plain_name
-from lemmas.setting import listed
-from verify.claims import recheck_claim
+from verify.checks.claims import recheck_claim
 from verify.conditions.findings import Condition
 from verify.conditions.question import Question
 from verify.model import Outcome

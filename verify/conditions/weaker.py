@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from lemmas.errors import NotationError
+from lemmas.meaning.setting import listed
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
-from lemmas.setting import listed
 from verify.conditions.findings import Condition
 from verify.conditions.question import Question
 from verify.conditions.used import class_name

@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lemmas.classes import CLASSES
 from lemmas.errors import NotationError
+from lemmas.meaning.classes import CLASSES
 from lemmas.notation.lexer import LATEX
 from verify.model import Audit
 from verify.reading.document import Document

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from lemmas.errors import NotationError, Path
+from lemmas.meaning.setting import Setting, listed
 from lemmas.notation.terms import INDEXED, Term, walk
 from lemmas.notation.typed import MAX_SHIFT
-from lemmas.setting import Setting, listed
 from verify.model import Audit
 
 MAX_NAMES = 1000

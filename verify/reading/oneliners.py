@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from lemmas.classes import CLASSES
 from lemmas.errors import NotationError
+from lemmas.meaning.classes import CLASSES
+from lemmas.meaning.setting import Texts, listed
 from lemmas.notation.grammar import Syntax, parse
 from lemmas.notation.lexer import RESERVED, place, plain_name
 from lemmas.notation.terms import ASYMPTOTICS
-from lemmas.setting import Texts, listed
 from verify.reading.audits import read_audit
 from verify.reading.inference import Inference, Sort, name_tokens
 from verify.results import InputError, Source

@@ -3,8 +3,8 @@
 from graphlib import CycleError, TopologicalSorter
 
 from lemmas.errors import NotationError, suggestion
+from lemmas.meaning.setting import Setting, placed
 from lemmas.notation.terms import Term
-from lemmas.setting import Setting, placed
 from verify.model import Audit, Claim, Entry, Rule, Theorem
 from verify.reading.limits import Reach, limit_counts
 
@@ -119,7 +119,7 @@ def _theorem(audit: Audit, theorem: Theorem, at: int) -> None:
                for part in setting.reads(anchor)):  # fmt: skip
             raise NotationError("the v of nearest(v) is fixed: it cannot depend on n", text, len(word) + 1, path)
     if theorem.counterexample is not None:
-        from verify.refutations import validate_counterexample
+        from verify.checks.refutations import validate_counterexample
 
         try:
             validate_counterexample(audit, theorem)

@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from verify import DEFAULT_TIMEOUT
+from verify.checks.session import run
 from verify.conditions.session import with_theorem_tables
 from verify.output import staged
 from verify.reading.sources import paper_names, paper_sources
@@ -15,7 +16,6 @@ from verify.reports.files import FIGURES, write_markdown, write_text
 from verify.reports.outline import Reruns, audit_document, index_document
 from verify.reports.reruns import rerun_experiments
 from verify.results import Report
-from verify.runner.session import run
 from verify.views.progress import progress_bar
 from verify.views.terminal import print_report
 

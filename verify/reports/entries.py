@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from lemmas.setting import listed
+from lemmas.meaning.setting import listed
 from verify.experiments.model import Plot, Series
 from verify.model import Rule, Theorem
 from verify.reports import document as d

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from lemmas.errors import NotationError
+from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import CALLS, OPERATOR_FORMS
-from lemmas.setting import Setting
 from verify.reports.boxes import COMMA, SPACE, Box, group, row, scripts
 from verify.reports.document import Block, Display, Indent, Math, Paragraph, Phrase, Styled, joined
 from verify.reports.typeset import GREEK, INFINITY, SIGNS, Typesetter, infix, name_box

@@ -8,8 +8,8 @@ import msgspec
 from verify.experiments import PAPERS, Experiment, reproduce
 from verify.reports.outline import Reruns
 from verify.results import Report
-from verify.runner.pool import Call, run_calls
 from verify.views.progress import progress_bar
+from verify.workers.pool import Call, run_calls
 
 _TIMEOUT = 900.0
 

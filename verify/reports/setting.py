@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from lemmas.classes import OperatorClass
+from lemmas.meaning.classes import OperatorClass
+from lemmas.meaning.setting import listed
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
-from lemmas.setting import listed
 from verify.reports.document import Block, Bullets, Grid, Line, Math, Paragraph, Phrase, joined
 from verify.reports.subjects import File
 from verify.reports.typeset import name_box

@@ -7,9 +7,9 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from itertools import pairwise
 
+from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, number
-from lemmas.setting import Setting
 from verify.reports.boxes import COMMA, EMPTY, PIECE, SPACE, Box, fence, group, row, scripts, width
 
 GREEK = {plain_name(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}

@@ -1,5 +1,5 @@
 """Runs of a file's algorithm on random instances. They give `supported` or `undecided`, and never more."""
 
-from verify.runs.watch import watch_claim
+from verify.runs.judging.watch import watch_claim
 
 __all__ = ["watch_claim"]

@@ -9,20 +9,20 @@ import numpy as np
 from hypothesis import reject
 from hypothesis import strategies as st
 
+from lemmas.meaning.setting import Setting, Texts
 from lemmas.notation.printer import show
-from lemmas.setting import Setting, Texts
 from solvers import Result, run
 from solvers.arithmetic import Array
 from solvers.operators import Operator
 from verify.results import InputError
-from verify.runs.admission import admitted_until, complete_rules, unproved_assumption
-from verify.runs.batch import Batch, Trace
-from verify.runs.choices import Chooser, Rejected, T
-from verify.runs.describe import describe, describe_operator
-from verify.runs.instances import Instance, Space
-from verify.runs.pieces import Piecewise, Vector
-from verify.runs.rules import Rules
-from verify.runs.target import known_solutions
+from verify.runs.drawing.choices import Chooser, Rejected, T
+from verify.runs.drawing.instances import Instance, Space
+from verify.runs.drawing.pieces import Piecewise, Vector
+from verify.runs.drawing.rules import Rules
+from verify.runs.judging.admission import admitted_until, complete_rules, unproved_assumption
+from verify.runs.judging.batch import Batch, Trace
+from verify.runs.judging.describe import describe, describe_operator
+from verify.runs.judging.target import known_solutions
 from verify.strategies.reading import NAME, Source, check_dimension, class_setting, file_space
 
 _CHECKED_STEPS = 4

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.classes import CLASSES, Point, inequalities
-from lemmas.setting import Setting, Texts, listed
+from lemmas.meaning.classes import CLASSES, Point, inequalities
+from lemmas.meaning.setting import Setting, Texts, listed
 from solvers.arguments import as_operator
 from solvers.arithmetic import Array
 from solvers.operators.base import Operator, Unsupported
 from verify.results import InputError
-from verify.runs.gauge import Gauge
+from verify.runs.margins import Gauge
 from verify.strategies.reading import NAME, check_dimension, class_setting
 
 _PROBE = 2.0**-10

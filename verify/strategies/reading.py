@@ -3,10 +3,10 @@
 import os
 
 from lemmas.errors import NotationError
-from lemmas.setting import Setting, Texts, listed
+from lemmas.meaning.setting import Setting, Texts, listed
 from verify.reading.sources import find_sources
 from verify.results import InputError
-from verify.runs.instances import Space
+from verify.runs.drawing.instances import Space
 
 Source = str | os.PathLike[str] | Setting
 
@@ -20,7 +20,7 @@ def check_dimension(dimension: object) -> None:
 
 def class_setting(classes: Texts, solution: Texts = ()) -> Setting:
     """A setting with one operator, `NAME`, whose constants are numbers in their ranges."""
-    from lemmas.sequences import decide
+    from lemmas.formulas import decide
 
     if not isinstance(classes, str | list | tuple) or not all(isinstance(text, str) for text in listed(classes)):
         raise InputError(f"a class is a text such as 'cocoercive(1/2)', or a list of them, and not {classes!r:.60}")

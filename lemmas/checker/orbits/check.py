@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lemmas.checker.numbers import Rejected, fraction, rational
 from lemmas.checker.orbits.explicit import Argument, explicit
 from lemmas.checker.orbits.growth import Growth, growth
 from lemmas.checker.orbits.halting import Halt, halt
+from lemmas.checker.orbits.hypotheses import Convergence, Trial
 from lemmas.checker.orbits.instance import read_instance
 from lemmas.checker.orbits.products import Quantity, product
 from lemmas.checker.orbits.spectrum import spectrum
-from lemmas.checker.orbits.trial import Convergence, Trial
 from lemmas.checker.orbits.wording import describe, follow
 from lemmas.errors import NotationError
+from lemmas.formulas.numbers import Rejected, fraction, rational
 
 MAX_WEIGHTS = 10
 

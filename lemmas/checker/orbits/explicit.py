@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from lemmas.checker.numbers import Rejected, Vector, dot
-from lemmas.checker.orbits.ledger import INFINITY
-from lemmas.checker.orbits.trial import Trial
+from lemmas.checker.orbits.hypotheses import Trial
+from lemmas.checker.orbits.obligations import INFINITY
+from lemmas.formulas.numbers import Rejected, Vector, dot
 from lemmas.notation.terms import compare, number
 
 Argument = tuple[str, list[str]]

@@ -7,13 +7,13 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from lemmas.checker.numbers import Number, Rejected, Vector, fraction, rational, vector
-from lemmas.checker.operators import Bounds, Formula
 from lemmas.checker.orbits.ratios import ZERO, Letters, Ratio
-from lemmas.classes import Operator
+from lemmas.checker.steps.operators import Bounds, Formula
 from lemmas.errors import NotationError
+from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, rational, vector
+from lemmas.meaning.classes import Operator
+from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
-from lemmas.setting import Setting
 
 T = TypeVar("T")
 

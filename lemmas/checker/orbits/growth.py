@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations_with_replacement, islice
 
-from lemmas.checker.numbers import Rejected
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.hypotheses import Trial
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.steps import Step
-from lemmas.checker.orbits.trial import Trial
+from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import indexed
 
 MAX_DELAY = 256

@@ -5,13 +5,13 @@ from fractions import Fraction
 from itertools import islice
 from math import ceil, floor
 
-from lemmas.checker.numbers import Rejected
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.growth import MAX_DELAY
+from lemmas.checker.orbits.hypotheses import Trial
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.steps import Step
-from lemmas.checker.orbits.trial import Trial
+from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import show
 from lemmas.notation.terms import number
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from lemmas.checker.operators import Formula
 from lemmas.checker.orbits.formulas import coordinates, read_operator
+from lemmas.checker.steps.operators import Formula
 from lemmas.errors import NotationError, suggestion
+from lemmas.meaning.setting import Setting, entries, placed
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.terms import ASYMPTOTICS, Term, walk
-from lemmas.setting import Setting, entries, placed
 
 KEYS = ("dimension", "operators", "set", "start", "orbit", "solution")
 MAX_DIMENSION = 4

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
-from lemmas.checker.numbers import Rejected, Vector, dot
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.ledger import INFINITY
+from lemmas.checker.orbits.hypotheses import Trial
+from lemmas.checker.orbits.obligations import INFINITY
 from lemmas.checker.orbits.ratios import ONE, ZERO, Ratio
 from lemmas.checker.orbits.steps import Step
-from lemmas.checker.orbits.trial import Trial
+from lemmas.formulas.numbers import Rejected, Vector, dot
 from lemmas.notation.printer import indexed, show
 from lemmas.notation.terms import Term, compare, number
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq_mpoly_ctx
 
-from lemmas.checker.numbers import Rejected, Vector, fraction, rational
+from lemmas.formulas.numbers import Rejected, Vector, fraction, rational
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, number, times, walk
 

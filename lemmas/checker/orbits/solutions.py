@@ -9,11 +9,11 @@ from typing import Any
 import z3
 from z3.z3util import get_vars
 
-from lemmas.checker.numbers import Rejected, Vector, dot
 from lemmas.checker.orbits.instance import Instance
-from lemmas.checker.orbits.ledger import Ledger
+from lemmas.checker.orbits.obligations import Ledger
 from lemmas.checker.orbits.ratios import ONE, ZERO, Piece, Ratio
 from lemmas.checker.orbits.steps import Step
+from lemmas.formulas.numbers import Rejected, Vector, dot
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 

@@ -6,10 +6,10 @@ from itertools import islice
 
 from flint import fmpq_mat, fmpq_poly
 
-from lemmas.checker.numbers import Number, Rejected, Vector, fraction, vector
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.trial import Trial
+from lemmas.checker.orbits.hypotheses import Trial
+from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, vector
 from lemmas.notation.printer import indexed
 
 MAX_ORDER = 60

@@ -7,14 +7,14 @@ from functools import reduce
 from math import floor, isqrt
 from typing import Any
 
-from lemmas.checker.numbers import Rejected, Vector, dot, satisfies
-from lemmas.checker.operators import Formula
 from lemmas.checker.orbits.instance import Instance, Point
-from lemmas.checker.orbits.ledger import Ledger
+from lemmas.checker.orbits.obligations import Ledger
 from lemmas.checker.orbits.ratios import ONE, ZERO, N, Piece, Ratio
-from lemmas.evaluate import Evaluator, as_quotient
+from lemmas.checker.steps.operators import Formula
+from lemmas.formulas.numbers import Rejected, Vector, dot, satisfies
+from lemmas.meaning.evaluator import Evaluator, as_quotient
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, compare, number, shifted
+from lemmas.notation.terms import RELATIONS, Term, as_op, compare, number, shifted
 
 Values = Mapping[tuple[str, int], Any]
 _DOMAINS = {"sqrt": ">=", "log": ">"}
@@ -187,7 +187,7 @@ class Step(Evaluator):
     def _opaque(self, op: str, *args: Ratio) -> Ratio:
         if not self.letters.is_known(*args):
             return self.letters.letter(Piece(op, args))
-        return self.letters.letter(Term(op, "scalar", tuple(map(self.letters.term, args))))
+        return self.letters.letter(Term(as_op(op), "scalar", tuple(map(self.letters.term, args))))
 
     def _remainder(self, value: Ratio, modulus: int) -> Fraction | None:
         """The remainder of `a*n + b`, if it is the same throughout the class."""

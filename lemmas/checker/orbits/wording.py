@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from lemmas.checker.numbers import Rejected, Vector
 from lemmas.checker.orbits.formulas import write_operator
+from lemmas.checker.orbits.hypotheses import Trial
 from lemmas.checker.orbits.instance import Point
-from lemmas.checker.orbits.trial import Trial
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.printer import show
 
 FIRST_STEPS = 3

@@ -9,15 +9,15 @@ from typing import Any
 
 import z3
 
-from lemmas.checker.numbers import Rejected, Vector
 from lemmas.checker.orbits.check import Guide, Refutation, argue, check, open_trial, write_guide
+from lemmas.checker.orbits.hypotheses import Convergence, Trial, check_classes
 from lemmas.checker.orbits.instance import read_instance
-from lemmas.checker.orbits.ledger import Ledger
+from lemmas.checker.orbits.obligations import Ledger
 from lemmas.checker.orbits.products import Quantity, recurrence
 from lemmas.checker.orbits.ratios import ONE
 from lemmas.checker.orbits.solutions import WORK, Solutions
 from lemmas.checker.orbits.spectrum import is_periodically_linear
-from lemmas.checker.orbits.trial import Convergence, Trial, check_classes
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.terms import walk
 from lemmas.search.orbits.bounds import growing_forms, step_bounds
 

@@ -8,11 +8,11 @@ from math import ceil
 
 import numpy as np
 
-from lemmas.checker.numbers import Rejected
 from lemmas.checker.orbits.growth import MAX_DELAY, Growth
 from lemmas.checker.orbits.halting import Halt, coefficients
+from lemmas.checker.orbits.hypotheses import Trial
 from lemmas.checker.orbits.ratios import Ratio
-from lemmas.checker.orbits.trial import Trial
+from lemmas.formulas.numbers import Rejected
 from lemmas.search.orbits.floats import Array
 
 DELAYS = (0, 4, 16, 64, MAX_DELAY)

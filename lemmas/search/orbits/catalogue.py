@@ -5,9 +5,9 @@ from itertools import permutations
 
 import numpy as np
 
-from lemmas.checker.numbers import rational, vector
-from lemmas.checker.operators import Formula
-from lemmas.classes import Classes, Operator, Point, inequalities
+from lemmas.checker.steps.operators import Formula
+from lemmas.formulas.numbers import rational, vector
+from lemmas.meaning.classes import Classes, Operator, Point, inequalities
 from lemmas.search.orbits.floats import TOLERANCE, Array, Bank, inner
 
 SELF_MAPS = (

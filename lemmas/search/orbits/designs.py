@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
-from lemmas.checker.numbers import Rejected
 from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import Instance
-from lemmas.checker.orbits.ledger import Ledger
+from lemmas.checker.orbits.obligations import Ledger
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.orbits.steps import Step
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from lemmas.search.orbits.floats import Array
 from lemmas.search.orbits.parameters import Option
-from lemmas.setting import Setting
 
 
 class _Hopeful(Ledger):

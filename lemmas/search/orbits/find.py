@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.checker.numbers import Rejected, Vector
 from lemmas.checker.orbits.check import Refutation, check
 from lemmas.checker.orbits.formulas import write_operator
+from lemmas.checker.orbits.hypotheses import Convergence
 from lemmas.checker.orbits.instance import read_instance
-from lemmas.checker.orbits.trial import Convergence
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.terms import Term, walk
 from lemmas.search.orbits.arguments import refutation_from
 from lemmas.search.orbits.catalogue import as_formula, simple

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.evaluate import Evaluator
+from lemmas.meaning.evaluator import Evaluator
+from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS, Term
-from lemmas.setting import Setting
 
 Array = Any
 TOLERANCE = 1e-11

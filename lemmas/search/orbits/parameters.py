@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
+from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS, RELATIONS, Term, minus, number, shifted, times, walk
 from lemmas.search.orbits.floats import Array, Floats
-from lemmas.setting import Setting
 
 ROWS = 1500
 HEAD = 6

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lemmas.checker.orbits.hypotheses import Convergence
 from lemmas.checker.orbits.instance import windows
-from lemmas.checker.orbits.trial import Convergence
 from lemmas.notation.terms import Term, walk
 from lemmas.search.orbits.catalogue import draw_bank
 from lemmas.search.orbits.floats import TOLERANCE, Array, Bank, Floats

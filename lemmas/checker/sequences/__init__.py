@@ -1,0 +1,1 @@
+"""Trusted: deductions about real sequences that have no formula."""

@@ -1,0 +1,1 @@
+"""Trusted: the check of a proof of one step, and of a counterexample to one."""

@@ -1,0 +1,101 @@
+"""The Gram algebra: vectors over named basis vectors, and scalars that are linear in their inner products."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq
+
+from lemmas.checker.steps.ratio import Coef
+
+ONE = ()
+
+
+class Combo:
+    """A linear combination, with rational functions for coefficients.
+
+    The keys of a vector are names of basis vectors. The keys of a scalar are `ONE`, a pair of vectors for their
+    inner product, and a name for the value of a function.
+    """
+
+    __slots__ = ("_hash", "terms")
+
+    def __init__(self, terms: Iterable[tuple[Any, Coef]] = ()) -> None:
+        self.terms: dict[Any, Coef] = {}
+        self._hash = 0
+        for key, value in terms:
+            total = self.terms[key] + value if key in self.terms else value
+            if total:
+                self.terms[key] = total
+            else:
+                self.terms.pop(key, None)
+
+    def __hash__(self) -> int:
+        self._hash = self._hash or hash(frozenset((key, str(value)) for key, value in self.terms.items()))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Combo) and self.terms == other.terms
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __getitem__(self, key: Hashable) -> Coef:
+        return self.terms.get(key, fmpq(0))
+
+    def __add__(self, other: "Combo | int") -> "Combo":
+        return Combo([*self.terms.items(), *(other if isinstance(other, Combo) else scalar(other)).terms.items()])
+
+    def __neg__(self) -> "Combo":
+        return Combo((key, -value) for key, value in self.terms.items())
+
+    def __sub__(self, other: "Combo") -> "Combo":
+        return self + -other
+
+    def __mul__(self, factor: Coef) -> "Combo":
+        return Combo((key, value * factor) for key, value in self.terms.items())
+
+    def __truediv__(self, divisor: Coef) -> "Combo":
+        return self.__mul__(fmpq(1) / divisor)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this scalar is a rational function alone, with no inner product or function value."""
+        return all(key == ONE for key in self.terms)
+
+
+def unit(key: Hashable) -> Combo:
+    return Combo([(key, fmpq(1))])
+
+
+def scalar(value: Coef) -> Combo:
+    return Combo([(ONE, fmpq(0) + value)])
+
+
+def inner(left: Combo, right: Combo) -> Combo:
+    return unit((left, right)) if left and right else Combo()
+
+
+def total(combos: Iterable[Combo]) -> Combo:
+    return Combo(term for combo in combos for term in combo.terms.items())
+
+
+def expand(value: Combo) -> Combo:
+    """The scalar in coordinates, where an inner product's key is a sorted pair of names of basis vectors."""
+    terms = []
+    for key, weight in value.terms.items():
+        if isinstance(key, str) or key == ONE:
+            terms.append((key, weight))
+            continue
+        for a, first in key[0].terms.items():
+            scaled = first * weight
+            terms += [((a, b) if a < b else (b, a), scaled * second) for b, second in key[1].terms.items()]
+    return Combo(terms)
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`value relation 0`, where the relation is `=`, `>=` or `>`."""
+
+    value: Combo
+    relation: str = ">="

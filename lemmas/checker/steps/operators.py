@@ -1,0 +1,182 @@
+"""The operators of a counterexample, exact, and the test that they exist on the whole space in their classes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from lemmas.formulas.numbers import Number, Rejected, Vector, dot, is_semidefinite, rational, sign, vector
+from lemmas.meaning.classes import Classes, Operator, Point, inequalities
+
+Bounds = tuple[Number | None, Number | None]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The operator `M x + b + w*subdiff(|x|_1) + N(box, x)`.
+
+    As a function it is `<x, M x>/2 + <b, x> + w*|x|_1` on the box, and as a set it is the box. A bound of None is
+    infinite. With a weight or a box, `M` must be diagonal.
+    """
+
+    matrix: tuple[Vector, ...]
+    offset: Vector
+    weight: Number = 0
+    box: tuple[Bounds, ...] = ()
+
+    @property
+    def is_affine(self) -> bool:
+        return self.weight == 0 and all(bounds == (None, None) for bounds in self.box)
+
+    def linear(self, x: Vector) -> Vector:
+        return Vector(dot(row, x) for row in self.matrix)
+
+    def apply(self, x: Vector) -> Vector:
+        return self.linear(x) + self.offset
+
+    def adjoint(self, x: Vector) -> Vector:
+        return Vector(dot(column, x) for column in zip(*self.matrix, strict=True))
+
+    def inside(self, x: Vector) -> bool:
+        return self._clip(x).same(x)
+
+    def value(self, x: Vector) -> Number:
+        if not self.inside(x):
+            raise Rejected("a function is read outside its domain")
+        return dot(x, self.linear(x) / 2 + self.offset) + self.weight * sum(abs(a) for a in x)
+
+    def resolve(self, r: Number, v: Vector) -> Vector:
+        """The `y` with `v - y` in `r*A(y)`, for `r > 0`."""
+        v = v - self.offset * r
+        rows = [[r * a + int(i == j) for j, a in enumerate(row)] for i, row in enumerate(self.matrix)]
+        if self._is_diagonal():
+            cut = r * self.weight
+            shrunk = (a - cut if sign(a - cut) > 0 else a + cut if sign(a + cut) < 0 else fmpq(0) for a in v)
+            return self._clip(Vector(a / rows[i][i] for i, a in enumerate(shrunk)))
+        if not isinstance(r, fmpq):
+            raise Rejected("a resolvent has an irrational parameter")
+        return Vector(dot(row, v) for row in fmpq_mat(rows).inv().tolist())
+
+    def contains(self, x: Vector, u: Vector) -> bool:
+        return self.resolve(fmpq(1), x + u).same(x)
+
+    def belongs(self, operator: Operator, classes: Classes) -> bool:
+        """Whether this is an operator of all the classes, given with the values of their constants."""
+        size = len(self.offset)
+        if any(len(part) != size for part in (self.matrix, *self.matrix)) or len(self.box) not in (0, size):
+            return False
+        empty = any(low is not None and high is not None and low > high for low, high in self.box)
+        if not self.is_affine and (empty or self.weight < 0 or operator.is_single_valued or not self._is_diagonal()):
+            return False
+        units = [Vector(fmpq(int(i == j)) for j in range(size)) for i in range(size)]
+        if operator.is_set:
+            return self.weight == 0 and not any(a for row in (*self.matrix, self.offset) for a in row)
+        if operator.is_function and any(self.linear(e) != self.adjoint(e) for e in units):
+            return False
+        if operator.is_linear and any(self.offset):
+            return False
+        if operator.has("quasi_nonexpansive"):
+            columns = [list(e - self.linear(e)) for e in units]
+            if fmpq_mat([*columns, list(self.offset)]).rank() > fmpq_mat(columns).rank():
+                return False
+
+        def margins(d: Vector) -> Vector:
+            ends = Point(d, self.linear(d), dot(d, self.linear(d)) / 2), Point(d * 0, d * 0)
+            return Vector(found.margin for found in inequalities(classes, *ends, dot, fixed=True))
+
+        # Each margin is a quadratic form of the difference of the two points. Polarisation gives its matrix.
+        forms = [[margins(e + f) - margins(e - f) for f in units] for e in units]
+        return all(is_semidefinite([[entry[k] for entry in row] for row in forms]) for k in range(len(forms[0][0])))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "matrix": [list(map(str, row)) for row in self.matrix],
+            "offset": list(map(str, self.offset)),
+            "weight": str(self.weight),
+            "box": [[None if end is None else str(end) for end in bounds] for bounds in self.box],
+        }
+
+    def _is_diagonal(self) -> bool:
+        return not any(a for i, row in enumerate(self.matrix) for j, a in enumerate(row) if i != j)
+
+    def _clip(self, x: Vector) -> Vector:
+        def clip(a: Number, low: Number | None, high: Number | None) -> Number:
+            return (
+                low if low is not None and sign(a - low) < 0 else high if high is not None and sign(a - high) > 0 else a
+            )
+
+        return Vector(clip(a, *bounds) for a, bounds in zip(x, self.box, strict=True)) if self.box else x
+
+
+@dataclass(frozen=True)
+class Table:
+    """Finitely many points of a graph, which stand for any operator of the classes that passes through them."""
+
+    points: tuple[Point, ...]
+
+    def _at(self, r: Number, v: Vector) -> Point:
+        for point in self.points:
+            if (point.x + point.u * r).same(v):
+                return point
+        raise Rejected(f"an operator's table does not cover the point {v}")
+
+    def apply(self, x: Vector) -> Any:
+        return self._at(0, x).u
+
+    def adjoint(self, x: Vector) -> Vector:
+        raise Rejected("a linear map must be given as a matrix")
+
+    def inside(self, x: Vector) -> bool:
+        return self._at(1, x).x.same(x) is True
+
+    def value(self, x: Vector) -> Number:
+        return self._at(0, x).value
+
+    def resolve(self, r: Number, v: Vector) -> Any:
+        return self._at(r, v).x
+
+    def contains(self, x: Vector, u: Vector) -> bool:
+        return self._at(1, x + u).x.same(x) is True
+
+    def belongs(self, operator: Operator, classes: Classes) -> bool:
+        """Whether the points meet the classes' inequalities, and a theorem extends them to the whole space."""
+        fixed = [point for point in self.points if point.x.same(point.u)]
+        if not self.points or (operator.has("quasi_nonexpansive") and not fixed) or not self._extends(operator):
+            return False
+        for first, second in permutations(self.points, 2):
+            if operator.is_single_valued and first.x.same(second.x) and not first.u.same(second.u):
+                return False
+            if any(sign(found.margin) < 0 for found in inequalities(classes, first, second, dot, first in fixed)):
+                return False
+        return not (operator.is_set and any(point.value for point in self.points))
+
+    def _extends(self, operator: Operator) -> bool:
+        """One class extends, by the theorems of Kirszbraun and Minty or by convex interpolation.
+
+        So do smooth strongly convex functions. Other intersections need not, but on the line they bound only the
+        slope, and the broken line through the points will do. Two distinct points show that the classes meet.
+        """
+        sharp = [cls for cls, _ in operator.classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
+        if operator.is_linear or (operator.has("quasi_nonexpansive") and len(operator.classes) > 1):
+            return False
+        if not sharp or len(operator.classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function)):
+            return True
+        spread = any(not point.x.same(self.points[0].x) for point in self.points)
+        return spread and (operator.is_function or len(self.points[0].x) == 1)
+
+    def to_json(self) -> dict[str, Any]:
+        rows = ({"x": list(map(str, p.x)), "u": list(map(str, p.u)), "value": str(p.value)} for p in self.points)
+        return {"points": list(rows)}
+
+
+def operator_from_json(data: Mapping[str, Any]) -> Formula | Table:
+    def bounds(ends: Sequence[str | None]) -> Bounds:
+        low, high = (None if end is None else rational(end) for end in ends)
+        return low, high
+
+    if "points" in data:
+        return Table(tuple(Point(vector(p["x"]), vector(p["u"]), rational(p["value"])) for p in data["points"]))
+    matrix, box = tuple(map(vector, data["matrix"])), tuple(map(bounds, data["box"]))
+    return Formula(matrix, vector(data["offset"]), rational(data["weight"]), box)

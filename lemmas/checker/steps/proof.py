@@ -1,0 +1,151 @@
+"""Checks a proof. It is plain JSON: a tree of cases, whose leaves are sums of terms that cannot be negative.
+
+    tree    {"if": condition, "then": tree, "else": tree}            a condition that the statement asks about
+            {"split": coefficient or vector, "is": "=" or ">=", "then": tree, "else": tree}
+            {"forget": [name, ...], "then": tree}                    it holds for any vectors in place of these
+            {"names": [[u, v], ...], "steps": [...]}                 the case cannot occur
+            {"names": [[u, v], ...], "steps": [...], "sum": sum}     the sum is the goal, or with "absurd" it is 0 > 0
+    sum     {"uses": {fact: coefficient}, "squares": [[coefficient, vector], ...], "rest": [coefficient, ...]}
+    step    {"have": coefficient, "sum": sum, "strict": bool}        the sum is that scalar
+            {"cauchy": [u, v]}                                       <u, v> <= |u|*|v|
+            {"triangle": [[c, v], ...], "of": [w, u]}                w*|u| <= sum of c*|v|, as w*u = sum of c*v
+            {"root": [a, b], "sum": sum, "strict": bool}             b <= a, as a >= 0 and the sum is a^2 - b^2
+    vector  {basis vector: coefficient}
+
+`names` makes a variable of each <u, v>, or of |u| if v is u. Step k adds the fact "step k".
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import fmpq
+
+from lemmas.checker.steps.context import Context, Unsupported
+from lemmas.checker.steps.gram import Combo, Fact, expand, inner, scalar, total
+from lemmas.checker.steps.problem import ABSURD, Case, Problem, derive
+from lemmas.checker.steps.ratio import Coef, read
+from lemmas.checker.steps.symbolic import NEGATION, Branch
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.statement import Statement
+
+Json = Mapping[str, Any]
+CONTRADICTORY = "the assumptions are contradictory"
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """One checked case of a proof."""
+
+    case: Case
+    problem: Problem
+    node: Json
+    is_empty: bool
+
+
+def check_proof(statement: Statement, tree: Json) -> list[Leaf]:
+    """The cases of the proof, if it proves the statement. Otherwise raises `Rejected`."""
+    try:
+        leaves = list(_walk(statement, tree, Case()))
+    except (Unsupported, KeyError, IndexError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
+        raise Rejected(f"the proof is malformed, or not about this statement ({error})") from None
+    if all(leaf.is_empty for leaf in leaves):
+        raise Rejected(CONTRADICTORY)
+    return leaves
+
+
+def _walk(statement: Statement, node: Json, case: Case) -> Iterator[Leaf]:
+    if "if" in node:
+        if node["if"] in case.choices:
+            raise Rejected(f"the case '{node['if']}' is split twice")
+        yield from _walk(statement, node["then"], case.choose(node["if"], True))
+        yield from _walk(statement, node["else"], case.choose(node["if"], False))
+    elif "forget" in node:
+        yield from _walk(statement, node["then"], replace(case, forgotten=tuple(node["forget"])))
+    elif "split" in node:
+        yield from _walk(statement, node["then"], case.split(node["split"], node["is"]))
+        yield from _walk(statement, node["else"], case.split(node["split"], NEGATION[node["is"]]))
+    else:
+        try:
+            problem = derive(statement, case)
+        except Branch as branch:
+            raise Rejected(f"the proof does not cover both cases of '{branch.label}'") from None
+        is_empty = "sum" not in node or "absurd" in node or problem.goal is ABSURD or problem.context.domain.is_empty()
+        check_leaf(problem, node)
+        yield Leaf(case, problem, node, is_empty)
+
+
+def check_leaf(problem: Problem, node: Json) -> None:
+    """Check one case. The facts that its steps prove are added to the problem."""
+    context = problem.context
+    for pair in node.get("names", ()):
+        context.measure(inner(*(vector(context, data) for data in pair)))
+    for number, step in enumerate(node.get("steps", ()), 1):
+        found = apply_step(context, step)
+        context.assume(f"step {number}", found.value, found.relation)
+    if "sum" in node:
+        _check_sum(context, ABSURD if node.get("absurd") else problem.goal, node["sum"])
+    elif not context.domain.is_empty():
+        raise Rejected("a case that can occur has no proof")
+
+
+def coefficient(context: Context, text: str, relation: str = "") -> Coef:
+    """A coefficient of a proof. It must be defined all over the domain, and have the given sign."""
+    value = read(text, context.symbol)
+    if not (context.domain.holds(value, relation) if relation else context.domain.defines(value)):
+        raise Rejected(f"{text} is not shown to be defined{f' and {relation} 0' if relation else ''}")
+    return value
+
+
+def vector(context: Context, data: Json) -> Combo:
+    if not set(data) <= set(context.basis):
+        raise Rejected(f"the statement has no vector {min(set(data) - set(context.basis))}")
+    return Combo((name, coefficient(context, text)) for name, text in data.items())
+
+
+def apply_step(context: Context, step: Json) -> Fact:
+    if "cauchy" in step:
+        u, v = (vector(context, data) for data in step["cauchy"])
+        product = inner(u, v) if context.is_measured(inner(u, v)) else -inner(u, -v)
+        return Fact(scalar(context.norm(u) * context.norm(v)) - product)
+    if "triangle" in step:
+        (w, u), *terms = (
+            (coefficient(context, c, ">="), vector(context, v)) for c, v in [step["of"], *step["triangle"]]
+        )
+        if u * w != total(v * c for c, v in terms):
+            raise Rejected("the vectors of a triangle inequality do not add up")
+        return Fact(total(scalar(c * context.norm(v)) for c, v in terms) - scalar(w * context.norm(u)))
+    relation = ">" if step.get("strict") else ">="
+    if "have" in step:
+        _check_sum(context, found := Fact(scalar(coefficient(context, step["have"])), relation), step["sum"])
+        return found
+    a, b = coefficient(context, step["root"][0], ">="), coefficient(context, step["root"][1])
+    _check_sum(context, Fact(scalar(a**2 - b**2), relation), step["sum"])
+    return Fact(scalar(a - b), relation)
+
+
+def _check_sum(context: Context, goal: Fact, terms: Json) -> None:
+    positive = sum((coefficient(context, text, ">=") for text in terms.get("rest", ())), fmpq(0))
+    left = [goal.value, scalar(-positive)]
+    for label, text in terms.get("uses", {}).items():
+        if label not in context.facts:
+            raise Rejected(f"'{label}' is not a fact of the statement")
+        fact = context.facts[label]
+        multiplier = coefficient(context, text, "" if fact.relation == "=" else ">=")
+        positive += multiplier if fact.relation == ">" else fmpq(0)
+        left.append(fact.value * -multiplier)
+    for text, data in terms.get("squares", ()):
+        found = vector(context, data)
+        left.append(inner(found, found) * -coefficient(context, text, ">="))
+    if goal.relation == "=" and any(terms.values()):
+        raise Rejected("an identity has no terms")
+    if not _is_zero(context, total(left)):
+        raise Rejected("the terms of the proof do not add up to the goal")
+    if goal.relation == ">" and not context.domain.holds(positive, ">"):
+        raise Rejected("the inequality is not shown to be strict")
+
+
+def _is_zero(context: Context, value: Combo) -> bool:
+    if all(context.domain.holds(c, "=") for c in expand(context.lower(value)).terms.values()):
+        return True
+    return context.is_measured(value) and context.domain.holds(context.measure(value), "=")

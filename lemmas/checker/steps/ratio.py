@@ -1,0 +1,170 @@
+"""Rational functions of named real variables, on flint's polynomials. A constant is a plain `fmpq`."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from lemmas.formulas.numbers import Rejected, rational
+
+VARIABLES = 64
+RING = fmpq_mpoly_ctx.get(("v", VARIABLES), "lex")
+_ONE = RING.constant(1)
+
+Poly = Any  # fmpq_mpoly
+Coef = Any  # fmpq or Ratio
+
+
+class Ratio:
+    """`top/bottom` in lowest terms, not constant, with a monic `bottom`."""
+
+    __slots__ = ("_key", "bottom", "top")
+
+    def __init__(self, top: Poly, bottom: Poly = _ONE) -> None:
+        self.top, self.bottom, self._key = top, bottom, ""
+
+    def __str__(self) -> str:
+        self._key = self._key or (str(self.top) if self.bottom is _ONE else f"({self.top})/({self.bottom})")
+        return self._key
+
+    def __hash__(self) -> int:
+        return hash(self._key or str(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Ratio) and (self is other or (self.top == other.top and self.bottom == other.bottom))
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(-self.top, self.bottom)
+
+    def __add__(self, other: Coef) -> Coef:
+        if not isinstance(other, Ratio):
+            return Ratio(self.top + self.bottom * other, self.bottom)
+        if self.bottom == other.bottom:
+            return quotient(self.top + other.top, self.bottom)
+        return quotient(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+
+    def __mul__(self, other: Coef) -> Coef:
+        if not isinstance(other, Ratio):
+            return Ratio(self.top * other, self.bottom) if other else fmpq(0)
+        if self.bottom is _ONE and other.bottom is _ONE:
+            return Ratio(self.top * other.top)
+        return quotient(self.top * other.top, self.bottom * other.bottom)
+
+    def __sub__(self, other: Coef) -> Coef:
+        return self + -other
+
+    def __rsub__(self, other: Coef) -> Coef:
+        return -self + other
+
+    def __truediv__(self, other: Coef) -> Coef:
+        return self * (fmpq(1) / other)
+
+    def __rtruediv__(self, other: Coef) -> Coef:
+        return _monic(self.bottom * other, self.top)
+
+    def __pow__(self, exponent: int) -> Coef:
+        return _monic(self.top**exponent, self.bottom**exponent) if exponent >= 0 else 1 / self**-exponent
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def _monic(top: Poly, bottom: Poly) -> Coef:
+    lead = bottom.leading_coefficient()
+    if top.is_zero():
+        return fmpq(0)
+    if bottom is not _ONE and not bottom.is_constant():
+        return Ratio(top / lead, bottom / lead)
+    return top.leading_coefficient() / lead if top.is_constant() else Ratio(top / lead)
+
+
+def quotient(top: Poly, bottom: Poly = _ONE) -> Coef:
+    if bottom is not _ONE and not (common := top.gcd(bottom)).is_one():
+        top, bottom = top / common, bottom / common
+    return _monic(top, bottom)
+
+
+def parts(value: Coef) -> tuple[Poly, Poly]:
+    return (value.top, value.bottom) if isinstance(value, Ratio) else (RING.constant(value), _ONE)
+
+
+@cache
+def generator(index: int) -> Ratio:
+    return Ratio(RING.gen(index))
+
+
+def variables(value: Coef | Poly) -> frozenset[int]:
+    return _variables(str(value))
+
+
+@lru_cache(maxsize=1 << 14)
+def _variables(text: str) -> frozenset[int]:
+    return frozenset(map(int, re.findall(r"v(\d+)", text)))
+
+
+@lru_cache(maxsize=1 << 12)
+def terms_of(poly: Ratio) -> list[tuple[Any, Mapping[int, int]]]:
+    return monomials(poly.top)
+
+
+def monomials(poly: Poly) -> list[tuple[Any, Mapping[int, int]]]:
+    """Each term as its coefficient and the exponents of its variables."""
+    return list(zip(poly.coeffs(), _powers(str(poly)), strict=False))
+
+
+@lru_cache(maxsize=1 << 12)
+def _powers(text: str) -> list[Mapping[int, int]]:
+    terms = re.split(r" [+-] ", text)
+    return [{int(v): int(e or 1) for v, e in re.findall(r"v(\d+)(?:\^(\d+))?", term)} for term in terms]
+
+
+@lru_cache(maxsize=1 << 14)
+def factors(value: Coef) -> tuple[Any, list[tuple[Ratio, int]]]:
+    """A constant, and irreducible polynomials with their exponents, negative in the denominator."""
+    if not isinstance(value, Ratio):
+        return fmpq(0) + value, []
+    (top, above), (bottom, below) = value.top.factor(), value.bottom.factor()
+    found = [(Ratio(p), int(e)) for p, e in above] + [(Ratio(p), -int(e)) for p, e in below]
+    return top / bottom, sorted(found, key=lambda pair: (len(str(pair[0])), str(pair[0])))
+
+
+def substitute(value: Coef, image: Callable[[int], Coef]) -> Coef:
+    """The value with `image(i)` for each variable `i`."""
+
+    def mapped(poly: Poly) -> Coef:
+        total = fmpq(0)
+        for term, powers in monomials(poly):
+            for index, exponent in powers.items():
+                term = image(index) ** exponent * term
+            total = term + total
+        return total
+
+    return mapped(value.top) / mapped(value.bottom) if isinstance(value, Ratio) else value
+
+
+def write(value: Coef, names: Sequence[str]) -> str:
+    """The value as certificates hold it: expanded, with each variable's name in braces."""
+    return re.sub(r"v(\d+)", lambda found: f"{{{names[int(found[1])]}}}", str(value))
+
+
+def read(text: str, symbol: Callable[[str], Coef]) -> Coef:
+    """The inverse of `write`."""
+    names = re.findall(r"\{([^{}]*)\}", text)
+    values = iter(map(symbol, names))
+
+    def polynomial(expanded: str) -> Coef:
+        total = fmpq(0)
+        for term in expanded.replace(" - ", " + -").split(" + "):
+            product = fmpq(-1 if term.startswith("-") else 1)
+            for factor in term.removeprefix("-").split("*"):
+                power = re.fullmatch(r"@(?:\^([0-9]{1,3}))?", factor)
+                product = (next(values) ** int(power[1] or 1) if power else rational(factor)) * product
+            total = product + total
+        return total
+
+    shape = re.sub(r"\{[^{}]*\}", "@", text)
+    if shape.count("@") != len(names):
+        raise Rejected(f"'{text}' is not a coefficient")
+    split = re.fullmatch(r"\((.*)\)/\((.*)\)", shape)
+    return polynomial(split[1]) / polynomial(split[2]) if split else polynomial(shape)

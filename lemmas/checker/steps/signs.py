@@ -1,0 +1,169 @@
+"""Signs of rational functions on a domain given by polynomial conditions: by factoring, and then by z3."""
+
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
+from itertools import starmap
+from math import prod
+from typing import Any
+
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, terms_of, variables
+
+Signs = frozenset[int]
+Condition = tuple[Ratio, Signs]
+
+SIGNS = {
+    relation: frozenset(signs)
+    for relation, signs in {"=": [0], "!=": [-1, 1], "<": [-1], "<=": [-1, 0], ">": [1], ">=": [0, 1]}.items()
+}
+ANY = frozenset((-1, 0, 1))
+_TESTS = {signs: relation.replace("!=", "distinct") for relation, signs in SIGNS.items()}
+WORK, PATIENCE = 400_000, 5000  # z3's own units of work, and milliseconds as a last resort
+
+
+def _sign(value: Any) -> int:
+    return int(value > 0) - int(value < 0)
+
+
+@cache
+def _times(left: Signs, right: Signs) -> Signs:
+    return frozenset(a * b for a in left for b in right)
+
+
+@cache
+def _power(signs: Signs, exponent: int) -> Signs:
+    return frozenset(s ** abs(exponent) for s in signs if s or exponent > 0)
+
+
+def _number(value: Any) -> str:
+    size = f"(/ {abs(value.p)} {value.q})"
+    return f"(- {size})" if value < 0 else size
+
+
+@lru_cache(maxsize=1 << 12)
+def _assertion(poly: Ratio, signs: Signs) -> str:
+    terms = (f"(* {_number(c)} 1{''.join(f' v{v}' * e for v, e in powers.items())})" for c, powers in terms_of(poly))
+    return f"(assert ({_TESTS[signs]} (+ 0 {' '.join(terms)}) 0))" if signs else "(assert false)"
+
+
+def script(conditions: Collection[Condition]) -> str:
+    """The conditions, on polynomials, in SMT-LIB."""
+    used = set[int]().union(*(variables(poly) for poly, _ in conditions))
+    return "".join([*(f"(declare-const v{v} Real)" for v in sorted(used)), *starmap(_assertion, conditions)])
+
+
+@cache
+def _context() -> Any:
+    import z3
+
+    return z3.Context()
+
+
+@lru_cache(maxsize=20_000)
+def _is_unsatisfiable(text: str) -> bool:
+    import z3
+
+    solver = z3.Tactic("qfnra-nlsat", _context()).solver()
+    solver.set("rlimit", WORK, "timeout", PATIENCE)
+    solver.from_string(text)
+    return bool(solver.check() == z3.unsat)
+
+
+class Domain:
+    """The values of the variables that meet some conditions. An answer of False means "not shown"."""
+
+    def __init__(self) -> None:
+        self.conditions: dict[Ratio, Signs] = {}
+        self.impossible = False
+        self._shown: dict[Ratio, Signs] = {}
+
+    def copy(self) -> "Domain":
+        other = Domain()
+        other.conditions, other.impossible, other._shown = dict(self.conditions), self.impossible, dict(self._shown)
+        return other
+
+    def add(self, value: Coef, relation: str) -> None:
+        """Keep the part where `value relation 0`. The value is defined there, so its denominator is not 0."""
+        constant, found = factors(value)
+        wanted, product = SIGNS[relation], 1
+        for poly, exponent in found:
+            if exponent < 0:
+                self._restrict(poly, SIGNS["!="])
+            known = _power(self.evident(poly), exponent)
+            if known in ({1}, {-1}):
+                constant *= min(known)
+            else:
+                product = poly ** (2 - exponent % 2) * product
+        if isinstance(product, Ratio):
+            self._restrict(product, _times(wanted, frozenset([_sign(constant)])))
+        elif _sign(constant) not in wanted:
+            self.impossible = True
+
+    def defines(self, value: Coef) -> bool:
+        """Whether the denominator is nowhere 0."""
+        return all(self._never(poly, SIGNS["="]) for poly, exponent in factors(value)[1] if exponent < 0)
+
+    def holds(self, value: Coef, relation: str) -> bool:
+        """Whether `value` is defined, and `value relation 0`, all over the domain."""
+        if self.impossible:
+            return True
+        if not self.defines(value):
+            return False
+        constant, found = factors(value)
+        banned = ANY - SIGNS[relation]
+        for effort in (False, True):
+            signs = frozenset([_sign(constant)])
+            for poly, exponent in found:
+                if effort and (exponent % 2 or 0 in banned) and len(found) > 1:
+                    self._settle(poly, 0 in banned)
+                signs = _times(signs, _power(self.evident(poly), exponent))
+            if not signs & banned:
+                return True
+        if not found:
+            return False
+        whole: Coef = prod(poly ** (2 - exponent % 2) for poly, exponent in found)
+        return self._never(whole, _times(banned, frozenset([_sign(constant)])))
+
+    def is_empty(self) -> bool:
+        return self.impossible or _is_unsatisfiable(script(self.conditions.items()))
+
+    def near(self, used: Iterable[int]) -> list[Condition]:
+        """The conditions that are linked to the given variables, directly or through others."""
+        reached, size, links = set(used), -1, [variables(poly) for poly in self.conditions]
+        while size != len(reached):
+            size = len(reached)
+            reached = reached.union(*(link for link in links if not reached.isdisjoint(link)))
+        return [condition for condition, link in zip(self.conditions.items(), links, strict=True) if link <= reached]
+
+    def _restrict(self, poly: Ratio, signs: Signs) -> None:
+        self.conditions[poly] = self.conditions.get(poly, ANY) & signs
+        self.impossible |= not self.conditions[poly]
+
+    def _known(self, poly: Ratio) -> Signs:
+        return self.conditions.get(poly, ANY) & self._shown.get(poly, ANY)
+
+    def evident(self, poly: Ratio) -> Signs:
+        """The signs that are left by what is known of the polynomial, and by the signs of its terms."""
+        terms = []
+        for coefficient, powers in terms_of(poly):
+            signs = frozenset([_sign(coefficient)])
+            for index, exponent in powers.items():
+                signs = _times(signs, _power(self._known(generator(index)), exponent))
+            terms.append(signs)
+        possible = frozenset().union(*terms)
+        if possible >= {-1, 1}:
+            return self._known(poly)
+        return self._known(poly) & (possible if all(0 in signs for signs in terms) else possible - {0})
+
+    def _settle(self, poly: Ratio, strictly: bool) -> None:
+        for side in (-1, 1):
+            if self._never(poly, frozenset([side])):
+                break
+        if strictly:
+            self._never(poly, SIGNS["="])
+
+    def _never(self, poly: Ratio, signs: Signs) -> bool:
+        if self.evident(poly) & signs:
+            if not _is_unsatisfiable(script([*self.near(variables(poly)), (poly, signs)])):
+                return False
+            self._shown[poly] = self._shown.get(poly, ANY) - signs
+        return True

@@ -1,0 +1,271 @@
+"""Whether a rule meets a condition."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice, product
+from typing import Literal
+
+from lemmas.formulas.builder import Context
+from lemmas.formulas.constants import World, in_each_world
+from lemmas.formulas.expansion import as_form
+from lemmas.formulas.forms import ONE, ZERO, Form, N, Unknown, single
+from lemmas.formulas.functions import exp, power
+from lemmas.formulas.intervals import ANY
+from lemmas.formulas.iterates import switches
+from lemmas.formulas.judge import Finding, Judge
+from lemmas.formulas.limits import NoLimit, spoken, value_at
+from lemmas.formulas.pointwise import first_undefined
+from lemmas.formulas.spans import expanded
+from lemmas.formulas.substitution import Closer, first_index, is_constant, reads_iterates
+from lemmas.formulas.wording import numeral, written
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import ASYMPTOTICS, Term, number, walk
+
+SIMPLE = tuple(map(Fraction, ("1", "1/2", "2", "0", "-1", "1/10", "9/10", "10", "3/2", "3/4", "1/1000", "1000")))
+MAX_DOUBTFUL_WORLDS = 6
+MAX_TRIES = 24
+NOT_GUARANTEED = "not guaranteed: "
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A verdict and its reason in a line.
+
+    `first_n` is the least index at which a pointwise condition fails. `values` are admissible values of the
+    symbolic constants at which a refuted condition fails.
+    """
+
+    verdict: Literal["proved", "refuted", "undecided"]
+    reason: str
+    first_n: int | None = None
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A closed condition, the closed formulas that it uses, and the closed assumptions on its symbols."""
+
+    condition: Term
+    formulas: tuple[tuple[str, Term], ...]
+    start: int
+    assuming: tuple[Term, ...] = ()
+    quick: bool = False
+
+
+def symbolic_constants(setting: Setting, rules: Mapping[str, Term]) -> frozenset[str]:
+    """The scalars that the formulas mention and the rule leaves unset."""
+    found = {part.name for formula in rules.values() for part in setting.reads(formula) if part.op == "scalar"}
+    return frozenset(found - set(rules))
+
+
+def decide(
+    setting: Setting,
+    condition: Term,
+    rules: Mapping[str, Term],
+    assuming: Sequence[Term] = (),
+    explain: bool = False,
+    symbols: frozenset[str] = frozenset(),
+    quick: bool = False,
+) -> Decision:
+    """Decide a condition for the formulas in `rules`, which give scalars and sequences by name.
+
+    A pointwise condition is decided for every n >= start, or from the first n at which all its entries exist:
+    `a <= a[n-1]` begins one later. A scalar that a formula mentions and `rules` leaves unset is symbolic, as are
+    `symbols`, and may take any value that `assuming` allows. If the condition reads the iterates, it is proved for all
+    of them or left undecided; then `explain` asks for step lengths at which it fails. A search that tries many
+    formulas passes `quick`, and gets `undecided` or no `first_n` where that index is hard to find.
+    """
+    closer = Closer(setting, rules)
+    try:
+        problem = _Problem(closer.close(condition), tuple(closer.used.items()), setting.start, quick=quick)
+        if not closer.unset:
+            found = _concrete(problem)
+            if explain and found.reason.startswith(NOT_GUARANTEED) and (lengths := _failing_lengths(problem)):
+                return replace(found, reason=NOT_GUARANTEED + lengths)
+            return found
+        if unset := sorted(set(closer.unset) - symbolic_constants(setting, rules) - symbols):
+            return Decision("undecided", f"the rule does not set {', '.join(unset)}")
+        problem = replace(problem, assuming=tuple(Closer(setting, rules).close(term) for term in assuming))
+        found = _symbolic(problem)
+        return _explained(problem) or found if explain and found.reason.startswith(NOT_GUARANTEED) else found
+    except Unknown as unknown:
+        return Decision("undecided", str(unknown))
+    except RecursionError:
+        return Decision("undecided", "the formulas nest too deeply")
+
+
+def _check_formula(context: Context, name: str, formula: Term) -> None:
+    with suppress(NoLimit):
+        Judge(context).prepare(formula)
+    try:
+        failure = first_undefined(context, formula, context.start)
+    except Unknown as unknown:
+        raise Unknown(f"{name} was not shown to have a value at every n: {unknown}") from None
+    if failure is not None:
+        where = "" if is_constant(formula) else f" at n = {numeral(failure.n)}"
+        raise Unknown(f"{name} {'is' if failure.certain else 'may be'} undefined{where}: {failure.undefined}")
+
+
+@lru_cache(maxsize=4096)
+def _check_concrete_formula(name: str, formula: Term, start: int) -> None:
+    _check_formula(Context(World(), start), name, formula)
+
+
+@lru_cache(maxsize=4096)
+def _concrete(problem: _Problem) -> Decision:
+    context, free = Context(World(quick=problem.quick), problem.start), reads_iterates(problem.condition)
+    try:
+        for name, formula in problem.formulas:
+            _check_concrete_formula(name, formula, problem.start)
+    except Unknown as unknown:
+        return Decision("undecided", NOT_GUARANTEED * ("may be" in str(unknown)) + str(unknown))
+    try:
+        found = Judge(context).condition(problem.condition)
+    except Unknown as unknown:
+        return Decision("undecided", _without_value(context, problem.condition) or NOT_GUARANTEED * free + str(unknown))
+    if found.holds:
+        return Decision("proved", "whatever the iterates do, " * free + found.reason)
+    if free:
+        return Decision("undecided", NOT_GUARANTEED + found.reason)
+    return Decision("refuted", found.reason + _values_at(context, problem, found.first_n), found.first_n)
+
+
+def _without_value(context: Context, condition: Term) -> str:
+    """A sentence that says where the term under a limit has no value, if there is such an index."""
+    for inner in (part.args[0] for part in walk(condition) if part.op in ASYMPTOTICS):
+        with suppress(Unknown):
+            if (failure := first_undefined(context, inner, first_index(inner, context.start))) and failure.certain:
+                return f"it has no value at n = {numeral(failure.n)}: {failure.undefined}"
+    return ""
+
+
+def _values_at(context: Context, problem: _Problem, n: int | None) -> str:
+    shown, entries = [], {part.name for part in walk(problem.condition) if part.op == "entry"}
+    for name, formula in problem.formulas:
+        if n is not None or (name not in entries and is_constant(problem.condition)):
+            with suppress(Unknown):
+                shown.append(f"{name} = {spoken(value_at(context, formula, problem.start if n is None else n))}")
+    return f", where {', '.join(shown)}" if shown else ""
+
+
+# Rules that read the iterates
+
+
+def _step_lengths(problem: _Problem) -> tuple[list[str], list[Form]]:
+    context = Context(World(), problem.start)
+    inner = [part.args[0] for part in walk(problem.condition) if part.op in ASYMPTOTICS and reads_iterates(part)]
+    names, values = switches(context, inner[0] if inner else problem.condition)
+    leading = [expanded(value, context.world, lambda _, series: as_form(series.parts[:1])) for value in values]
+    return names, list(dict.fromkeys([ONE, *filter(None, leading), power(N, -1), ZERO, N, power(N, -4), N**4, exp(N)]))
+
+
+def _failing_lengths(problem: _Problem) -> str:
+    """A sentence that names step lengths for which the condition fails, if any are found."""
+    failures: list[tuple[Form, Finding]] = []
+    with suppress(Unknown):
+        names, lengths = _step_lengths(problem)
+        for length in lengths if names else ():
+            with suppress(Unknown):
+                found = Judge(Context(World(), problem.start, length=length)).condition(problem.condition)
+                failures += [] if found.holds else [(length, found)]
+            if len(failures) == 2:
+                break
+    if not failures:
+        return ""
+    sizes = " or ".join(written(length) for length, _ in failures)
+    first = "" if len(failures) == 1 else "in the first case, "
+    return f"it fails if {' = '.join(names)} is {sizes} ({first}{failures[0][1].reason})"
+
+
+# Symbolic constants
+
+
+def _in_world(problem: _Problem, world: World) -> Finding | Unknown | None:
+    """None where the assumptions do not hold."""
+    context = Context(world, problem.start)
+    for assumption in problem.assuming:
+        with suppress(Unknown):
+            if is_constant(assumption) and not Judge(context).condition(assumption).holds:
+                return None
+    try:
+        for name, formula in problem.formulas:
+            _check_formula(context, name, formula)
+        return Judge(context).condition(problem.condition)
+    except Unknown as unknown:
+        return unknown
+
+
+def _symbols(problem: _Problem) -> list[str]:
+    terms = (problem.condition, *problem.assuming)
+    return sorted({part.name for term in terms for part in walk(term) if part.op == "scalar"})
+
+
+@lru_cache(maxsize=256)
+def _symbolic(problem: _Problem) -> Decision:
+    names, reasons, doubts = _symbols(problem), [], []
+    try:
+        for world, found in in_each_world(lambda world: _in_world(problem, world)):
+            if isinstance(found, Finding) and found.holds:
+                reasons.append(found.reason)
+            elif found is not None:
+                doubts.append(found.reason if isinstance(found, Finding) else str(found))
+                values = world.model((single("symbol", label=name), ANY) for name in names)
+                if values and (refuted := _refuted_at(problem, values)):
+                    return refuted
+                if len(doubts) == MAX_DOUBTFUL_WORLDS:
+                    break
+    except Unknown as unknown:
+        doubts.append(str(unknown))
+    listed = ", ".join(names)
+    if not doubts and reasons:
+        cases = f" (one of {len(set(reasons))} cases)" if len(set(reasons)) > 1 else ""
+        return Decision("proved", f"for all admissible {listed}: {reasons[0]}{cases}")
+    if not doubts:
+        return Decision("undecided", f"no values of {listed} meet the assumptions")
+    for values in islice(_simple_values(problem, names), MAX_TRIES):
+        if refuted := _refuted_at(problem, values):
+            return refuted
+    return Decision("undecided", f"{NOT_GUARANTEED * reads_iterates(problem.condition)}for some {listed}, {doubts[0]}")
+
+
+def _simple_values(problem: _Problem, names: list[str]) -> Iterator[dict[str, Fraction]]:
+    grid = sorted(islice(product(range(len(SIMPLE)), repeat=len(names)), 2000), key=sum)
+    points = ({name: SIMPLE[k] for name, k in zip(names, point, strict=True)} for point in grid)
+    return (values for values in points if _is_admissible(problem, values))
+
+
+def _with(term: Term, values: Mapping[str, Fraction]) -> Term:
+    if term.op == "scalar":
+        return number(values[term.name])
+    return replace(term, args=tuple(_with(arg, values) for arg in term.args))
+
+
+def _is_admissible(problem: _Problem, values: Mapping[str, Fraction]) -> bool:
+    fixed = (_Problem(_with(assumption, values), (), problem.start) for assumption in problem.assuming)
+    return all(_concrete(assumption).verdict == "proved" for assumption in fixed)
+
+
+def _at(problem: _Problem, values: Mapping[str, Fraction]) -> _Problem:
+    formulas = tuple((name, _with(formula, values)) for name, formula in problem.formulas)
+    return _Problem(_with(problem.condition, values), formulas, problem.start)
+
+
+def _listed(values: Mapping[str, Fraction]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in sorted(values.items()))
+
+
+def _refuted_at(problem: _Problem, values: Mapping[str, Fraction]) -> Decision | None:
+    if not _is_admissible(problem, values) or (found := _concrete(_at(problem, values))).verdict != "refuted":
+        return None
+    return replace(found, reason=f"with {_listed(values)}: {found.reason}", values=values)
+
+
+def _explained(problem: _Problem) -> Decision | None:
+    """Constants and step lengths for which the condition fails."""
+    for values in islice(_simple_values(problem, _symbols(problem)), MAX_TRIES):
+        if _concrete(fixed := _at(problem, values)).verdict != "proved" and (lengths := _failing_lengths(fixed)):
+            return Decision("undecided", f"{NOT_GUARANTEED}with {_listed(values)}, {lengths}")
+    return None

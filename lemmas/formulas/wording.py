@@ -1,0 +1,59 @@
+"""Forms as text for a person."""
+
+from math import log10
+
+from lemmas.formulas.forms import Atom, Form, Rational, order
+
+MAX_DIGITS = 60
+
+
+def numeral(value: int) -> str:
+    """A whole number, rounded if it is very long."""
+    if abs(value) < 10**MAX_DIGITS:
+        return str(value)
+    size = log10(abs(value))
+    return f"{'-' * (value < 0)}{10 ** (size % 1):.4f}...e{int(size)}"
+
+
+def _bracketed(form: Form) -> str:
+    text = written(form)
+    return text if text.isalnum() else f"({text})"
+
+
+def _exponential(exponent: Form) -> str:
+    """`exp(p log(n))` is `n^p`, and `exp(n log(2))` is `2^n`."""
+    ((monomial, c),) = exponent.terms.items()
+    logs = [factor for factor in monomial if factor[0].kind == "log" and factor[1] == 1]
+    if not logs:
+        return f"exp({written(exponent)})"
+    rest = Form({tuple(factor for factor in monomial if factor != logs[-1]): c})
+    return f"{_bracketed(logs[-1][0].arg)}^{_bracketed(rest)}"
+
+
+def _factor(a: Atom, e: Rational) -> str:
+    if a.kind == "exp":
+        return _exponential(a.arg * e)
+    inner = written(a.arg)
+    names = {"n": "n", "pi": "pi", "integer": inner, "group": f"({inner})", "abs": f"|{inner}|"}
+    if a.label.startswith("#"):  # A label that only tells atoms apart.
+        return "(...)"
+    base = a.label or names.get(a.kind, f"{a.kind}({inner})")
+    if e.denominator == 1:
+        return base if e == 1 else f"{base}^{numeral(int(e))}"
+    if 2 * e == 1:
+        return f"sqrt({inner if a.kind == 'group' else base})"
+    return f"{base}^{float(e)}" if 10**6 % e.denominator == 0 and e < 10**6 else f"{base}^({e})"
+
+
+def written(form: Form) -> str:
+    """The form in the notation, such as `1/(2 n^2)`."""
+    text = ""
+    for monomial, c in sorted(form.terms.items(), key=lambda item: (item[1] > 0, order(item[0])), reverse=True):
+        factors = sorted(monomial, key=lambda factor: factor[0].varies)
+        top = [numeral(abs(c.numerator))] * (abs(c.numerator) != 1) + [_factor(a, e) for a, e in factors if e > 0]
+        bottom = [numeral(c.denominator)] * (c.denominator != 1) + [_factor(a, -e) for a, e in factors if e < 0]
+        text += (" - " if c < 0 else " + ") if text else "-" * (c < 0)
+        text += " ".join(top) or "1"
+        if bottom:
+            text += f"/({' '.join(bottom)})" if len(bottom) > 1 else f"/{bottom[0]}"
+    return text or "0"

@@ -1,0 +1,74 @@
+"""One walk of the typed tree, for every arithmetic. A subclass supplies the leaves and the primitives."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import Any
+
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import OPERATOR_CALLS, Term, number, times
+
+
+class Evaluator(ABC):
+    """Evaluates terms of a setting. Values support `+`, unary `-` and `*`; each defined name is computed once."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.named: dict[tuple[str, int], Any] = {}
+
+    def value(self, term: Term) -> Any:
+        op, args = term.op, term.args
+        if op == "defined":
+            key = term.name, term.shift
+            if key not in self.named:
+                body = self.setting.body(term)
+                self.named[key] = self.leaf(term) if body is None else self.define(term, body)
+            return self.named[key]
+        if op == "number":
+            return self.number(term.value)
+        if not args:
+            return self.leaf(term)
+        if op == "add":
+            return sum(map(self.value, args[1:]), self.value(args[0]))
+        if op == "neg":
+            return -self.value(args[0])
+        if op == "mul":
+            return self.multiply(term)
+        if op in OPERATOR_CALLS:
+            return self.call(term)
+        return self.primitive(term)
+
+    def define(self, term: Term, body: Term) -> Any:
+        """The value of a defined name."""
+        return self.value(body)
+
+    def multiply(self, term: Term) -> Any:
+        return self.value(term.args[1]) * self.value(term.args[0])
+
+    @abstractmethod
+    def number(self, value: Fraction) -> Any: ...
+
+    @abstractmethod
+    def leaf(self, term: Term) -> Any:
+        """A constant, `n`, a declared name or an arbitrary iterate."""
+
+    @abstractmethod
+    def call(self, term: Term) -> Any:
+        """An operator, resolvent, prox, projection, gradient, adjoint or function value."""
+
+    @abstractmethod
+    def primitive(self, term: Term) -> Any:
+        """A quotient, power, norm, inner product, function, extremum or `if`."""
+
+
+def as_quotient(setting: Setting, term: Term) -> tuple[Term, Term | None]:
+    """An argument of `min` as numerator and denominator: there, a positive number over 0 is infinite."""
+    if term.op == "defined" and (body := setting.body(term)) is not None:
+        top, bottom = as_quotient(setting, body)
+        return (term, None) if bottom is None else (top, bottom)
+    if term.op not in ("mul", "div"):
+        return term, None
+    top, bottom = as_quotient(setting, term.args[0])
+    other, below = as_quotient(setting, term.args[1]) if term.op == "mul" else (number(1), term.args[1])
+    if bottom is None and below is None:
+        return term, None
+    return times(top, other), times(bottom or number(1), below or number(1))

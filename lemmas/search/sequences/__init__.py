@@ -1,0 +1,1 @@
+"""Untrusted: the search for real sequences that meet given conditions."""

@@ -1,0 +1,161 @@
+"""Backtracking over formulas, one name at a time. Each condition is decided as soon as its names are set."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Generic, TypeVar
+
+from lemmas.checker.sequences.claims import delay, names_in
+from lemmas.errors import NotationError
+from lemmas.formulas import Decision, decide
+from lemmas.meaning.rewriting import mentioned, written_in
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import RELATIONS, Term
+from lemmas.search.sequences.floats import Screen, compiled, is_numeric
+
+T = TypeVar("T")
+Choice = tuple[str, Term]
+COST_OF_A_VISIT = 0.02  # A plain decision costs 1.
+COST_WITH_ITERATES = 5
+COST_OF_GIVING_UP = 15
+LENGTH_PER_COST = 30
+
+
+def _gave_up(found: Decision) -> bool:
+    return found.reason.endswith(("too late to find", "for the rest"))
+
+
+class Stream(Generic[T]):
+    """An iterator that remembers what it gave."""
+
+    def __init__(self, source: Iterable[T]) -> None:
+        self._source, self._seen = iter(source), list[T]()
+
+    def get(self, at: int) -> T | None:
+        while len(self._seen) <= at:
+            if (item := next(self._source, None)) is None:
+                return None
+            self._seen.append(item)
+        return self._seen[at]
+
+
+def diagonal(streams: Sequence[Stream[T]]) -> Iterator[list[T]]:
+    """All choices of one item from each stream, in the order of the sum of their positions."""
+
+    def with_total(rest: Sequence[Stream[T]], total: int) -> Iterator[list[T]]:
+        if not rest:
+            yield from [[]] * (total == 0)
+            return
+        for at in range(total + 1) if len(rest) > 1 else [total]:
+            if (item := rest[0].get(at)) is None:
+                return
+            yield from ([item, *others] for others in with_total(rest[1:], total - at))
+
+    for total in count():
+        found = False
+        for items in with_total(streams, total):
+            found = True
+            yield items
+        if not found:
+            return
+
+
+@dataclass
+class Backtracking:
+    """Formulas for which `decide` proves the conditions, and refutes `against` if that is given.
+
+    `options` lists formulas for a name. `derived` adds some that depend on the choices so far, and the two take
+    turns. Names are chosen in the given `order`, or else in that of their declaration.
+    """
+
+    setting: Setting
+    conditions: Sequence[Term]
+    fixed: Mapping[str, Term]
+    options: Callable[[str], Iterable[str]]
+    derived: Callable[[str, Mapping[str, Term]], Iterable[str]]
+    budget: float
+    order: Sequence[str] = ()
+    against: Term | None = None
+
+    def __post_init__(self) -> None:
+        self._names = list(self.order) or mentioned(self.setting, self.conditions)
+        terms = [*self.conditions, *([self.against] if self.against else [])]
+        self._uses = [(c, {part.name for part in self.setting.reads(c)} & set(self._names)) for c in terms]
+        self._screen, self._sides = Screen(self.setting.start), {}
+        for at, condition in enumerate(written_in(self.setting, c, self.fixed) for c in self.conditions):
+            if condition.op in RELATIONS and is_numeric(condition) and names_in([condition]).keys() <= {*self._names}:
+                self._sides[at] = [compiled(side) for side in condition.args], delay(condition)
+        self._streams = {name: Stream(self.fitting(name, self.options(name))) for name in self._names}
+        self._derived: dict[tuple[str, ...], Stream[Choice]] = {}
+        self._verdicts: dict[tuple[int | str, ...], bool] = {}
+        self._left = self.budget
+        self.tried = 0
+
+    def __iter__(self) -> Iterator[dict[str, str]]:
+        tied = {name for condition, names in self._uses if condition.op == "=" and len(names) > 1 for name in names}
+        if any(self._streams[name].get(0) is None for name in self._names if name not in tied):
+            return
+        seen = set()
+        for total in count():
+            self._cut_short = False
+            for found in self._extend({}, total):
+                if (key := tuple(found.values())) not in seen:
+                    seen.add(key)
+                    self._left = self.budget
+                    yield found
+            if not self._cut_short or self._left <= 0:
+                return
+
+    def _holds(self, at: int, chosen: Mapping[str, Choice]) -> bool:
+        condition, names = self._uses[at]
+        key: tuple[int | str, ...] = (at, *(chosen[name][0] for name in sorted(names)))
+        if at in self._sides and self._screen.fails(condition, *self._sides[at], chosen):
+            return False
+        if key not in self._verdicts:
+            self._left -= COST_WITH_ITERATES if self.setting.reads_vectors(condition) else 1
+            rules = {**self.fixed, **{name: chosen[name][1] for name in names}}
+            wanted = "proved" if at < len(self.conditions) else "refuted"
+            found = decide(self.setting, condition, rules, quick=True)
+            self._left -= COST_OF_GIVING_UP * (not self.setting.reads_vectors(condition) and _gave_up(found))
+            self._verdicts[key] = found.verdict == wanted
+        return self._verdicts[key]
+
+    def fitting(self, name: str, texts: Iterable[str]) -> Iterator[Choice]:
+        """The formulas that meet the conditions on this name alone. The last to fail is tried first."""
+        own, seen = [at for at, (_, names) in enumerate(self._uses) if names == {name}], set()
+        for text in texts:
+            if text in seen:
+                continue
+            seen.add(text)
+            self.tried += 1
+            self._left -= len(text) // LENGTH_PER_COST
+            try:
+                choice = text, self.setting.parse(text, "scalar")
+            except NotationError:
+                continue
+            failed = next((at for at in own if not self._holds(at, {name: choice})), None)
+            if failed is None:
+                yield choice
+            else:
+                own.sort(key=lambda at: at != failed)
+
+    def _extend(self, chosen: dict[str, Choice], total: int) -> Iterator[dict[str, str]]:
+        """The completions whose positions in their lists add up to at most `total`."""
+        if len(chosen) == len(self._names):
+            yield {name: text for name, (text, _) in chosen.items()}
+            return
+        name, key = self._names[len(chosen)], tuple(text for text, _ in chosen.values())
+        due = [at for at, (_, names) in enumerate(self._uses) if name in names and names <= {name, *chosen}]
+        if key not in self._derived:
+            rules = {**self.fixed, **{other: term for other, (_, term) in chosen.items()}}
+            self._derived[key] = Stream(self.fitting(name, self.derived(name, rules)))
+        for at in range(total + 1):
+            choices = [c for stream in (self._streams[name], self._derived[key]) if (c := stream.get(at))]
+            if not choices or self._left <= 0:
+                return
+            for choice in choices:
+                self._left -= COST_OF_A_VISIT
+                self.tried += 1
+                if all(self._holds(k, {**chosen, name: choice}) for k in due):
+                    yield from self._extend({**chosen, name: choice}, total - at)
+        self._cut_short = True

@@ -1,0 +1,177 @@
+"""The first try at a counterexample: a thousand small instances at once, with affine operators and boxes."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property, lru_cache, reduce
+from random import Random
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from lemmas.checker.steps.concrete import Concrete
+from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.operators import Formula
+from lemmas.checker.steps.problem import Case, derive
+from lemmas.checker.steps.symbolic import Branch
+from lemmas.formulas.numbers import Vector, rational
+from lemmas.meaning.classes import Classes, Operator, Point, inequalities
+from lemmas.meaning.setting import Setting
+from lemmas.meaning.statement import Statement, is_leaf
+from lemmas.notation.printer import show
+from lemmas.notation.terms import Term, compare, number
+from lemmas.search.steps.batches import TOLERANCE, Array, Batch, Shape, dot
+from lemmas.search.steps.samples import Sampler
+
+POINTS, BATCH = 32, 1024
+
+
+def leaves(statement: Statement) -> dict[str, Term]:
+    """The names that an instance must give values to."""
+    setting = statement.setting
+    parts = {part for term in (statement.goal, *statement.given) for part in setting.reads(term)}
+    parts |= {part for term in statement.whole for part in setting.reads(term) if part.op == "scalar"}
+    found = {"n" if p.op == "n" else show(p): p for p in parts if p.op == "n" or is_leaf(setting, p)}
+    return dict(sorted(found.items()))
+
+
+@lru_cache(maxsize=64)
+def parameter_points(
+    setting: Setting, given: tuple[Term, ...], names: tuple[str, ...], first: int, seed: int
+) -> list[dict[str, Any]]:
+    """Exact values of the named parameters, plain ones and extreme ones, under the conditions on them alone."""
+    statement = Statement(setting, compare(number(0), "<=", number(0)), given, (), first, 0)
+    random, samplers, points = Random(seed), {}, []
+    for at in range(POINTS):
+        case = Case()
+        while repr(case) not in samplers:
+            try:
+                context = derive(statement, case).context
+                values = {name: context.symbol(name) for name in names}
+            except Branch as branch:
+                case = case.choose(branch.label, random.random() < 0.5)
+                continue
+            except Unsupported:
+                return []
+            whole = [context.bindings.names.index("n")] if "n" in names else []
+            context.domain.add(values.get("n", first) - fmpq(first), ">=")
+            used = set(range(len(context.bindings.names)))
+            samplers[repr(case)] = (
+                None if context.domain.is_empty() else (values, Sampler(context.domain, used, seed, whole))
+            )
+        if (found := samplers[repr(case)]) and (sample := found[1].draw("edge" if at % 2 else "plain")):
+            points.append({name: sample.exact(value) for name, value in found[0].items()})
+    return points
+
+
+class Draw:
+    """One batch. `fine` instances have more varied numbers."""
+
+    def __init__(self, statement: Statement, dimension: int, fine: bool, seed: int) -> None:
+        self.statement, self.dimension, self.fine = statement, dimension, fine
+        self.random = np.random.default_rng([seed, dimension, fine])
+        setting, found = statement.setting, leaves(statement)
+        names = tuple(name for name, term in found.items() if term.kind == "scalar")
+        given = tuple(c for c in statement.given if not setting.reads_vectors(c))
+        self.points = parameter_points(setting, given, names, statement.first, seed + fine)
+        self.size = BATCH * (1 + 7 * fine) * bool(self.points)
+        self.which = self.random.integers(max(1, len(self.points)), size=self.size)
+        values = {name: np.array([float(point[name]) for point in self.points])[self.which] for name in names}
+        self.planted = self.random.random(self.size) < 0.6
+        scale = self._pick(1, *(1, 1, 1, 1, 1, 1e-3, 1e3, 1e8) * fine)
+        tied = {part.name for c in statement.given for part in setting.reads(c)}
+        for name in (name for name in found if name not in names):
+            values[name] = self._vectors(self.planted & (name == "z" or name.startswith("["))) * scale
+        self.batch = Batch(setting, values, {})
+        for name, operator in setting.operators.items():
+            self.batch.shapes[name] = self._shape(operator, self.planted & (name in tied))
+
+    def _pick(self, *options: float) -> Array:
+        return self.random.choice(np.array(options, dtype=float), self.size)
+
+    def _vectors(self, zero: Array) -> Array:
+        options = (0, 0, 1, 1, -1, 2) + (-2, 3, -3, 0.5, -0.5, 0.125, 4, 5, 10, -10, 100) * self.fine
+        return np.where(zero, 0, self._pick(*options) + 1j * self._pick(*options) * (self.dimension - 1))
+
+    def _shape(self, operator: Operator, planted: Array) -> Shape:
+        classes: Classes = [(cls, constant and self.batch.value(constant)) for cls, constant in operator.classes]
+        unit = np.ones(self.size)
+        top = reduce(np.minimum, map(self.batch.value, operator.steepest), unit * np.inf)
+        top = np.where(np.isfinite(top), top, self._pick(1, 1, 2, *(0.25, 10, 100) * self.fine))
+        least = sum((c for cls, c in classes if cls.name.startswith("strongly")), 0 * unit)
+        ends = [-a / b * unit for cls, c in classes if cls.factors for a, b in cls.factors(c) if np.all(b)]
+        options = [least, top, -top, (least + top) / 2, 0 * unit, *ends, top * self._pick(0.25, 0.75, -0.5, 0.9)]
+        if self.dimension == 2 and not operator.is_function:
+            height = np.floor(np.sqrt(np.maximum(top**2 - least**2, 0)) * (scale := self._pick(1, 10, 1000))) / scale
+            turn = self.random.choice([0.6 + 0.8j, 0.8 + 0.6j, -0.6 + 0.8j, 0.28 + 0.96j, 0.96 + 0.28j, 1j], self.size)
+            options += [1j * top, 1j * top, least + 1j * height, top * turn, top * (1 + turn) / 2]
+            options += [(a + b) / 2 + (a - b) / 2 * turn for a, b in zip(ends[::2], ends[1::2], strict=False)]
+        slopes = np.array(options, dtype=complex) * (not operator.is_set)
+        pair = Point(1, slopes, slopes.real / 2), Point(0, 0 * slopes)
+        fits = reduce(np.minimum, (found.margin for found in inequalities(classes, *pair, dot, True))) > -TOLERANCE
+        slope = slopes[np.argmax(fits * (1 + self.random.random(slopes.shape)), axis=0), np.arange(self.size)]
+        offset = self._vectors(planted | operator.is_set | operator.is_linear)
+        rough = (not operator.is_single_valued) & (slope.imag == 0)
+        boxed = rough & (self.random.random(self.size) < (0.9 if operator.is_set else 0.3))
+        low, high = (
+            np.where(boxed, self._pick(0, 0, -1, -np.inf), -np.inf),
+            np.where(boxed, self._pick(0, 1, np.inf), np.inf),
+        )
+        return Shape(slope, offset, self._pick(0, 0, 1) * (rough & ~boxed & (not operator.is_set)), low, high)
+
+    @cached_property
+    def admissible(self) -> Array:
+        found = np.ones(self.size, dtype=bool)
+        for condition in self.statement.given:
+            found &= self.batch.margin(condition) >= -TOLERANCE
+        return found
+
+    def agrees(self, condition: Term) -> bool:
+        return not (self.admissible & (self.batch.margin(condition) < -TOLERANCE)).any()
+
+    def search(self) -> tuple[int, Iterator[Concrete]]:
+        """How many instances met the assumptions, and those that seem to fail the goal, simplest first."""
+        admissible = self.admissible
+        margin = self.batch.margin(self.statement.goal) + np.zeros(self.size)
+        failing = np.flatnonzero(admissible & (margin < -TOLERANCE))
+        shapes = self.batch.shapes.values()
+        columns = [*self.batch.values.values(), *(c for s in shapes for c in (s.slope, 2 * s.offset, 3 * s.weight))]
+        size = sum(
+            (abs(c) + (c != 0) + sum(c * k != np.round(c * k) for k in (1, 2, 4, 12)) for c in columns),
+            np.zeros(self.size),
+        )
+        size += sum(np.isfinite(s.low) + 1.0 * np.isfinite(s.high) for s in shapes)
+        return int((admissible & ~np.isnan(margin)).sum()), map(
+            self.exact, failing[np.argsort(size[failing], kind="stable")]
+        )
+
+    def exact(self, at: int) -> Concrete:
+        def number(value: float) -> Any:
+            return rational(Fraction(float(value)).limit_denominator(10**6))
+
+        def point(value: complex) -> Vector:
+            return Vector([number(value.real), number(value.imag)][: self.dimension])
+
+        def formula(shape: Shape) -> Formula:
+            slope, ends = (
+                shape.slope[at],
+                tuple(number(e[at]) if np.isfinite(e[at]) else None for e in (shape.low, shape.high)),
+            )
+            rows = (point(np.conj(slope)), point(1j * np.conj(slope)))[: self.dimension]
+            box = () if ends == (None, None) else ((ends[0], ends[1]),) * self.dimension
+            return Formula(rows, point(shape.offset[at]), number(shape.weight[at]), box)
+
+        given = self.points[self.which[at]]
+        values = {name: given[name] if name in given else point(array[at]) for name, array in self.batch.values.items()}
+        operators = {name: formula(shape) for name, shape in self.batch.shapes.items()}
+        return Concrete(self.statement.setting, self.dimension, values, operators)
+
+
+def guess(statement: Statement, dimension: int, fine: bool, seed: int) -> tuple[int, Iterator[Concrete]]:
+    """The number of admissible instances tried, and candidates for the checker."""
+    with np.errstate(all="ignore"):
+        try:
+            draw = Draw(statement, dimension, fine, seed)
+            return draw.search() if draw.size else (0, iter(()))
+        except Unsupported:
+            return 0, iter(())

@@ -1,0 +1,113 @@
+"""The ways to close one case of a proof, cheapest first."""
+
+from functools import partial
+
+from lemmas.checker.steps.gram import ONE, Combo, Fact, expand, inner, scalar
+from lemmas.checker.steps.problem import ABSURD, Problem
+from lemmas.checker.steps.ratio import Coef, factors, generator, parts, substitute, variables, write
+from lemmas.search.steps.cone import CONSTANT, distinct, parameters, squares, write_sum, write_vector
+from lemmas.search.steps.lift import Linear
+from lemmas.search.steps.norms import Node, prove_with_norms, with_names
+from lemmas.search.steps.quadratic import Leads, coordinates_for, fact_columns, prove_quadratic, shown_vectors
+from lemmas.search.steps.samples import Sampler
+
+
+def close(problem: Problem, leads: Leads) -> Node | None:
+    """A leaf for one case, by the first method that finds one."""
+    context, goal = problem.context, problem.goal
+    if goal.relation != ">" and not expand(context.lower(goal.value)):
+        return {"sum": {}}
+    if context.is_measured(goal.value) and context.domain.holds(plain := context.measure(goal.value), goal.relation):
+        return {"sum": {"rest": [write(plain, context.bindings.names)]}}
+    for method in (_by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
+        leads.poles.clear()
+        if (leads.thorough or method in (_by_squares, prove_with_norms)) and (found := method(problem, goal, leads)):
+            leads.suspects.clear()
+            return found
+    return None
+
+
+def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+    weights = prove_quadratic(problem, goal, leads)
+    return None if weights is None else {"sum": write_sum(problem.context, weights)}
+
+
+def _by_absurdity(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+    """The facts about vectors may leave no room for this case."""
+    context = problem.context
+    facts = fact_columns(coordinates_for(problem, Combo()))
+    if goal is ABSURD or not any(context.facts[c.fact].relation == ">" or c.value[CONSTANT] for c in facts):
+        return None
+    found = _by_squares(problem, ABSURD, Leads(leads.seed, True, leads.poles))
+    return found and {**found, "absurd": True}
+
+
+def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+    """A goal such as `(a*|u| + b*|v|)^2 - |w|^2`, or one with quotients, has one factor whose sign is in question."""
+    context, names = problem.context, problem.context.bindings.names
+    if len(goal.value.terms) > 5 or not parameters([goal.value]) & context.derived:
+        return None
+    plain = value = context.measure(goal.value)
+    for variable, meaning in reversed(context.quotients.items()):
+        value = substitute(value, partial(_replacing, variable, meaning))
+    for poly, exponent in factors(value)[1]:
+        for part in (poly, -poly) if exponent == 1 and variables(poly) & context.meaning.keys() else ():
+            trial = context.domain.copy()
+            trial.add(part, goal.relation)
+            if part in (plain, -plain) or not trial.holds(plain, goal.relation):
+                continue
+            inside = Fact(scalar(part), goal.relation)
+            if found := _by_squares(problem, inside, leads) or prove_with_norms(problem, inside, leads):
+                step = {"have": write(part, names), "strict": goal.relation == ">", "sum": found["sum"]}
+                return with_names(problem, [*found.get("steps", []), step], {"rest": [write(plain, names)]})
+    return None
+
+
+def _replacing(variable: Coef, meaning: Coef, index: int) -> Coef:
+    return meaning if generator(index) == variable else generator(index)
+
+
+def _by_scalars(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+    """With few inner products, make them all variables, add Cauchy-Schwarz, and leave the rest to the signs."""
+    context = problem.context
+    values = [goal.value, *(meaning for _, meaning in context.meaning.values())]
+    values += [fact.value for fact in context.facts.values() if len(context.facts) < 8]
+    pairs = list(dict.fromkeys(key for v in values for key in v.terms if key != ONE and not isinstance(key, str)))
+    is_quadratic = leads.suspects and goal.value and not parameters([goal.value]) & context.derived
+    if len(pairs) > 6 or is_quadratic or any(isinstance(key, str) for key in goal.value.terms):
+        return None
+    steps: list[Node] = []
+    context.measure(Combo((pair, 1) for pair in pairs))
+    for u, v in (pair for pair in pairs if pair[0] != pair[1]):
+        for w in (v, -v):
+            steps.append({"cauchy": [write_vector(context, u), write_vector(context, w)]})
+            context.assume(
+                f"step {len(steps)}",
+                scalar(context.norm(u) * context.norm(v) - context.measure(inner(u, v)) * (1 if w is v else -1)),
+            )
+    plain = context.measure(goal.value)
+    names = [[write_vector(context, v) for v in pair] for pair in pairs]
+    if steps and context.domain.is_empty():
+        return {"names": names, "steps": steps}
+    if not context.domain.holds(plain, goal.relation):
+        return None
+    return {"names": names, "steps": steps, "sum": {"rest": [write(plain, context.bindings.names)]}}
+
+
+def vanishing(problem: Problem, leads: Leads) -> Combo | None:
+    """A vector that the facts force to be 0, as `|u| <= 0*|v|` does. No sum of squares can use that directly."""
+    context = problem.context
+    pairs = [h for group in problem.hypotheses.values() for h in group]
+    options = [*context.norms, *(h.first.u - h.second.u for h in pairs), *(h.first.x - h.second.x for h in pairs)]
+    options += [v for fact in context.facts.values() for v in shown_vectors(context.lower(fact.value))]
+    coordinates = coordinates_for(problem, Combo())
+    facts = fact_columns(coordinates)
+    candidates = distinct(options)[:40]
+    sampler = Sampler(context.domain, parameters([*candidates, *(c.value for c in facts)]), leads.seed)
+    samples = list(filter(None, (sampler.draw("generic") for _ in range(3))))
+    for vector in candidates if samples and facts else ():
+        target = coordinates(-inner(vector, vector))
+        usable = not any(variables(parts(c)[1]) for c in vector.terms.values())
+        if target and usable and all(map(Linear(target, [*facts, *squares([vector])]).support, samples)):
+            return vector
+    return None

@@ -1,0 +1,115 @@
+"""Builds the tree of a proof: the statement's own cases, then boundaries and changes of sign."""
+
+from dataclasses import dataclass, field, replace
+
+from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.problem import Case, Problem, Written, derive
+from lemmas.checker.steps.ratio import Ratio, variables, write
+from lemmas.checker.steps.symbolic import Branch
+from lemmas.meaning.statement import Statement
+from lemmas.search.steps.cone import write_vector
+from lemmas.search.steps.forgetting import forgettable
+from lemmas.search.steps.leaves import close, vanishing
+from lemmas.search.steps.norms import Node
+from lemmas.search.steps.quadratic import Leads
+from lemmas.search.steps.samples import Sample
+
+MOST_CASES = 400
+MOST_TURNS = 3
+MOST_SPLITS = 8
+
+
+@dataclass
+class Prover:
+    """After a failure, `stuck` holds the cases that were not proved, with any parameter points that look false."""
+
+    statement: Statement
+    seed: int
+    idle: frozenset[str] = frozenset()  # operators whose classes are not to be used
+    opaque: tuple[str, ...] = ()  # points whose definitions are not to be used
+    stuck: list[tuple[Case, list[Sample]]] = field(default_factory=list)
+    _proved: dict[str, Node] = field(default_factory=dict)
+    _visited: int = 0
+
+    def prove(self, thorough: bool) -> Node | None:
+        """A proof for the checker. Raises `Unsupported` if the statement is beyond the algebra."""
+        self.stuck, self._visited = [], 0
+        turns = MOST_TURNS if thorough else 0
+        names, lossless = forgettable(self.statement)
+        for forgotten in dict.fromkeys([(*names, *self.opaque), *[self.opaque] * (not lossless)]):
+            found = self._tree(Case(forgotten=forgotten), thorough, turns)
+            self.stuck = [(replace(case, forgotten=()), suspects) for case, suspects in self.stuck]
+            if found is not None:
+                return {"forget": list(forgotten), "then": found} if forgotten else found
+        return None
+
+    def rules_out(self, case: Case) -> bool:
+        """Whether a case in which the statement is undefined cannot occur."""
+        return self._tree(case, True, 1) is not None
+
+    def _tree(self, case: Case, thorough: bool, turns: int) -> Node | None:
+        if repr(case) in self._proved:
+            return self._proved[repr(case)]
+        self._visited += 1
+        if self._visited > MOST_CASES:
+            raise Unsupported(f"it has more than {MOST_CASES} cases")
+        try:
+            found = self._leaf(case, self._derive(case), thorough, turns)
+        except Branch as branch:
+            cases = case.choose(branch.label, True), case.choose(branch.label, False)
+            found = self._both({"if": branch.label}, cases, thorough, turns)
+        if found is not None:
+            self._proved[repr(case)] = found
+        return found
+
+    def _derive(self, case: Case) -> Problem:
+        problem = derive(self.statement, case)
+        for name in self.idle & problem.hypotheses.keys():
+            for hypothesis in problem.hypotheses[name]:
+                problem.context.facts.pop(hypothesis.label, None)
+        graphs = {name: graph for name, graph in problem.graphs.items() if name not in self.idle}
+        return replace(problem, graphs=graphs, hypotheses={name: problem.hypotheses[name] for name in graphs})
+
+    def _both(self, head: Node, cases: tuple[Case, Case], thorough: bool, turns: int) -> Node | None:
+        first = self._tree(cases[0], thorough, turns)
+        second = None if first is None else self._tree(cases[1], thorough, turns)
+        return None if second is None else {**head, "then": first, "else": second}
+
+    def _split(self, case: Case, text: Written, relation: str, turns: int) -> Node | None:
+        cases = case.split(text, relation), case.split(text, "!=" if relation == "=" else "<")
+        return self._both({"split": text, "is": relation}, cases, True, turns)
+
+    def _leaf(self, case: Case, problem: Problem, thorough: bool, turns: int) -> Node | None:
+        context, known = problem.context, len(problem.context.bindings.names)
+        if context.domain.is_empty():
+            return {}
+        leads = Leads(self.seed, thorough)
+        found = close(problem, leads)
+        if found is not None:
+            return self._with_poles(case, problem, found, list(dict.fromkeys(leads.poles)), turns)
+        self.stuck.append((case, [*leads.doubts[:2], *leads.suspects]))
+        if not thorough or len(case.splits) >= MOST_SPLITS:
+            return None
+        names = context.bindings.names
+        usable = sorted((poly for poly in leads.turns if max(variables(poly)) < known), key=lambda poly: len(str(poly)))
+        for poly in usable if turns else ():  # The sign of a quotient, say, which the vectors may settle.
+            if variables(poly) <= context.derived:
+                return self._split(case, write(poly, names), ">=", turns - 1)
+        zero = vanishing(problem, leads)
+        if zero is not None and all(text != write_vector(context, zero) for text, _ in case.splits):
+            return self._split(case, write_vector(context, zero), "=", turns)
+        if not turns or leads.suspects:
+            return None
+        for poly, signs in context.domain.conditions.items():  # An equation that is written as two inequalities.
+            if len(signs) == 2 and 0 in signs and max(variables(poly)) < known and context.domain.holds(poly, "="):
+                return self._split(case, write(poly, names), "=", turns - 1)
+        return self._split(case, write(usable[0], names), ">=", turns - 1) if usable else None
+
+    def _with_poles(self, case: Case, problem: Problem, leaf: Node, poles: list[Ratio], turns: int) -> Node | None:
+        """The leaf holds where its denominators are not 0. Where one is, the statement is proved anew."""
+        if not poles:
+            return leaf
+        text = write(poles[0], problem.context.bindings.names)
+        edge = None if (text, "=") in case.splits else self._tree(case.split(text, "="), True, min(turns, 1))
+        rest = None if edge is None else self._with_poles(case.split(text, "!="), problem, leaf, poles[1:], turns)
+        return None if rest is None else {"split": text, "is": "=", "then": edge, "else": rest}

@@ -1,0 +1,188 @@
+"""Rational points of a parameter domain: generic ones for proofs, plain and extreme ones for counterexamples."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import chain, pairwise
+from random import Random
+from typing import Any, Literal
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
+from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, script
+from lemmas.formulas.numbers import fraction, rational
+
+Style = Literal["generic", "plain", "edge"]
+_PLAIN = [Fraction(text) for text in ("1", "1/2", "2", "0", "1/4", "3/4", "3", "-1", "3/2", "1/3", "4", "-2")]
+_TINY = fmpq(1, 10**13)
+
+
+def simplest(low: Fraction, high: Fraction) -> Fraction:
+    """The rational of least denominator in a closed interval."""
+    if low <= 0 <= high:
+        return Fraction(0)
+    if high < 0:
+        return -simplest(-high, -low)
+    (a, b), (c, d), (p, q, r, s) = low.as_integer_ratio(), high.as_integer_ratio(), (1, 0, 0, 1)
+    while (ceiling := -(-a // b)) * d > c:  # One term of the continued fraction that both ends share.
+        whole = ceiling - 1
+        a, b, c, d, p, q, r, s = d, c - whole * d, b, a - whole * b, p * whole + r, q * whole + s, p, q
+    return Fraction(p * ceiling + r, q * ceiling + s)
+
+
+def nearby(value: float, tolerance: float) -> Any:
+    """The simplest rational within the tolerance."""
+    return rational(simplest(Fraction(value - tolerance), Fraction(value + tolerance)))
+
+
+class Sample:
+    """Values of the variables. Those that were not drawn are 1."""
+
+    def __init__(self, values: dict[int, Any]) -> None:
+        self.values = values
+        self._all = [values.get(index, fmpq(1)) for index in range(VARIABLES)]
+        self._floats: dict[Ratio, float] = {}
+
+    def exact(self, value: Coef) -> Any:
+        """Raises ZeroDivisionError at a pole."""
+        return value.top(*self._all) / value.bottom(*self._all) if isinstance(value, Ratio) else fmpq(0) + value
+
+    def __call__(self, value: Coef) -> float:
+        if not isinstance(value, Ratio):
+            return float(value)
+        if value not in self._floats:
+            self._floats[value] = float(self.exact(value))
+        return self._floats[value]
+
+
+def interior(conditions: Iterable[Condition]) -> list[Condition]:
+    return [(poly, signs - {0} or signs) for poly, signs in conditions]
+
+
+def solve(conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
+    """A point from z3, with irrational values rounded. A fresh context keeps it independent of earlier questions."""
+    import z3
+
+    solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
+    solver.set("rlimit", work, "timeout", PATIENCE)
+    solver.from_string(script(conditions))
+    if solver.check() != z3.sat:
+        return None
+    model = solver.model()
+    found = {int(name.name()[1:]): model[name] for name in model.decls() if name.arity() == 0}
+    return Sample(
+        {i: rational((v.approx(30) if z3.is_algebraic_value(v) else v).as_fraction()) for i, v in found.items()}
+    )
+
+
+class Sampler:
+    """Draws one variable at a time, from the stretches of the line that the conditions leave it."""
+
+    def __init__(self, domain: Domain, used: Iterable[int], seed: int, whole: Iterable[int] = ()) -> None:
+        used = set(used)
+        self.conditions = domain.near(used)
+        self.order = sorted(used.union(*(variables(poly) for poly, _ in self.conditions)))
+        self.whole, self.random = set(whole), Random(seed)
+        self._last = {i: [c for c in self.conditions if max(variables(c[0])) == i] for i in self.order}
+        self._anchor: Sample | None = None
+        self._asked = False
+
+    def draw(self, style: Style) -> Sample | None:
+        for attempt in range(24):
+            if attempt == 12 and not self._asked:
+                self._asked, self._anchor = True, solve(interior(self.conditions))
+            if attempt >= 12 and self._anchor is None and style == "generic":
+                return None
+            found = self._sequential(style) if attempt < 12 or self._anchor is None else self._wander(style)
+            if found is not None:
+                return found
+        return self._anchor
+
+    def violating(self, value: Coef) -> Sample | None:
+        """A generic point at which the value is negative."""
+        region = Domain()
+        region.conditions = dict(self.conditions)
+        region.add(value, "<")
+        return None if region.impossible else Sampler(region, self.order, self.random.getrandbits(32)).draw("generic")
+
+    def _sequential(self, style: Style) -> Sample | None:
+        values: dict[int, Any] = {}
+        for index in self.order:
+            values[index] = self._pick(index, self._last[index], values, style)
+            if values[index] is None:
+                return None
+        return Sample(values)
+
+    def _wander(self, style: Style) -> Sample | None:
+        """Where drawing in order runs into dead ends, move from a known point along one axis at a time."""
+        assert self._anchor is not None
+        values = {index: self._anchor.values.get(index, fmpq(1)) for index in self.order}
+        for index in self.order * 2:
+            linked = [c for c in self.conditions if index in variables(c[0])]
+            found = self._pick(index, linked, {i: v for i, v in values.items() if i != index}, style)
+            values[index] = values[index] if found is None else found
+        return Sample(values)
+
+    def _pick(self, index: int, conditions: list[Condition], values: dict[int, Any], style: Style) -> Any:
+        lines = [(_restricted(poly, index, values), signs) for poly, signs in conditions]
+        roots = sorted({root for line, _ in lines for root in _roots(line)})
+
+        polys = [
+            (fmpq_poly([rational(line.get(e, 0)) for e in range(max(line, default=0) + 1)]), s) for line, s in lines
+        ]
+
+        def allowed(x: Fraction) -> bool:
+            heights = ((poly(rational(x)), signs) for poly, signs in polys)
+            return (index not in self.whole or x.denominator == 1) and all(
+                abs(y) < _TINY if signs == SIGNS["="] else (y > 0) - (y < 0) in signs for y, signs in heights
+            )
+
+        ends = (
+            [roots[0] - 4 - abs(roots[0]), *roots, roots[-1] + 4 + abs(roots[-1])] if roots else [_PLAIN[3], _PLAIN[6]]
+        )
+        spans = list(pairwise(ends))
+        self.random.shuffle(spans)
+        first: list[Fraction] = []
+        if style == "edge" and self.random.random() < 0.5:
+            first = self.random.sample(roots, len(roots))
+        elif style != "generic":
+            first = self.random.sample(_PLAIN, self.random.choice((0, 3, 12))) + _PLAIN * (style == "plain")
+        whole = index in self.whole
+        inside = (x for a, b in spans if whole or allowed((a + b) / 2) for x in self._inside(a, b, style, whole))
+        return next((rational(x) for x in chain(first, inside, roots) if allowed(x)), None)
+
+    def _inside(self, low: Fraction, high: Fraction, style: Style, whole: bool) -> list[Fraction]:
+        if whole:
+            return [Fraction(math.floor(low) + step) for step in (self.random.choice((0, 1, 2, 9)), 1, 0)]
+        if style == "generic":
+            at, slack = Fraction(self.random.uniform(0.12, 0.88)), Fraction(1, 30_000)
+        else:
+            gap = Fraction(1, self.random.choice((3, 10, 100))) if style == "edge" else Fraction(1, 2)
+            at, slack = self.random.choice((gap, 1 - gap)), gap / 2
+        return [simplest(low + (high - low) * (at - slack), low + (high - low) * (at + slack))]
+
+
+def _restricted(poly: Ratio, index: int, values: dict[int, Any]) -> dict[int, Fraction]:
+    """The polynomial in one variable, as exponent -> coefficient."""
+    line: dict[int, Any] = {}
+    for c, powers in monomials(poly.top):
+        term = math.prod((values[i] ** e for i, e in powers.items() if i != index), start=c)
+        line[powers.get(index, 0)] = line.get(powers.get(index, 0), 0) + term
+    return {e: fraction(c) for e, c in line.items() if c}
+
+
+def _roots(line: dict[int, Fraction]) -> list[Fraction]:
+    """The real roots: exact where they are rational, and close otherwise."""
+    if max(line, default=0) <= 1:
+        return [-line.get(0, Fraction(0)) / line[1]] if 1 in line else []
+    found = []
+    for factor, _ in factors(sum(generator(0) ** e * rational(c) for e, c in line.items()))[1]:
+        part = _restricted(factor, 0, {})
+        if max(part) == 1:
+            found += _roots(part)
+        else:
+            roots = np.roots([float(part.get(e, 0) / part[max(part)]) for e in range(max(part), -1, -1)])
+            found += [Fraction(float(root.real)) for root in roots if root.imag == 0]
+    return found

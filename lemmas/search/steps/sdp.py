@@ -1,0 +1,95 @@
+"""Small semidefinite programs in floats, solved by Clarabel."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy.sparse import csc_matrix
+
+from lemmas.search.steps.cone import Floats
+
+BOUND = 1e5
+
+
+@cache
+def _settings() -> Any:
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_iter, settings.max_threads = False, 60, 1
+    settings.chordal_decomposition_enable = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
+    return settings
+
+
+def minimise(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> Floats | None:
+    """The `t` of least `cost @ t`. With `s = (1, t)`: `zero @ s = 0`, `positive @ s >= 0`, `pencil @ s` is PSD."""
+    size = len(pencil)
+    rows, columns = np.tril_indices(size)
+    packed = pencil[rows, columns] * np.where(rows == columns, 1, np.sqrt(2))[:, None]
+    table = np.vstack([zero, positive, packed])
+    cones = [clarabel.ZeroConeT(len(zero)), clarabel.NonnegativeConeT(len(positive))]
+    cones += [clarabel.PSDTriangleConeT(size)] * (size > 0)
+    nothing = csc_matrix((len(cost), len(cost)))
+    try:
+        found = clarabel.DefaultSolver(
+            nothing, cost, csc_matrix(-table[:, 1:]), table[:, 0], cones, _settings()
+        ).solve()
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # How Clarabel reports a failed factorisation.
+            raise
+        return None
+    t = np.array(found.x)
+    return None if "Infeasible" in str(found.status) or not np.isfinite(t).all() else t
+
+
+def row_space(table: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    """Orthonormal rows that span the table's rows, and rows that span the rest."""
+    _, values, rows = np.linalg.svd(table, full_matrices=len(table) < table.shape[1])
+    rank = int((values > tolerance).sum())
+    return rows[:rank], rows[rank:]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Constraints on `t` as in `minimise`. The pencil is kept whole, and solved without its common kernel."""
+
+    zero: Floats
+    positive: Floats
+    pencil: Floats
+
+    def only(self, kept: list[int]) -> "Program":
+        """The program with every other variable at 0."""
+        at = [0, *(k + 1 for k in kept)]
+        return Program(self.zero[:, at], self.positive[:, at], self.pencil[:, :, at])
+
+    def _reduced(self) -> tuple[Floats, Floats, Floats]:
+        pencil, count = self.pencil, self.pencil.shape[2] - 1
+        if len(pencil):
+            basis, _ = row_space(pencil.transpose(2, 0, 1).reshape(-1, len(pencil)), 1e-11)
+            pencil = (basis @ pencil.transpose(2, 0, 1) @ basis.T).transpose(1, 2, 0)
+        box = np.hstack([np.ones((2 * count, 1)), np.vstack([np.eye(count), -np.eye(count)]) / BOUND])
+        return self.zero[self.zero.any(axis=1)], np.vstack([self.positive[self.positive.any(axis=1)], box]), pencil
+
+    def centre(self) -> tuple[float, Floats]:
+        """The greatest least eigenvalue, up to 1, and a point amid those that attain it."""
+        zero, positive, pencil = self._reduced()
+        count = pencil.shape[2] - 1
+        if count == 0:
+            worst = [1.0, *positive[:, 0], *-abs(zero[:, 0]), *np.linalg.eigvalsh(pencil[:, :, 0])]
+            return min(worst), np.zeros(0)
+        cap = np.eye(1, count + 2) - np.eye(1, count + 2, count + 1)
+        widened = [np.hstack([part, np.zeros((len(part), 1))]) for part in (zero, positive)]
+        pencil = np.concatenate([pencil, -np.eye(len(pencil))[:, :, None]], axis=2)
+        t = minimise(-np.eye(count + 1)[count], widened[0], np.vstack([widened[1], cap]), pencil)
+        if t is None:
+            return -np.inf, np.zeros(count)
+        at = np.append(1, t)
+        return min([*(np.linalg.eigvalsh(pencil @ at) + t[-1]), t[-1], *(widened[1] @ at + max(t[-1], 0))]), t[:-1]
+
+    def least(self, cost: Floats, slack: float = 1e-9) -> Floats | None:
+        """The point of least cost, with the constraints relaxed a little so that they have an interior."""
+        zero, positive, pencil = self._reduced()
+        positive[:, 0] += slack
+        pencil[:, :, 0] += slack * np.eye(len(pencil))
+        return minimise(cost, zero, positive, pencil)

@@ -1,5 +1,0 @@
-"""Exact decisions about real sequences given by formulas: ranges, limits and series."""
-
-from lemmas.sequences.decision import Decision, decide
-
-__all__ = ["Decision", "decide"]

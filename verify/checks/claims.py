@@ -1,0 +1,168 @@
+"""A `[[claims]]` entry: each link of its chain is decided, and then the claim is watched along random runs."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import takewhile
+from typing import Any
+
+import msgspec
+
+from lemmas.checker.steps.evidence import check_proved, check_refuted
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting
+from lemmas.notation.printer import show
+from lemmas.notation.terms import Term
+from lemmas.search.steps.decision import Answer, decide_link
+from verify.model import Audit, Claim, Outcome
+
+_WEAKEST_FIRST = ("refuted", "undecided", "open", "proved")
+_ENOUGH_INSTANCES = 100
+_RECENT = 12  # earlier claims that are tried as lemmas
+
+
+@lru_cache(maxsize=256)
+def _read(setting: Setting, says: str) -> tuple[Term, ...]:
+    return setting.conditions(says)
+
+
+def _links(audit: Audit, claim: Claim) -> tuple[Term, ...]:
+    return _read(audit.setting, claim.says)
+
+
+def _is_asymptotic(audit: Audit, claim: Claim) -> bool:
+    return any(map(audit.setting.is_asymptotic, _links(audit, claim)))
+
+
+def _reads_vectors(audit: Audit, claim: Claim) -> bool:
+    """A number that the iterates decide, such as an adaptive step, counts."""
+    setting, links = audit.setting, _links(audit, claim)
+    names = {part.name for link in links for part in setting.reads(link)}
+    return any(map(setting.reads_vectors, [*links, *(d.body for d in setting.definitions.values() if d.name in names)]))
+
+
+def _pointwise(audit: Audit, claims: Iterable[Claim]) -> list[Term]:
+    return [link for claim in claims for link in _links(audit, claim) if not audit.setting.is_asymptotic(link)]
+
+
+def _used(audit: Audit, claim: Claim) -> list[Claim]:
+    """The claims that it names in `using`, and those that they name, in the order of the file."""
+    ids = set(claim.using)
+    for other in reversed(audit.claims):
+        ids.update(other.using if other.id in ids else ())
+    return [other for other in audit.claims if other.id in ids]
+
+
+def decide_links(audit: Audit, claim: Claim, seed: int, effort: int = 2) -> list[Answer]:
+    """The answers for the links in turn, up to the first that is refuted. Nothing is run."""
+    setting, answers = audit.setting, []
+    extra = setting.conditions(claim.assume)
+    hints = _pointwise(audit, _used(audit, claim))
+    earlier = _pointwise(audit, reversed(list(takewhile(lambda other: other.id != claim.id, audit.claims))[-_RECENT:]))
+    for link in _links(audit, claim):
+        if setting.is_asymptotic(link):
+            answers.append(Answer("open", "a limit of the iterates is tested by runs alone"))
+        else:
+            answers.append(decide_link(setting, link, extra, seed, hints, effort, earlier))
+        if answers[-1].verdict == "refuted":
+            break
+    return answers
+
+
+def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
+    if _is_asymptotic(audit, claim):
+        from verify.checks.sequence_claims import check_sequence_claim
+
+        outcome = check_sequence_claim(audit, claim, seed)
+        if outcome.verdict in ("proved", "refuted") or not _reads_vectors(audit, claim):
+            return outcome
+        if "x" not in audit.setting.definitions and not _pointwise(audit, [claim]):  # There is nothing to run.
+            return outcome
+    links, answers = _links(audit, claim), decide_links(audit, claim, seed)
+    at = min(range(len(answers)), key=lambda at: _WEAKEST_FIRST.index(answers[at].verdict))
+    weakest = answers[at]
+    if weakest.verdict == "proved":
+        return _confirmed(_proved(links, answers), _watch(audit, claim, seed))
+    place = f"link {at + 1} of {len(links)}: " * (len(links) > 1)
+    details = [f"Link {at + 1}:", f"    {show(links[at])}"] * (len(links) > 1) + weakest.details
+    extra = {"link": at + 1} if len(links) > 1 else {}
+    if weakest.verdict == "open":
+        outcome = _unproved(weakest, _watch(audit, claim, seed), seed)
+        return msgspec.structs.replace(
+            outcome, reason=place + outcome.reason, details=details + outcome.details, extra=outcome.extra | extra
+        )
+    evidence = weakest.evidence and {"link": at + 1, **weakest.evidence}
+    return Outcome(
+        verdict=weakest.verdict, reason=place + weakest.reason, details=details, evidence=evidence, extra=extra
+    )
+
+
+def _proved(links: Sequence[Term], answers: Sequence[Answer]) -> Outcome:
+    evidence = {"links": [answer.evidence for answer in answers]}
+    if len(links) == 1:
+        return Outcome(verdict="proved", reason=answers[0].reason, details=answers[0].details, evidence=evidence)
+    details = []
+    for number, (link, answer) in enumerate(zip(links, answers, strict=True), 1):
+        details += [
+            f"Link {number}:",
+            f"    {show(link)}",
+            *(f"  {line}" for line in answer.details or [answer.reason]),
+        ]
+    return Outcome(verdict="proved", reason=f"all {len(links)} links hold", details=details, evidence=evidence)
+
+
+def _watch(audit: Audit, claim: Claim, seed: int) -> Outcome | None:
+    if "x" not in audit.setting.definitions or not _reads_vectors(audit, claim):
+        return None
+    from verify.runs import watch_claim
+
+    return watch_claim(audit, claim, seed)
+
+
+def _confirmed(proved: Outcome, watched: Outcome | None) -> Outcome:
+    if watched is None or (watched.verdict != "supported" and not watched.extra.get("violated")):
+        return proved
+    if watched.extra.get("violated"):
+        contradiction = f"a run violates the proved claim: {watched.reason}"
+        return msgspec.structs.replace(
+            proved, contradiction=contradiction, details=proved.details + watched.details, runs=watched.runs
+        )
+    return msgspec.structs.replace(
+        proved, details=[*proved.details, f"Runs agree: {watched.reason}."], runs=watched.runs
+    )
+
+
+def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:
+    """`supported` needs a search that really met the assumptions, and no run against it."""
+    if watched is not None and (watched.extra.get("violated") or watched.extra.get("suspicious") or not answer.tried):
+        return watched
+    obstacle = f" ({answer.reason})" * bool(answer.reason)
+    ran = watched is not None and watched.verdict == "supported"
+    runs: dict[str, Any] = {**((watched and watched.runs) or {}), "seed": seed, "small_instances": answer.tried}
+    if answer.tried < _ENOUGH_INSTANCES and not ran:
+        reason = f"no proof{obstacle}, and only {answer.tried} random instances met the assumptions"
+        return Outcome(verdict="undecided", reason=reason, runs=runs)
+    reason = f"no proof{obstacle}, and no violation on {answer.tried} small instances"
+    return Outcome(verdict="supported", reason=reason + (f"; {watched.reason}" if watched and ran else ""), runs=runs)
+
+
+def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
+    """None if a saved `proved` or `refuted` stands, and otherwise why not. Nothing is searched."""
+    if _is_asymptotic(audit, claim) and "counterexample" not in (outcome.evidence or {}):
+        from verify.checks.sequence_claims import recheck_sequence_claim
+
+        return recheck_sequence_claim(audit, claim, outcome)
+    setting, links, evidence = audit.setting, _links(audit, claim), outcome.evidence or {}
+    extra = setting.conditions(claim.assume)
+    try:
+        if outcome.verdict == "refuted":
+            if evidence.get("link") not in range(1, len(links) + 1):
+                return "the evidence is no counterexample to a link of the claim"
+            check_refuted(setting, links[int(evidence["link"]) - 1], extra, evidence)
+        elif not isinstance(proofs := evidence.get("links"), list) or len(proofs) != len(links):
+            return "the evidence does not hold a proof of each link"
+        else:
+            for link, proof in zip(links, proofs, strict=True):
+                check_proved(setting, link, extra, proof)
+    except Rejected as error:
+        return str(error)
+    return None

@@ -1,0 +1,120 @@
+"""Verifies saved results again, from the text of their files and their evidence, with no search."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from verify.checks.entries import Check, checks, recheck
+from verify.model import FORMAT, Outcome
+from verify.results import InputError, Progress, Report, Result, Source, digest
+from verify.workers.pool import Call, run_calls
+
+Standing = Literal["verified", "inexact", "failed"]
+
+
+class Recheck(Struct, frozen=True, kw_only=True):
+    """How one saved result stands. `inexact` is a `supported` or `undecided`, which has no certificate to verify."""
+
+    file: str
+    id: str
+    kind: str
+    verdict: str
+    standing: Standing
+    reason: str = ""
+
+
+class Review(Struct, frozen=True, kw_only=True):
+    """What `fejer check` found."""
+
+    format: int = FORMAT
+    results: list[Recheck]
+
+    @property
+    def ok(self) -> bool:
+        return all(result.standing != "failed" for result in self.results)
+
+
+def review(report: Report, jobs: int | None, timeout: float, progress: Progress | None = None) -> Review:
+    if not report.results and not report.files:
+        raise InputError("the file holds no results to check")
+    if report.command.startswith("fejer conditions "):
+        raise InputError("these are findings on conditions; what can be checked is the output of `fejer audit`")
+    sources = {source.file: source for source in report.files}
+    asked, unreadable = _asked(report)
+    encoded = {file: msgspec.json.encode(sources[file].audit).decode() for file in {file for file, _ in asked}}
+    copies = Counter((result.file, result.id) for result in report.results)
+    faults: dict[int, str] = {}
+    calls: dict[int, Call] = {}
+    for at, result in enumerate(report.results):
+        if result.file not in sources or result.file in unreadable:
+            faults[at] = unreadable.get(result.file, "the text of its file is not saved with it")
+        elif copies[result.file, result.id] > 1:
+            faults[at] = "it is saved more than once"
+        elif fault := _mismatch(result, asked.get((result.file, result.id))):
+            faults[at] = fault
+        elif result.verdict in ("proved", "refuted"):
+            outcome = {name: getattr(result, name) for name in Outcome.__struct_fields__}
+            calls[at] = Call(recheck, encoded[result.file], (result.id, outcome))
+    positions = list(calls)
+    with closing(run_calls(list(calls.values()), jobs, timeout)) as replies:
+        for done, reply in enumerate(replies, 1):
+            if reply.value is not None:
+                faults[positions[reply.position]] = (
+                    "its evidence cannot be verified: " * bool(reply.failure) + reply.value
+                )
+            if progress:
+                progress(done, len(calls), report.results[positions[reply.position]].id)
+    found = [_standing(result, faults.get(at), sources.get(result.file)) for at, result in enumerate(report.results)]
+    return Review(results=[*found, *_missing(asked, copies, unreadable)])
+
+
+def _asked(report: Report) -> tuple[dict[tuple[str, str], Check], dict[str, str]]:
+    """The checks that the saved texts ask for, and why any text cannot be read."""
+    asked, unreadable = {}, {}
+    counts = Counter(source.file for source in report.files)
+    for source in report.files:
+        try:
+            if counts[source.file] > 1:
+                raise InputError("it is saved more than once")
+            asked.update({(source.file, check.id): check for check in checks(source.audit, report.only)})
+        except InputError as error:
+            unreadable[source.file] = f"the saved text of the file cannot be read: {error}"
+    return asked, unreadable
+
+
+def _mismatch(result: Result, check: Check | None) -> str | None:
+    """What is wrong with a result before its evidence is looked at."""
+    if check is None:
+        return "the saved text of the file has no such id"
+    for name, value in check.heading().items():
+        if getattr(result, name) != value:
+            return f"its '{name}' differs from that in the saved text of the file"
+    if result.contradiction:
+        return f"it records a contradiction: {result.contradiction}"
+    if result.verdict in ("proved", "refuted") and not result.evidence:
+        return f"it is {result.verdict}, and has no evidence"
+    return None
+
+
+def _standing(result: Result, fault: str | None, source: Source | None) -> Recheck:
+    if not fault and source and result.digest != digest(result, source):
+        fault = "the result, or the text of its file, was changed after it was saved"
+    standing: Standing = "failed" if fault else "verified" if result.verdict in ("proved", "refuted") else "inexact"
+    return Recheck(
+        file=result.file, id=result.id, kind=result.kind, verdict=result.verdict, standing=standing, reason=fault or ""
+    )
+
+
+def _missing(
+    asked: dict[tuple[str, str], Check], copies: Counter[tuple[str, str]], unreadable: dict[str, str]
+) -> Iterator[Recheck]:
+    for (file, id), check in asked.items():
+        if not copies[file, id]:
+            reason = "the saved text of the file asks for it, and its result is missing"
+            yield Recheck(file=file, id=id, kind=check.heading()["kind"], verdict="", standing="failed", reason=reason)
+    for file in sorted(set(unreadable) - {file for file, _ in copies}):
+        yield Recheck(file=file, id="", kind="", verdict="", standing="failed", reason=unreadable[file])

@@ -1,0 +1,106 @@
+"""One run: sources in, a `Report` out."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+
+import msgspec
+
+from lemmas.errors import suggestion
+from verify import DEFAULT_TIMEOUT, __version__
+from verify.checks.entries import Check, checks, decide
+from verify.model import Audit
+from verify.reading.audits import read
+from verify.results import InputError, Problem, Progress, Report, Result, Source, digest
+from verify.workers.pool import Call, Reply, run_calls
+
+Planned = tuple[Source, Check]
+
+
+def plan(found: Iterable[Source | InputError], only: Sequence[str] = ()) -> tuple[list[Planned], list[Problem]]:
+    """Every check with its source, and the files that cannot be read. An id that none has raises `InputError`."""
+    planned: list[Planned] = []
+    errors: list[InputError] = []
+    known: set[str] = set()
+    seen: set[tuple[str, str]] = set()
+    owners: dict[tuple[str, str], str] = {}
+    for source in found:
+        if isinstance(source, InputError):
+            errors.append(source)
+        elif (key := (source.paper, source.file if source.paper else os.path.abspath(source.file))) not in seen:
+            seen.add(key)
+            try:
+                audit = _read_within_paper(source, owners)
+            except InputError as error:
+                errors.append(error)
+                continue
+            known |= {id for check in checks(audit) for id in (check.id, check.entry.id)}
+            planned += [(source, check) for check in checks(audit, only)]
+    for id in only:
+        if id not in known and not errors:
+            raise InputError(f"no claim, rule or theorem has the id '{id}'" + suggestion(id, known))
+    problems = [Problem(file=e.file, line=e.line, column=e.column, cause=e.cause, excerpt=e.excerpt) for e in errors]
+    return planned, problems
+
+
+def _read_within_paper(source: Source, owners: dict[tuple[str, str], str]) -> Audit:
+    audit, lines = read(source)
+    for id, line in lines.items() if source.paper else ():
+        if (other := owners.setdefault((source.paper, id), source.file)) != source.file:
+            raise InputError(f"duplicate id '{id}': {other} has it too", source.file, line, 1)
+    return audit
+
+
+def check_options(seed: int, jobs: int | None, timeout: float) -> None:
+    if not 0 <= seed < 2**63 or not timeout > 0 or (jobs is not None and jobs < 1):
+        raise InputError("the seed must be from 0 to 2^63 - 1, the timeout positive, and jobs 1 or more")
+
+
+def run(
+    found: Iterable[Source | InputError],
+    *,
+    only: Sequence[str] = (),
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    command: str = "",
+    progress: Progress | None = None,
+) -> Report:
+    """Validate every source, then decide every check."""
+    check_options(seed, jobs, timeout)
+    planned, problems = plan(found, only)
+    return Report(
+        version=__version__,
+        command=command,
+        seed=seed,
+        only=list(only),
+        results=decide_all(planned, seed, jobs, timeout, progress),
+        errors=problems,
+        files=list(dict.fromkeys(source for source, _ in planned)),
+    )
+
+
+def decide_all(
+    planned: Sequence[Planned], seed: int, jobs: int | None, timeout: float, progress: Progress | None = None
+) -> list[Result]:
+    """The results, in the order of the checks."""
+    audits = {source: check.audit for source, check in planned}
+    encoded = {source: msgspec.json.encode(audit).decode() for source, audit in audits.items()}
+    calls = [Call(decide, encoded[source], (check.id, seed)) for source, check in planned]
+    results: dict[int, Result] = {}
+    if progress:
+        progress(0, len(calls), "")
+    with closing(run_calls(calls, jobs, timeout)) as replies:
+        for reply in replies:
+            results[reply.position] = result = _result(*planned[reply.position], reply)
+            if progress:
+                progress(len(results), len(calls), result.id)
+    return [results[position] for position in range(len(calls))]
+
+
+def _result(source: Source, check: Check, reply: Reply) -> Result:
+    outcome = {"verdict": "undecided", "reason": reply.value} if reply.failure else reply.value
+    place = {"file": source.file, "line": read(source).lines[check.entry.id]}
+    fields = {**outcome, **check.heading(), **place, "seconds": round(reply.seconds, 4), "failure": reply.failure}
+    result = msgspec.convert(fields, Result)
+    return msgspec.structs.replace(result, digest=digest(result, source))

@@ -1,0 +1,85 @@
+"""What goes wrong at an end of a range, or beyond it."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from lemmas.explain.formulas import signed_sum
+from lemmas.notation.printer import show
+from lemmas.search.steps.samples import simplest
+from verify.conditions.findings import Cause, End, Trial
+from verify.conditions.parameters import is_consistent
+from verify.conditions.proposal import Guess, Proposal
+from verify.conditions.question import Question, parameters_in
+
+# Decimal places of the distances from an end at which the claim is tried. Only the first makes the end exact.
+_PLACES = (9, 6, 4, 2, 1, 0)
+
+
+def end_of(question: Question, proposal: Proposal, guess: Guess, side: int) -> End:
+    """The end of a range in which the claim is proved. If it is not shown to be exact, it gets a bracket."""
+    text, included = proposal.text(guess, side), guess.included
+    if not guess.bounds:
+        return End(included=False, exact=True, cause="unbounded", reason="the proof needs no bound on this side")
+    for places in _PLACES[:: 2 if question.is_asymptotic else 1]:  # A search for sequences is slow.
+        for value, fixed in _outside(proposal, guess, side, places):
+            if (found := _failure(question, proposal.name, value, fixed)) is not None:
+                (cause, reason, trial), exact = found, places == _PLACES[0]
+                far = _moved(text, side, places + _shift(proposal, guess, side)) if fixed else value
+                ends = None if exact else _ordered(text, far, side)
+                return End(
+                    included=included, exact=exact, cause=cause, reason=reason, beyond=value, bracket=ends, trial=trial
+                )
+    ends = _ordered(text, "oo" if side > 0 else "-oo", side)
+    reason = "beyond it, neither a proof nor a counterexample was found"
+    return End(included=included, exact=False, cause="unknown", reason=reason, bracket=ends)
+
+
+def _ordered(inner: str, outer: str, side: int) -> tuple[str, str]:
+    return (inner, outer) if side > 0 else (outer, inner)
+
+
+def _failure(question: Question, name: str, value: str, fixed: list[str]) -> tuple[Cause, str, Trial | None] | None:
+    """Why the claim does not stand with the name at this value, if that can be shown."""
+    setting, point = question.setting, [f"{name} = {value}", *fixed]
+    edited, where = question.assuming(*point), " and ".join(point)
+    ranges = [show(c) for c in dict.fromkeys(setting.ranges) if name in parameters_in(setting.reads(c))]
+    if ranges and not is_consistent(edited) and is_consistent(question.assuming(*fixed)):
+        return "class", f"the classes of the operators need {' and '.join(ranges)}", None
+    trial = edited.settle()
+    if trial.verdict == "refuted":
+        return "refuted", f"at {where} it is false: {trial.reason}", trial
+    if trial.is_undefined:
+        return "undefined", f"at {where} it is undefined: {trial.lack}", trial
+    return None
+
+
+def _value(proposal: Proposal, guess: Guess, side: int) -> Fraction:
+    """The end, at the first values of the other parameters."""
+    values = (bound.at(proposal.located[0].line.sample) for bound in guess.bounds)
+    return min((value for value in values if value is not None), key=lambda value: value * side)
+
+
+def _shift(proposal: Proposal, guess: Guess, side: int) -> int:
+    """The further places that a small number needs."""
+    end, is_number = _value(proposal, guess, side), all(bound.is_number for bound in guess.bounds)
+    return max(0, len(str(int(1 / abs(end)))) - 1) if end and is_number else 0
+
+
+def _moved(text: str, side: int, places: int) -> str:
+    step = "-" * (side < 0) + (f"1e-{places}" if places else "1")
+    return step if text == "0" else signed_sum([text, step])
+
+
+def _outside(proposal: Proposal, guess: Guess, side: int, places: int) -> Iterator[tuple[str, list[str]]]:
+    """Values of the name, each with any values that the other parameters are to have. A counterexample is rational."""
+    text, end = proposal.text(guess, side), _value(proposal, guess, side)
+    is_rational = all(bound.is_rational for bound in guess.bounds)
+    if is_rational and not guess.included and places == _PLACES[0]:
+        yield text, []
+    places += _shift(proposal, guess, side)
+    if is_rational:
+        yield _moved(text, side, places), []
+        return
+    gap = Fraction(side, 10**places)
+    point = {} if all(bound.is_number for bound in guess.bounds) else proposal.located[0].line.point
+    yield str(simplest(*sorted((end + gap / 2, end + gap)))), [f"{name} = {value}" for name, value in point.items()]

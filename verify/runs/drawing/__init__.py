@@ -1,0 +1,1 @@
+"""Draws instances: operators with a planted solution, parameter rules and starting points."""

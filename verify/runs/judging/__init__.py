@@ -1,0 +1,1 @@
+"""Runs the instances, and judges what the runs show."""

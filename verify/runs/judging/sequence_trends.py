@@ -1,0 +1,82 @@
+"""Whether runs of real sequences seem to meet a condition, judged by their trend. No exact verdict rests on this."""
+
+from collections.abc import Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from lemmas.checker.sequences.claims import reach
+from lemmas.notation.terms import ASYMPTOTICS, Term, walk
+from lemmas.search.sequences.floats import compiled, is_numeric
+
+Table = Mapping[str, Any]  # For each name, a row for each index and a column for each run. The name of n is "".
+NOISE = 1e-7
+SETTLES, DIVERGES = 0.95, 0.995
+
+
+def _rows(term: Term, table: Table) -> Any:
+    lo, hi = min(reach(term)[0], 0), max(reach(term)[1], 0)
+    count = len(table[""]) - (hi - lo)
+
+    def leaf(part: Term) -> Any:
+        return table[""][-lo:][:count] + part.shift if part.op == "n" else table[part.name][part.shift - lo :][:count]
+
+    return np.broadcast_to(compiled(term)(leaf), (count, table[""].shape[1]))
+
+
+def _extrapolated(first: Any, second: Any, last: Any) -> tuple[Any, Any]:
+    """Where three values, each four times as far along as the one before, may be heading."""
+    step, noise = last - second, NOISE * (1 + np.abs(last))
+    ratio = np.abs(step) / np.abs(second - first)
+    ahead = np.where(ratio < SETTLES, 4 * step / (1 - ratio), np.sign(step) * np.inf)
+    ahead = np.where(np.abs(step) <= noise, 0, ahead)
+    leaves = np.isinf(last) | (np.abs(step) > noise) & (ratio > DIVERGES) & (np.abs(last) > 1.1 * np.abs(second))
+    ends = last - step, last + ahead
+    low, high = np.minimum(*ends) - noise, np.maximum(*ends) + noise
+    return np.where(leaves, np.sign(last) * np.inf, low), np.where(leaves, np.sign(last) * np.inf, high)
+
+
+def _range(term: Term, table: Table) -> tuple[Any, Any]:
+    """The plausible values of an asymptotic in each run. They are NaN where it seems to have none."""
+    rows = _rows(term.args[0], table)
+    rows = np.cumsum(rows, axis=0) if term.op == "sum" else rows
+    blocks = [rows[len(rows) // 4 ** (k + 1) : len(rows) // 4**k] for k in (2, 1, 0)]
+    upper = _extrapolated(*(np.fmax.reduce(block) for block in blocks))
+    lower = _extrapolated(*(np.fmin.reduce(block) for block in blocks))
+    if term.op in ("lim", "sum"):
+        low, high = np.maximum(upper[0], lower[0]), np.minimum(upper[1], lower[1])
+        return np.where(low <= high, low, np.nan), np.where(low <= high, high, np.nan)
+    ends, outer = (upper, np.fmax) if term.op.endswith("sup") else (lower, np.fmin)
+    return (
+        ends if term.op.startswith("lim") else (outer(ends[0], outer.reduce(rows)), outer(ends[1], outer.reduce(rows)))
+    )
+
+
+def agreement(condition: Term, table: Table) -> Any:
+    """For each run: 1 if it seems to meet the condition, -1 if it seems to fail it, and 0 if that is unclear."""
+    if is_numeric(condition):
+        return np.where(np.all(_rows(condition, table), axis=0), 1, -1)
+    if condition.op in ("and", "or"):
+        return (np.min if condition.op == "and" else np.max)([agreement(c, table) for c in condition.args], axis=0)
+    unclear = np.zeros(table[""].shape[1], dtype=int)
+    limits = list(dict.fromkeys(part for part in walk(condition) if part.op in ASYMPTOTICS))
+    if len(condition.args) != 2 or len(limits) > 4 or not all(is_numeric(part.args[0]) for part in limits):
+        return unclear
+    signs = []
+    for corner in product(*(_range(part, table) for part in limits)):
+        known = dict(zip(limits, corner, strict=True))
+
+        def leaf(part: Term, known: Mapping[Term, Any] = known) -> Any:
+            return known[part] if part in known else table[part.name][-1]
+
+        left, right = (compiled(side)(leaf) + unclear for side in condition.args)
+        signs.append(np.where(left == right, 0, np.sign(left - right)))
+    least, most = np.min(signs, axis=0), np.max(signs, axis=0)
+    if condition.op in ("=", "<=", ">="):
+        fits = ((least <= 0) | (condition.op == ">=")) & ((most >= 0) | (condition.op == "<="))
+        return np.where(fits, 1, np.where(np.isnan(least), 0, -1))
+    below, above = most < 0, least > 0
+    sure = {"<": below, ">": above}.get(condition.op, below | above)
+    never = {"<": least >= 0, ">": most <= 0}.get(condition.op, (least == 0) & (most == 0))
+    return np.where(sure, 1, np.where(never, -1, 0))
