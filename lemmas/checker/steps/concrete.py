@@ -67,6 +67,8 @@ class Concrete(Evaluator):
             r = fmpq(1) if term.op == "P" else self.value(term.args[0])
             if sign(r) < 0:
                 raise Undefined(f"the parameter of {show(term)} is negative")
+            if (m := self.setting.operators[term.name].concavity) is not None and sign(r * self.value(m) - 1) >= 0:
+                raise Undefined(f"the parameter of {show(term)} is too large for a function that is not convex")
             return operator.resolve(r, point) if sign(r) else point
         if term.op == "value":
             return operator.value(point)

@@ -92,7 +92,7 @@ class Graph:
                 place = name[len(self.name) + 1 : -1]
                 call = "grad" if self.operator.is_smooth else "a_subgradient"
                 self.add(x, self.context.vector(f"{call}({self.name}, {place})"), place)
-        if self.operator.has("quasi_nonexpansive") and self.points and all(p.x != p.u for p in self.points):
+        if self.operator.has_fixed_point and self.points and all(p.x != p.u for p in self.points):
             fixed = self.context.vector(name := f"[a fixed point of {self.name}]")
             self.add(fixed, fixed, name)
 
@@ -101,8 +101,13 @@ class Graph:
         for first, second in (permutations if ordered else combinations)(self.points, 2):
             fixed = first.x == first.u or second.x == second.u
             for cls, margin, _ in inequalities(self.classes, first, second, inner, fixed):
-                label = f"{self.name} is {cls}, at {self.points[first]} and {self.points[second]}"
-                yield Hypothesis(label, cls, first, second, margin)
+                if not (ordered and cls == "lipschitz"):
+                    label = f"{self.name} is {cls}, at {self.points[first]} and {self.points[second]}"
+                    yield Hypothesis(label, cls, first, second, margin)
+        for point, place in self.points.items() if ordered else ():
+            for cls, margin, _ in inequalities(self.classes, point, point, inner):
+                if cls == "lipschitz":
+                    yield Hypothesis(f"{self.name} is {cls}, at {place}", cls, point, point, margin)
 
     def adjoint_facts(self, adjoint: "Graph") -> Iterator[tuple[str, Fact]]:
         for first, here in self.points.items():

@@ -1,14 +1,14 @@
 """The operators of a counterexample, exact, and the test that they exist on the whole space in their classes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import permutations
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
 from lemmas.formulas.numbers import Number, Rejected, Vector, dot, is_semidefinite, rational, sign, vector
-from lemmas.meaning.classes import Classes, Operator, Point, inequalities
+from lemmas.meaning.classes import Classes, Operator, Point, inequalities, sufficient
 
 Bounds = tuple[Number | None, Number | None]
 
@@ -60,7 +60,9 @@ class Formula:
         return Vector(dot(row, v) for row in fmpq_mat(rows).inv().tolist())
 
     def contains(self, x: Vector, u: Vector) -> bool:
-        return self.resolve(fmpq(1), x + u).same(x)
+        """Whether `u` is in the image of `x`: what the linear part leaves of it belongs to the monotone rest."""
+        rest = replace(self, matrix=tuple(row * 0 for row in self.matrix))
+        return rest.resolve(fmpq(1), x + u - self.linear(x)).same(x)
 
     def belongs(self, operator: Operator, classes: Classes) -> bool:
         """Whether this is an operator of all the classes, given with the values of their constants."""
@@ -77,14 +79,16 @@ class Formula:
             return False
         if operator.is_linear and any(self.offset):
             return False
-        if operator.has("quasi_nonexpansive"):
+        if operator.is_function and not all(self._is_lipschitz(c) for cls, c in classes if cls.name == "lipschitz"):
+            return False
+        if operator.has_fixed_point:
             columns = [list(e - self.linear(e)) for e in units]
             if fmpq_mat([*columns, list(self.offset)]).rank() > fmpq_mat(columns).rank():
                 return False
 
         def margins(d: Vector) -> Vector:
             ends = Point(d, self.linear(d), dot(d, self.linear(d)) / 2), Point(d * 0, d * 0)
-            return Vector(found.margin for found in inequalities(classes, *ends, dot, fixed=True))
+            return Vector(found.margin for found in inequalities(sufficient(classes), *ends, dot, fixed=True))
 
         # Each margin is a quadratic form of the difference of the two points. Polarisation gives its matrix.
         forms = [[margins(e + f) - margins(e - f) for f in units] for e in units]
@@ -97,6 +101,13 @@ class Formula:
             "weight": str(self.weight),
             "box": [[None if end is None else str(end) for end in bounds] for bounds in self.box],
         }
+
+    def _is_lipschitz(self, bound: Number) -> bool:
+        """Whether the function is finite, with no subgradient longer than `bound`."""
+        if any(map(any, self.matrix)) or any(bounds != (None, None) for bounds in self.box):
+            return False
+        longest = Vector(abs(a) + self.weight for a in self.offset)
+        return sign(bound * bound - dot(longest, longest)) >= 0
 
     def _is_diagonal(self) -> bool:
         return not any(a for i, row in enumerate(self.matrix) for j, a in enumerate(row) if i != j)
@@ -143,9 +154,9 @@ class Table:
     def belongs(self, operator: Operator, classes: Classes) -> bool:
         """Whether the points meet the classes' inequalities, and a theorem extends them to the whole space."""
         fixed = [point for point in self.points if point.x.same(point.u)]
-        if not self.points or (operator.has("quasi_nonexpansive") and not fixed) or not self._extends(operator):
+        if not self.points or (operator.has_fixed_point and not fixed) or not self._extends(operator):
             return False
-        for first, second in permutations(self.points, 2):
+        for first, second in product(self.points, repeat=2):
             if operator.is_single_valued and first.x.same(second.x) and not first.u.same(second.u):
                 return False
             if any(sign(found.margin) < 0 for found in inequalities(classes, first, second, dot, first in fixed)):
@@ -158,10 +169,17 @@ class Table:
         So do smooth strongly convex functions. Other intersections need not, but on the line they bound only the
         slope, and the broken line through the points will do. Two distinct points show that the classes meet.
         """
-        sharp = [cls for cls, _ in operator.classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
-        if operator.is_linear or (operator.has("quasi_nonexpansive") and len(operator.classes) > 1):
+        classes = [cls for cls, _ in operator.classes if cls.scope != "limits"]
+        if operator.is_linear or operator.has("pseudomonotone", "comonotone"):
             return False
-        if not sharp or len(operator.classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function)):
+        if operator.has_fixed_point and len(classes) > 1:
+            return False
+        if len(classes) < len(operator.classes) and not operator.is_lipschitz:
+            return False
+        if operator.is_function and operator.has("lipschitz"):
+            return all(cls.name in ("lipschitz", "convex", "smooth_convex") for cls in classes)
+        sharp = [cls for cls in classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
+        if not sharp or len(classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function)):
             return True
         spread = any(not point.x.same(self.points[0].x) for point in self.points)
         return spread and (operator.is_function or len(self.points[0].x) == 1)

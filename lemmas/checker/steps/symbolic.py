@@ -15,7 +15,7 @@ from lemmas.formulas.numbers import rational
 from lemmas.meaning.evaluator import Evaluator, as_quotient
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Term
+from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Term, times
 
 NEGATION = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
@@ -153,6 +153,8 @@ class Symbolic(Evaluator):
             return graph.resolve(fmpq(1), point, name)
         r = self.plain(term.args[0])
         self.require(f"{show(term.args[0])} >= 0", r, ">=")
+        if (m := graph.operator.concavity) is not None:
+            self.require(f"{show(times(term.args[0], m))} < 1", r * self.plain(m) - 1, "<")
         return point if self.decide(f"{show(term.args[0])} = 0", scalar(r), "=") else graph.resolve(r, point, name)
 
     def primitive(self, term: Term) -> Combo:

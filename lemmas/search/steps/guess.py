@@ -15,7 +15,7 @@ from lemmas.checker.steps.operators import Formula
 from lemmas.checker.steps.problem import Case, derive
 from lemmas.checker.steps.symbolic import Branch
 from lemmas.formulas.numbers import Vector, rational
-from lemmas.meaning.classes import Classes, Operator, Point, inequalities
+from lemmas.meaning.classes import Classes, Operator, Point, inequalities, sufficient
 from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
@@ -108,7 +108,10 @@ class Draw:
             options += [(a + b) / 2 + (a - b) / 2 * turn for a, b in zip(ends[::2], ends[1::2], strict=False)]
         slopes = np.array(options, dtype=complex) * (not operator.is_set)
         pair = Point(1, slopes, slopes.real / 2), Point(0, 0 * slopes)
-        fits = reduce(np.minimum, (found.margin for found in inequalities(classes, *pair, dot, True))) > -TOLERANCE
+        fits = (
+            reduce(np.minimum, (found.margin for found in inequalities(sufficient(classes), *pair, dot, True)), 0)
+            > -TOLERANCE
+        )
         slope = slopes[np.argmax(fits * (1 + self.random.random(slopes.shape)), axis=0), np.arange(self.size)]
         offset = self._vectors(planted | operator.is_set | operator.is_linear)
         rough = (not operator.is_single_valued) & (slope.imag == 0)

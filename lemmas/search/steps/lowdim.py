@@ -12,7 +12,7 @@ from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import Coef, generator, variables
 from lemmas.checker.steps.signs import SIGNS, Condition
 from lemmas.formulas.numbers import Vector, dot
-from lemmas.meaning.classes import Point, inequalities
+from lemmas.meaning.classes import Point, inequalities, sufficient
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.instances import assemble, simpler
 from lemmas.search.steps.samples import Sample, solve
@@ -74,7 +74,7 @@ class System:
             for entry in image - self._vector(first.u - second.u):
                 self.domain.add(entry, "=")
         unit = Vector([fmpq(1), fmpq(0)][: self.dimension])
-        for found in inequalities(graph.classes, Point(unit, slope), Point(unit * 0, unit * 0), dot, True):
+        for found in inequalities(sufficient(graph.classes), Point(unit, slope), Point(unit * 0, unit * 0), dot, True):
             self.domain.add(found.margin, ">=")
 
     def _solve(self, pins: dict[int, Coef], work: int = WORK) -> Sample | None:

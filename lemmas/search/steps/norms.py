@@ -60,7 +60,7 @@ def _comparisons(problem: Problem) -> Iterator[Comparison]:
         moduli = [c for cls, c in graph.classes if cls.name.startswith("strongly")]
         for first, second in combinations(graph.points, 2):
             dx, du = first.x - second.x, first.u - second.u
-            if not graph.operator.has("quasi_nonexpansive") or first.x == first.u or second.x == second.u:
+            if not graph.operator.has_fixed_point or first.x == first.u or second.x == second.u:
                 yield from (Comparison(du, bound, dx) for bound in graph.steepest)
             for r in graph.steps:
                 yield from (Comparison(dx, one / (1 + r * m), dx + du * r) for m in moduli or [0])
