@@ -17,3 +17,7 @@ def decide(_audit, id, _seed):
         raise KeyError("unforeseen")
     print("a library that prints")
     return Outcome(verdict="proved", reason="by fiat", contradiction="a run violates it" * (fault == "contradict"))
+
+
+def input_is_null(_shared):
+    return os.path.samestat(os.fstat(0), os.stat(os.devnull))

@@ -97,3 +97,8 @@ def test_a_worker_that_has_grown_too_large_is_replaced(limit, processes, monkeyp
     replies = list(pool.run_calls([pool.Call(os.readlink, "/proc/self")] * 2, 1, 60))
     assert [reply.failure for reply in replies] == ["", ""]
     assert len({reply.value for reply in replies}) == processes
+
+
+@posix
+def test_the_pipe_of_calls_is_not_the_standard_input_of_a_worker():
+    assert [reply.value for reply in pool.run_calls([pool.Call(faults.input_is_null, "")], 1, 60)] == [True]

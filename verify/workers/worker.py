@@ -57,12 +57,22 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error)[:300]} ({os.path.basename(frame.filename)}, line {frame.lineno})"
 
 
+def _take_over(standard: int) -> int:
+    """A private descriptor for a standard stream's pipe. The stream itself is left on the null device.
+
+    A library that prints then cannot garble an answer. And on Windows, a library that looks at standard input while
+    it loads would wait for the thread that is reading the pipe, for ever (numpy issue 24290).
+    """
+    private = os.dup(standard)
+    with open(os.devnull, "r+b") as null:
+        os.dup2(null.fileno(), standard)
+    return private
+
+
 def serve() -> None:
-    # The pipes move to private descriptors, so that a library which prints cannot garble an answer.
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(os.dup(0), calls), daemon=True).start()
-    with open(os.dup(1), "wb") as answers:
-        os.dup2(2, 1)
+    threading.Thread(target=_listen, args=(_take_over(0), calls), daemon=True).start()
+    with open(_take_over(1), "wb") as answers:
 
         def say(word: str, value: object = None) -> None:
             answers.write(msgspec.json.encode([word, value], enc_hook=_plain) + b"\n")
