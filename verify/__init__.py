@@ -1,7 +1,10 @@
-"""Audit files to verdicts and reports. See docs/api.md. Each public name is imported on first use."""
+"""Audit files to verdicts and reports. `fejer` has the same public names. Each is imported on first use."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from .namesakes import make_room, own
+from .release import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
+from .release import __version__ as __version__
 
 if TYPE_CHECKING:
     from verify.api import audit, audit_conditions, check, prove
@@ -10,7 +13,6 @@ if TYPE_CHECKING:
     from verify.conditions.findings import Conditions
     from verify.results import InputError, Report, Result
 
-__version__ = "0.1.0"
 __all__ = [
     "Conditions",
     "InputError",
@@ -23,8 +25,6 @@ __all__ = [
     "check",
     "prove",
 ]
-
-DEFAULT_TIMEOUT = 60.0
 
 _MODULES = {
     "Conditions": "conditions.findings",
@@ -43,8 +43,11 @@ _MODULES = {
 def __getattr__(name: str) -> object:
     if name not in _MODULES:
         raise AttributeError(f"module 'verify' has no attribute '{name}'")
-    return getattr(import_module(f"verify.{_MODULES[name]}"), name)
+    return getattr(own(f"verify.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+make_room()

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from lemmas.meaning.setting import Texts, listed
-from verify import DEFAULT_TIMEOUT
 from verify.checks.saved import Review, review
 from verify.checks.session import run
 from verify.conditions.findings import Conditions
 from verify.reading.oneliners import statement_source
 from verify.reading.sources import find_sources
+from verify.release import DEFAULT_TIMEOUT
 from verify.results import InputError, Report, Result, Source
 
 PathLike = str | os.PathLike[str]

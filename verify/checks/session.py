@@ -7,10 +7,10 @@ from contextlib import closing
 import msgspec
 
 from lemmas.errors import suggestion
-from verify import DEFAULT_TIMEOUT, __version__
 from verify.checks.entries import Check, checks, decide
 from verify.model import Audit
 from verify.reading.audits import read
+from verify.release import DEFAULT_TIMEOUT, __version__
 from verify.results import InputError, Problem, Progress, Report, Result, Source, digest
 from verify.workers.pool import Call, Reply, run_calls
 

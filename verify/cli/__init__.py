@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from importlib import import_module
 
-from verify import __version__
+from verify.release import __version__
 
 COMMANDS = {
     "audit": "check the claims, rules and theorems of files, folders or bundled papers",
@@ -73,7 +73,7 @@ def _tidy_termination() -> Iterator[None]:
 
 def _dispatch(words: list[str]) -> int:
     name = words[0] if words and words[0] in COMMANDS else _choose(words)
-    module = import_module(f"verify.cli.{name}")
+    module = import_module(f"{__name__}.{name}")
     parser = argparse.ArgumentParser(
         f"fejer {name}", description=module.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

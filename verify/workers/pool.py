@@ -15,9 +15,12 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from importlib.machinery import PathFinder
 from typing import Any, NamedTuple
 
 import msgspec
+
+from verify.namesakes import HOME, PACKAGES, PREFIX, is_ours
 
 MAX_DEFAULT_JOBS = 4
 MAX_WAIT = 300.0
@@ -49,6 +52,15 @@ class Reply(NamedTuple):
     failure: str = ""
 
 
+def _search_path() -> str:
+    """The caller's path for a worker, in which nothing of the caller's may come before our packages."""
+    path = [os.path.abspath(entry) for entry in sys.path]
+    found = (PathFinder.find_spec(package, path) for package in PACKAGES)
+    if not all(spec and spec.origin and is_ours(spec.origin, spec.name) for spec in found):
+        path.insert(0, str(HOME))
+    return os.pathsep.join(path)
+
+
 class _Worker:
     """One process, and the clock of the call that it is on."""
 
@@ -58,7 +70,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={**os.environ, **_ENVIRONMENT, "PYTHONPATH": _search_path()},
             start_new_session=True,
         )
         self.inbox: _Inbox = queue.SimpleQueue()
@@ -79,7 +91,8 @@ class _Worker:
         self.inbox, self.position = inbox, position
         self.spent, self.running, self.since = 0.0, False, time.monotonic()
         shared, self._shared = None if call.shared == self._shared else call.shared, call.shared
-        line = msgspec.json.encode([call.function.__module__, call.function.__name__, shared, call.arguments]) + b"\n"
+        module = call.function.__module__.removeprefix(PREFIX)
+        line = msgspec.json.encode([module, call.function.__name__, shared, call.arguments]) + b"\n"
         try:
             self.process.stdin.write(line)
             self.process.stdin.flush()
