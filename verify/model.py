@@ -12,9 +12,14 @@ FORMAT = 1
 
 Verdict = Literal["proved", "refuted", "supported", "undecided"]
 Kind = Literal["claim", "rule", "theorem"]
-Finding = Literal["false-theorem", "gap", "slip", "conversion"]
+Finding = Literal["false-theorem", "gap", "slip", "conversion", "example"]
 Expect = Verdict | list[Verdict]
 Texts = str | list[str]
+
+_SETTING_KEYS = (
+    "start", "scalars", "sequences", "vectors", "vector_sequences", "unknowns",
+    "solution", "algorithm", "let", "operators", "assume",
+)  # fmt: skip
 
 
 class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -24,11 +29,13 @@ class Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_
 
 
 class Entry(Table, frozen=True, kw_only=True):
-    """Something to check. `finding` classes a fault for the report, and like `expect` never sways a verdict."""
+    """Something to check. `finding`, `repeats` and `repair` are for the report, and never sway a verdict."""
 
     id: str
     assume: Texts = []
     finding: Finding | None = None
+    repeats: str = ""
+    repair: list[str] = []
 
 
 class Claim(Entry, frozen=True, kw_only=True):
@@ -44,6 +51,7 @@ class Rule(Entry, frozen=True, kw_only=True):
 
 class Theorem(Entry, frozen=True, kw_only=True):
     converges_to: str = "solution"
+    using: list[str] = []
     counterexample: dict[str, Any] | None = None
     expect: Expect | None = None
 
@@ -66,6 +74,8 @@ class Audit(Table, frozen=True, kw_only=True):
     scalars: list[str] = []
     sequences: list[str] = []
     vectors: list[str] = []
+    vector_sequences: list[str] = []
+    unknowns: dict[str, str] = {}
     solution: Texts = []
     algorithm: Texts = []
     let: Texts = []
@@ -79,8 +89,7 @@ class Audit(Table, frozen=True, kw_only=True):
     @property
     def setting(self) -> Setting:
         """The typed setting, built once for each distinct text."""
-        keys = "start", "scalars", "sequences", "vectors", "solution", "algorithm", "let", "operators", "assume"
-        return _setting(msgspec.json.encode({key: getattr(self, key) for key in keys}))
+        return _setting(msgspec.json.encode({key: getattr(self, key) for key in _SETTING_KEYS}))
 
 
 @lru_cache(maxsize=64)

@@ -41,9 +41,10 @@ class Result(Outcome, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def ok(self) -> bool:
-        """Whether the result meets its `expect`, or has none and is `proved` or `supported`."""
+        """Whether the result meets its `expect`, which is `supported` by default. `proved` meets `supported`."""
         sound = not self.contradiction and self.failure != "crash"
-        return sound and self.verdict in (self.expect or ("proved", "supported"))
+        wanted = self.expect or ["supported"]
+        return sound and (self.verdict in wanted or (self.verdict == "proved" and "supported" in wanted))
 
     @property
     def first_n(self) -> int | None:

@@ -1,14 +1,13 @@
 """Tokens to an untyped syntax tree."""
 
 import re
-from collections.abc import Container
 from functools import cache
 from itertools import accumulate
 
 from lark import Lark, Token, Tree, UnexpectedToken
 
 from lemmas.errors import NotationError
-from lemmas.notation.lexer import DECIMAL_COMMA, FORMS, OPERATOR_FORMS, place, tokenize
+from lemmas.notation.lexer import DECIMAL_COMMA, FORMS, OPERATOR_FORMS, Vocabulary, place, tokenize
 
 Syntax = Tree[Token]
 
@@ -44,9 +43,9 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic")
 
 
-def parse(text: str, operators: Container[str], indexed: Container[str]) -> Syntax:
-    """The syntax tree of `text`, given the names of operators and of things that take an index."""
-    tokens = tokenize(text, operators, indexed)
+def parse(text: str, vocabulary: Vocabulary) -> Syntax:
+    """The syntax tree of `text`."""
+    tokens = tokenize(text, vocabulary)
     if not tokens:
         raise NotationError("the formula is empty", text)
     parser = _parser().parse_interactive()

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 from lark import Token
@@ -16,6 +17,10 @@ MAX_NESTING = 40
 CALLS = frozenset({*FUNCTIONS, *ASYMPTOTICS, "min", "max", "abs", "norm", "inner", "if", "even", "odd"})
 OPERATOR_FORMS = frozenset({"J", "prox", "P", "grad", "adj", "N", "subdiff"})
 FORMS = "J(A, r, u), prox(f, r, u), P(C, u), grad(g, u), adj(T, u), N(C, u) and subdiff(f, u)"
+# A file may declare these for its own use.
+WORDS = frozenset(
+    {"ln", "log2", "log10", "ceil", "tanh", "factorial", "eventually", "halfspace", "subgrad", "backtrack"}
+)
 RESERVED = CALLS | {"n", "pi", "oo", "in", "and", "or"}
 
 DASHES = "−–—‐‑‒"
@@ -27,7 +32,7 @@ _SAME = {
     **dict.fromkeys(DASHES, "-"), **dict.fromkeys("·⋅×∗•∙", "*"), **dict.fromkeys("≤⩽≦", "<="),
     **dict.fromkeys("≥⩾≧", ">="), **dict.fromkeys("‖∥", "‖"), **dict.fromkeys("⟨〈\u2329", "⟨"),
     **dict.fromkeys("⟩〉\u232a", "⟩"), **dict.fromkeys(INVISIBLE, ""),
-    "≠": "!=", "∈": " in ", "∊": " in ", "∞": " oo ", "∣": "|", "⁄": "/", "∕": "/", "÷": "/",
+    "≠": "!=", "∉": " not in ", "∈": " in ", "∊": " in ", "∞": " oo ", "∣": "|", "⁄": "/", "∕": "/", "÷": "/",
     "½": "(1/2)", "¼": "(1/4)", "¾": "(3/4)", "⅓": "(1/3)", "√": " sqrt ", "∑": " sum ",
 }  # fmt: skip
 _ADVICE = {
@@ -49,9 +54,20 @@ _NAME = re.compile(rf"(?:{_LETTER}[A-Za-z0-9]*|{_GREEK}[0-9]*){_TAIL}'*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _OFFSET = r"\s*n\s*(?:([+-])\s*([0-9]{1,9})\s*)?"
 _INDEX = re.compile(rf"\[{_OFFSET}\]|_\{{{_OFFSET}\}}|_\({_OFFSET}\)|_n")
+_FIXED = re.compile(r"\[\s*(-?)\s*([0-9]{1,10})\s*\]")
+_NOT_IN = re.compile(r"not\s+in\b")
 _LIMIT = re.compile(r"lim\s+(inf|sup)\b")
 _FOREIGN = re.compile("|".join(map(re.escape, _ADVICE)))
 _SIGN = re.compile(r"\*\*|[<>=!]=|[-+*/^,(){}\[\]⟨⟩|‖<>=]")
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The names that a text may use: all of them, those of operators, and those that take an index."""
+
+    names: Container[str] = ()
+    operators: Container[str] = ()
+    indexed: Container[str] = ()
 
 
 def plain_name(name: str) -> str:
@@ -107,14 +123,22 @@ def _scan(text: str, indexed: Container[str]) -> Iterator[Token]:
         elif found := _LIMIT.match(plain, at):
             yield Token("NAME", "lim" + found[1], start)
             at = found.end()
+        elif found := _NOT_IN.match(plain, at):
+            yield Token("IN", "not in", start)
+            at = found.end()
         elif found := _NAME.match(plain, at):
             name, at = plain_name(found[0]), found.end()
             yield Token(_SIGNS.get(name, "NAME"), name, start)
             if index := _INDEX.match(plain, at):
                 yield Token("INDEX", "".join(part for part in index.groups() if part) or "0", origin[at])
                 at = index.end()
+            elif index := _FIXED.match(plain, at):
+                yield Token("INDEX", "@" + "".join(index.groups()), origin[at])
+                at = index.end()
             elif plain.startswith("_", at) or (plain.startswith("[", at) and name in indexed):
-                raise NotationError(f"an index is n plus or minus a whole number, as in {name}[n+1]", text, origin[at])
+                raise NotationError(
+                    f"an index is n plus or minus a whole number, or a number: {name}[n+1]", text, origin[at]
+                )
         elif (found := _FOREIGN.match(plain, at)) and not (found[0] == "=<" and "," in plain[at:]):  # a=<u, v>
             raise NotationError(f"'{found[0]}' has no meaning here: {_ADVICE[found[0]]}", text, start)
         elif found := _SIGN.match(plain, at):
@@ -197,14 +221,17 @@ def place(token: Token) -> int:
     return token.start_pos or 0
 
 
-def tokenize(text: str, operators: Container[str], indexed: Container[str]) -> list[Token]:
-    """The tokens of `text`. A name before `(` is a call if it is one of `operators` or built in, else a factor."""
+def tokenize(text: str, vocabulary: Vocabulary) -> list[Token]:
+    """The tokens of `text`. A name before `(` is a call if it is an operator or built in, else a factor."""
     if len(text) > MAX_LENGTH:
         raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", text, MAX_LENGTH)
-    tokens = _mark_bars(_mark_angles(list(_scan(text, indexed)), text), text)
+    tokens = _mark_bars(_mark_angles(list(_scan(text, vocabulary.indexed)), text), text)
     for at, token in enumerate(tokens):
         if token.type == "NAME" and tokens[at + 1 : at + 2] == ["("]:
             form = token in OPERATOR_FORMS and tokens[at + 3 : at + 4] == [","] and tokens[at + 2].type == "NAME"
-            if form or token in CALLS or token in operators:
+            form = form or (token in ("P", "N") and tokens[at + 2] == "halfspace")
+            form = form or (token == "P" and tokens[at + 4 : at + 5] == [","] and tokens[at + 3].type == "INDEX")
+            is_word = token in WORDS and token not in vocabulary.names
+            if form or is_word or token in CALLS or token in vocabulary.operators:
                 token.type = "CALL"
     return tokens

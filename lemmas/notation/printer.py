@@ -1,7 +1,10 @@
-"""Terms back to text that reads as the same term."""
+"""Terms back to text in the plain notation."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from lemmas.notation.terms import RELATIONS, Term, number
 
@@ -23,7 +26,7 @@ def _decimal(value: Fraction) -> str:
     for places in range(1, 25 if value.denominator > 1 else 0):
         if (value * 10**places).denominator == 1:
             digits = str(abs(value) * 10**places).rjust(places + 1, "0")
-            return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+            return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
     return str(value)
 
 
@@ -35,58 +38,90 @@ def _level(term: Term) -> int:
     return _LEVELS.get(term.op, 2 if term.kind == "condition" else _ATOM)
 
 
-def _part(term: Term, level: int) -> str:
-    return show(term) if _level(term) >= level else f"({show(term)})"
-
-
-def _total(terms: tuple[Term, ...]) -> str:
-    rest = (f" - {_part(t.args[0], _PRODUCT)}" if t.op == "neg" else f" + {_part(t, _PRODUCT)}" for t in terms[1:])
-    return _part(terms[0], _SUM) + "".join(rest)
+@lru_cache(maxsize=1 << 14)
+def show(term: Term) -> str:
+    """The term as a person would write it. It reads back with the same value; saved certificates hold this text."""
+    return _Printer(show, exact=False).text(term)
 
 
 @lru_cache(maxsize=1 << 14)
-def show(term: Term) -> str:
-    """The term in the notation."""
-    op, args = term.op, term.args
-    match op:
-        case "number":
-            return _decimal(term.value)
-        case "zero":
-            return "0"
-        case "n":
-            return index(term.shift).replace("+", " + ").replace("-", " - ")
-        case "pi" | "oo":
-            return op
-        case "scalar" | "vector":
-            return term.name
-        case "sequence" | "defined":
-            return indexed(term.name, term.shift)
-        case "add":
-            return _total(args)
-        case "neg":
-            return "-" + _part(args[0], _PRODUCT)
-        case "mul" | "div":
-            right = _part(args[1], _POWER)
-            return f"{_part(args[0], _PRODUCT)}{'*' if op == 'mul' else '/'}{right}"
-        case "pow":
-            return f"{_part(args[0], _ATOM)}^{_part(args[1], _ATOM)}"
-        case "norm" | "abs":
-            inside = show(args[0])
-            return f"{op}({inside})" if "|" in inside else f"|{inside}|"
-        case "inner":
-            return f"<{show(args[0])}, {show(args[1])}>"
-        case "and" | "or":
-            return f" {op} ".join(_part(arg, 2) for arg in args)
-        case "inside":
-            return f"{show(args[0])} in {term.name}"
-        case "in":
-            return f"{show(args[0])} in {_total(args[1:])}"
-        case "image":
-            factor = "" if args[0] == number(1) else _part(args[0], _PRODUCT) + "*"
-            head = f"{term.form}({term.name}, " if term.form else f"{term.name}("
-            return f"{factor}{head}{show(args[1])})"
-        case "apply" | "value":
-            return f"{term.name}({show(args[0])})"
-    if op in RELATIONS:
-        return f"{show(args[0])} {op} {show(args[1])}"
-    return f"{op}({', '.join([term.name] * bool(term.name) + [show(arg) for arg in args])})"
+def write(term: Term) -> str:
+    """`show`, with the brackets of `(a + b) + c` and `-(a*b)` kept, so that a term that was read reads back as itself.
+
+    The notation has no literal for -2 or 1/3: such a `number` reads back as a `neg` or a `div`.
+    """
+    return _Printer(write, exact=True).text(term)
+
+
+class _Printer(NamedTuple):
+    """Prints one node, and its parts with `inner`."""
+
+    inner: Callable[[Term], str]
+    exact: bool
+
+    def part(self, term: Term, level: int) -> str:
+        return self.inner(term) if _level(term) >= level else f"({self.inner(term)})"
+
+    def total(self, terms: tuple[Term, ...]) -> str:
+        first = self.part(terms[0], _PRODUCT if self.exact and terms[0].op == "add" else _SUM)
+        return first + "".join(map(self.signed, terms[1:]))
+
+    def signed(self, term: Term) -> str:
+        return f" - {self.part(term.args[0], _PRODUCT)}" if term.op == "neg" else f" + {self.part(term, _PRODUCT)}"
+
+    def image(self, term: Term) -> str:
+        factor, point = term.args
+        if self.exact and factor == number(-1):
+            return f"(-{self.image(replace(term, args=(number(1), point)))})"
+        if self.exact and factor.op == "mul" and factor.args[0] == number(-1):
+            return f"(-({self.image(replace(term, args=(factor.args[1], point)))}))"
+        head = f"{term.form}({term.name}, " if term.form else f"{term.name}("
+        return ("" if factor == number(1) else self.part(factor, _PRODUCT) + "*") + f"{head}{self.inner(point)})"
+
+    def text(self, term: Term) -> str:
+        op, args, inner = term.op, term.args, self.inner
+        match op:
+            case "number":
+                return _decimal(term.value)
+            case "zero":
+                return "0"
+            case "n":
+                return index(term.shift).replace("+", " + ").replace("-", " - ")
+            case "pi" | "oo" | "trial":
+                return op
+            case "scalar" | "vector":
+                return term.name
+            case "sequence" | "defined":
+                return indexed(term.name, term.shift)
+            case "at":
+                return f"{args[0].name}[{term.shift}]"
+            case "project":
+                bound = args[:2] if args[2] == number(0) else args[:3]
+                return f"P(halfspace({', '.join(map(inner, bound))}), {inner(args[3])})"
+            case "add":
+                return self.total(args)
+            case "neg":
+                return "-" + self.part(args[0], _POWER if self.exact else _PRODUCT)
+            case "mul" | "div":
+                return f"{self.part(args[0], _PRODUCT)}{'*' if op == 'mul' else '/'}{self.part(args[1], _POWER)}"
+            case "pow":
+                return f"{self.part(args[0], _ATOM)}^{self.part(args[1], _ATOM)}"
+            case "norm" | "abs":
+                inside = inner(args[0])
+                return f"{op}({inside})" if "|" in inside else f"|{inside}|"
+            case "inner":
+                return f"<{inner(args[0])}, {inner(args[1])}>"
+            case "and" | "or":
+                return f" {op} ".join(self.part(arg, 2) for arg in args)
+            case "inside":
+                return f"{inner(args[0])} in {term.name}"
+            case "in":
+                return f"{inner(args[0])} in {self.total(args[1:])}"
+            case "image":
+                return self.image(term)
+            case "apply" | "value":
+                return f"{term.name}({inner(args[0])})"
+        if op in RELATIONS:
+            return f"{inner(args[0])} {op} {inner(args[1])}"
+        parts = [term.name] if term.name else []
+        return f"{op}({', '.join([*parts, *map(inner, args)])})"

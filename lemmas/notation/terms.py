@@ -6,20 +6,26 @@
 | `pi`, `oo`, `zero` (the zero vector) | |
 | `n` | `shift` |
 | `scalar`, `vector` | `name` |
-| `sequence` (declared), `defined` (a `let`, an algorithm's name, or `x`) | `name`, `shift` |
+| `sequence` (declared, of either kind), `defined` (a `let`, an algorithm's name, or `x`) | `name`, `shift` |
+| `at` | one arg, a `sequence` or `defined` at shift 0; `shift` is the absolute index, as in `t[1]` |
 | `add` | two or more `args`; a difference adds a `neg` |
-| `neg`, `norm`, `abs`, `sqrt`, `exp`, `log`, `sin`, `cos`, `floor` | one arg |
+| `neg`, `norm`, `abs`, `sqrt`, `exp`, `log`, `sin`, `cos`, `floor`, `factorial` | one arg |
 | `mul` (a vector comes second), `div`, `pow`, `inner` | two args |
 | `min`, `max` | one or more args |
 | `if` | condition, then, else |
 | `apply`, `value`, `grad`, `adj`, `P` | `name`, and the point |
 | `J`, `prox` | `name`, and the parameter and the point |
+| `subgrad` | `name`, and the point |
+| `project` | `a`, `y`, `c`, `v`: the projection of `v` onto the `u` with `c + <a, u - y> <= 0` |
+| `halfspace` | `a`, `y`, `c`; only while a formula is read |
+| `backtrack` | the first trial, the factor, and a condition in which the leaf `trial` is the value being tried |
 | `lim`, `liminf`, `limsup`, `inf`, `sup`, `sum` | one arg |
 | `=`, `!=`, `<`, `<=`, `>`, `>=` | two args, both scalars, or for `=` and `!=` both vectors |
 | `and`, `or` | conditions; a chain is the `and` of its links |
 | `even`, `odd` | one arg |
+| `eventually` | one condition |
 | `inside` | `name` of a set, and the point |
-| `in` | a vector, then the terms of the sum: vectors, and one or more `image`s |
+| `in` | a vector, then the terms of the sum: vectors, and one or more of kind `set`: an `image`, or an `adj` of one |
 | `image` | `name` of a set-valued operator, set or function, a coefficient and the point; `form` is `N` or `subdiff` |
 | `member` | `name` of an operator, a point and an element of its image; made from `in`, never written |
 | `entry`, `free` | a sequence with no formula, and a quantity of the iterates, inside `lemmas.formulas` |
@@ -38,11 +44,13 @@ Op = Literal[
     "min", "max", "if", "apply", "value", "grad", "adj", "P", "J", "prox",
     "lim", "liminf", "limsup", "inf", "sup", "sum",
     "=", "!=", "<", "<=", ">", ">=", "and", "or", "even", "odd", "inside", "in", "image", "member",
+    "at", "eventually", "factorial", "subgrad", "project", "halfspace", "backtrack", "trial",
     "entry", "free", "mu", "small", "tiny",
 ]  # fmt: skip
 
 RELATIONS: tuple[Op, ...] = ("=", "!=", "<", "<=", ">", ">=")
 ASYMPTOTICS: tuple[Op, ...] = ("lim", "liminf", "limsup", "inf", "sup", "sum")
+BINDERS: tuple[Op, ...] = (*ASYMPTOTICS, "eventually", "at")
 FUNCTIONS: tuple[Op, ...] = ("sqrt", "exp", "log", "sin", "cos", "floor")
 INDEXED = ("n", "sequence", "defined")
 OPERATOR_CALLS = ("apply", "value", "grad", "adj", "P", "J", "prox")
@@ -71,6 +79,7 @@ class Term:
 
 
 ZERO_VECTOR = Term("zero", "vector")
+TRIAL = Term("trial", "scalar")
 
 
 _OPS: dict[str, Op] = {op: op for op in get_args(Op)}
@@ -108,6 +117,16 @@ def walk(term: Term) -> Iterator[Term]:
         stack.extend(reversed(top.args))
 
 
+def unbound(term: Term) -> Iterator[Term]:
+    """The parts of the term that are read at its own `n`: `walk`, but not into limits, series and absolute indices."""
+    stack = [term]
+    while stack:
+        top = stack.pop()
+        yield top
+        if top.op not in BINDERS:
+            stack.extend(reversed(top.args))
+
+
 def rewritten(term: Term, image: Callable[[Term], Term | None]) -> Term:
     """The term with each outermost part that has an image replaced."""
     found = image(term)
@@ -124,8 +143,8 @@ def links(condition: Term) -> tuple[Term, ...]:
 
 
 def shifted(term: Term, by: int) -> Term:
-    """The term with `n + by` for `n`. An asymptotic binds its own `n` and stays."""
-    if by == 0 or term.op in ASYMPTOTICS:
+    """The term with `n + by` for `n`. What binds its own `n` stays."""
+    if by == 0 or term.op in BINDERS:
         return term
     if term.op in INDEXED:
         return replace(term, shift=term.shift + by)

@@ -10,18 +10,19 @@ from typing import NoReturn, Protocol
 from lark import Token, Tree
 
 from lemmas.errors import NotationError, suggestion
-from lemmas.meaning.classes import Operator
 from lemmas.notation.grammar import MAX_DEPTH, TOO_DEEP, Syntax, first_token
 from lemmas.notation.lexer import CALLS, FORMS, OPERATOR_FORMS, place
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
 from lemmas.notation.terms import (
     ASYMPTOTICS,
     INDEXED,
+    TRIAL,
     ZERO_VECTOR,
     Kind,
     Term,
     as_op,
     compare,
+    minus,
     number,
     shifted,
     times,
@@ -33,15 +34,29 @@ MAX_SHIFT = 30
 # form: (the Operator property it needs, how to say so)
 _FORMS = {
     "J": ("has_resolvent", "a monotone operator"),
-    "prox": ("is_function", "a convex function"),
-    "subdiff": ("is_function", "a convex function"),
-    "grad": ("is_smooth", "a smooth_convex function"),
+    "prox": ("is_function", "a function"),
+    "subdiff": ("is_function", "a function"),
+    "subgrad": ("is_function", "a function"),
+    "grad": ("is_smooth", "a smooth or smooth_convex function"),
     "P": ("is_set", "a convex_set"),
     "N": ("is_set", "a convex_set"),
     "adj": ("is_linear", "a linear map"),
 }
-_SPELLINGS = {"ln": "log", "Sigma": "sum", "infinity": "oo", "infty": "oo", "Inf": "oo"}
+_SPELLINGS = {"Sigma": "sum", "infinity": "oo", "infty": "oo", "Inf": "oo"}
 _SPOKEN = {"scalar": "a scalar", "vector": "a vector", "set": "a set of vectors", "condition": "a condition"}
+
+
+class Operator(Protocol):
+    """What typing needs to know of a map, function or set."""
+
+    @property
+    def is_set(self) -> bool: ...
+    @property
+    def is_function(self) -> bool: ...
+    @property
+    def is_smooth(self) -> bool: ...
+    @property
+    def is_single_valued(self) -> bool: ...
 
 
 class Scope(Protocol):
@@ -59,6 +74,7 @@ class Typer:
     def __init__(self, scope: Scope, text: str) -> None:
         self.scope, self.text, self.depth = scope, text, 0
         self._sizes = Sizes(scope.body)
+        self._is_searching = False
 
     def fail(self, cause: str, where: Syntax | Token) -> NoReturn:
         raise NotationError(cause, self.text, place(first_token(where)))
@@ -102,15 +118,24 @@ class Typer:
 
     def _name(self, name: Token, index: Token | None = None) -> Term:
         term = Term(as_op(str(name)), "scalar") if name in ("n", "pi", "oo") else self.scope.term(str(name))
+        if term is None and name == "trial" and self._is_searching:
+            term = TRIAL
         if term is None:
             self.fail(self._unknown(str(name)), name)
+        if term.op == "halfspace":
+            self.fail(f"'{name}' is a set: write P({name}, u) or u in {name}", name)
         if index is None:
             return term
         if term.op not in INDEXED or term.op == "n":
             self.fail(f"'{name}' is fixed and takes no index", index)
+        if index[0] == "@":
+            return Term("at", term.kind, (term,), shift=int(index[1:]))
+        return shifted(term, self._shift(index))
+
+    def _shift(self, index: Token) -> int:
         if abs(int(index)) > MAX_SHIFT:
             self.fail(f"an index is further from n than the limit of {MAX_SHIFT} unrolled steps", index)
-        return shifted(term, int(index))
+        return int(index)
 
     def _unknown(self, name: str) -> str:
         if name in _SPELLINGS:
@@ -202,11 +227,14 @@ class Typer:
 
     def _call(self, token: Token, *parts: Syntax) -> Term:
         name, trees = str(token), parts[1::2]
+        if name == "halfspace" and not self.scope.operator(name):
+            self.fail("this is a set: write P(halfspace(a, y), u) or u in halfspace(a, y)", token)
         if name in _FORMS and len(trees) > 1:
             return self._form(token, trees)
         if name in ("min", "max"):
             return Term(as_op(name), "scalar", tuple(self.read(tree, "scalar") for tree in trees))
-        self._count(token, trees, {"if": 3, "inner": 2}.get(name, 1))
+        operator = self.scope.operator(name)
+        self._count(token, trees, 1 if operator else {"if": 3, "inner": 2, "backtrack": 3, "subgrad": 2}.get(name, 1))
         if name == "if":
             branches = self.alike(trees[1:])
             return Term("if", branches[0].kind, (self.read(trees[0], "condition"), *branches))
@@ -214,11 +242,12 @@ class Typer:
             return self._angles(token, trees[0], token, trees[1], token)
         if name in ("norm", "abs"):
             return self._bars(token, trees[0], token)
-        operator = self.scope.operator(name)
         if operator is None:
-            return Term(
-                as_op(name), "condition" if name in ("even", "odd") else "scalar", (self.read(trees[0], "scalar"),)
-            )
+            if name == "backtrack":
+                return self._backtrack(token, *trees)
+            if name == "eventually":
+                return Term("eventually", "condition", (self.read(trees[0], "condition"),))
+            return _function(name, self.read(trees[0], "scalar"))
         point = self.read(trees[0], "vector")
         if operator.is_set:
             self.fail(f"'{name}' is a set: write P({name}, u), N({name}, u) or u in {name}", token)
@@ -228,6 +257,33 @@ class Typer:
             return Term("apply", "vector", (point,), name)
         return Term("image", "set", (number(1), point), name)
 
+    def _backtrack(self, word: Token, first: Syntax, factor: Syntax, test: Syntax) -> Term:
+        if self._is_searching:
+            self.fail("the condition of a search cannot hold another search", word)
+        bounds = self.read(first, "scalar"), self.read(factor, "scalar")
+        self._is_searching = True
+        condition = self.read(test, "condition")
+        self._is_searching = False
+        return Term("backtrack", "scalar", (*bounds, condition))
+
+    def halfspace(self, tree: Syntax) -> Term | None:
+        """The half-space that the tree writes or names, if it is one."""
+        head = tree.children[0]
+        if tree.data == "name" and (named := self.scope.term(str(head))) and named.op == "halfspace":
+            index = tree.children[-1]
+            if isinstance(index, Token) and index.type == "INDEX":
+                if index[0] == "@":
+                    self.fail("a half-space takes an index with n in it", index)
+                return shifted(named, self._shift(index))
+            return named
+        if tree.data != "call" or head != "halfspace" or self.scope.operator("halfspace"):
+            return None
+        parts = [part for part in tree.children if isinstance(part, Tree)]
+        if len(parts) not in (2, 3):
+            self.fail("write halfspace(a, y) or halfspace(a, y, c)", tree)
+        offset = self.read(parts[2], "scalar") if parts[2:] else number(0)
+        return Term("halfspace", "set", (self.read(parts[0], "vector"), self.read(parts[1], "vector"), offset))
+
     def _count(self, name: Token, trees: tuple[Syntax, ...], wanted: int) -> None:
         if len(trees) != wanted:
             hint = "; a decimal takes a point, not a comma" if len(trees) > wanted else ""
@@ -235,8 +291,15 @@ class Typer:
 
     def _form(self, form: Token, trees: tuple[Syntax, ...]) -> Term:
         self._count(form, trees, 3 if form in ("J", "prox") else 2)
+        if form == "P" and (half := self.halfspace(trees[0])):
+            return Term("project", "vector", (*half.args, self.read(trees[1], "vector")))
         name = self._operator(trees[0], *_FORMS[form])
-        point = self.read(trees[-1], "vector")
+        point = self.read(trees[-1], "vector", "set") if form == "adj" else self.read(trees[-1], "vector")
+        if point.kind == "set":
+            parts = tuple(Term("adj", part.kind, (part,), name) for part in _summands(point))
+            return parts[0] if len(parts) == 1 else Term("add", "set", parts)
+        if form == "subgrad" and (operator := self.scope.operator(name)) and operator.is_smooth:
+            return Term("grad", "vector", (point,), name)
         if form in ("N", "subdiff"):
             operator = self.scope.operator(name)
             if operator is not None and operator.is_smooth:
@@ -267,7 +330,7 @@ class Typer:
     _either = _both
 
     def _interval(
-        self, inner: Syntax, _in: Token, left: Token, low: Syntax, _comma: Token, high: Syntax, right: Token
+        self, inner: Syntax, word: Token, left: Token, low: Syntax, _comma: Token, high: Syntax, right: Token
     ) -> Term:
         """An infinite end says nothing of a real number, and stays only for a limit or a series."""
         value, lower, upper = (self.read(tree, "scalar") for tree in (inner, low, high))
@@ -278,17 +341,44 @@ class Typer:
         infinite = Term("oo", "scalar")
         is_real = not any(part.op in ASYMPTOTICS or part.op == "defined" for part in walk(value))
         if is_real and (lower == _negated(infinite) or upper == infinite):
-            return found[0] if upper == infinite else found[1]
-        return Term("and", "condition", tuple(found))
+            found = [found[0] if upper == infinite else found[1]]
+        if word == "not in":
+            found = [compare(link.args[0], ">" if link.op == "<=" else ">=", link.args[1]) for link in found]
+        return found[0] if len(found) == 1 else Term("and" if word == "in" else "or", "condition", tuple(found))
 
-    def _membership(self, left: Syntax, _in: Token, right: Syntax) -> Term:
+    def _membership(self, left: Syntax, word: Token, right: Syntax) -> Term:
         point = self.read(left, "vector")
+        if half := self.halfspace(right):
+            normal, anchor, offset = half.args
+            side = Term("inner", "scalar", (normal, minus(point, anchor)))
+            side = side if offset == number(0) else Term("add", "scalar", (offset, side))
+            return compare(side, "<=" if word == "in" else ">", number(0))
         if right.data == "name" and self.scope.term(str(right.children[0])) is None:
-            return Term("inside", "condition", (point,), self._operator(right, "is_set", "a convex_set"))
+            name = self._operator(right, "is_set", "a convex_set")
+            if word == "not in":
+                return compare(Term("P", "vector", (point,), name), "!=", point)
+            return Term("inside", "condition", (point,), name)
         total = self.read(right, "vector", "set")
         if total.kind == "vector":
-            return compare(point, "=", total)
+            return compare(point, "=" if word == "in" else "!=", total)
+        if word == "not in":
+            self.fail("'not in' takes a set or an interval; u is outside A(p) exactly if J(A, 1, p + u) != p", word)
         return Term("in", "condition", (point, *_summands(total)))
+
+
+def _function(name: str, argument: Term) -> Term:
+    """A function of one real number, in the operations that every check knows."""
+    match name:
+        case "ln":
+            return _function("log", argument)
+        case "log2" | "log10":
+            return Term("div", "scalar", (_function("log", argument), _function("log", number(int(name[3:])))))
+        case "ceil":
+            return _negated(_function("floor", _negated(argument)))
+        case "tanh":
+            below = Term("add", "scalar", (number(1), _function("exp", _negated(times(number(2), argument)))))
+            return minus(Term("div", "scalar", (number(2), below)), number(1))
+    return Term(as_op(name), "condition" if name in ("even", "odd") else "scalar", (argument,))
 
 
 def _summands(term: Term) -> tuple[Term, ...]:
@@ -299,7 +389,7 @@ def _scaled(factor: Term, term: Term) -> Term:
     if term.op == "image":
         return replace(term, args=(times(factor, term.args[0]), term.args[1]))
     if term.kind == "set":
-        return Term("add", "set", tuple(_scaled(factor, part) for part in term.args))
+        return replace(term, args=tuple(_scaled(factor, part) for part in term.args))
     return times(factor, term)
 
 

@@ -19,7 +19,7 @@ MISTAKES = [
     ("2*»\\theta", "LaTeX"),
     ("‖u‖² ≤ »thetta", "did you mean 'theta'?"),
     ("»Bu", "did you mean 'B(u)'?"),
-    ("»ln(n)", "write log"),
+    ("»infty", "write oo"),
     ("»P_C(u)", "P(C, u)"),
     ("alpha »→ 0", "lim(a) = 0"),
     ("»∇g(u)", "grad(g, u)"),

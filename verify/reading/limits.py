@@ -15,7 +15,7 @@ MAX_START = 10**9
 
 def limit_counts(audit: Audit) -> None:
     """Raises `NotationError`. No formula is read."""
-    keys = ("scalars", "sequences", "vectors", "operators", "algorithm", "let")
+    keys = ("scalars", "sequences", "vectors", "vector_sequences", "operators", "algorithm", "let")
     names = {key: len(listed(getattr(audit, key))) for key in keys}
     checks = {"claims": len(audit.claims), "rules": len(audit.rules) * len(audit.assume)}
     checks["theorems"] = len(audit.theorems)

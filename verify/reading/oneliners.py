@@ -9,7 +9,7 @@ from lemmas.errors import NotationError
 from lemmas.meaning.classes import CLASSES
 from lemmas.meaning.setting import Texts, listed
 from lemmas.notation.grammar import Syntax, parse
-from lemmas.notation.lexer import RESERVED, place, plain_name
+from lemmas.notation.lexer import RESERVED, Vocabulary, place, plain_name
 from lemmas.notation.terms import ASYMPTOTICS
 from verify.reading.audits import read_audit
 from verify.reading.inference import Inference, Sort, name_tokens
@@ -18,7 +18,14 @@ from verify.results import InputError, Source
 STATEMENT, RULE = "<statement>", "<rule>"
 
 # The class that a built-in form implies for an operator that is not declared.
-_IMPLIED = {"J": "maximal_monotone", "prox": "convex", "subdiff": "convex", "P": "convex_set", "N": "convex_set"}
+_IMPLIED = {
+    "J": "maximal_monotone",
+    "prox": "convex",
+    "subdiff": "convex",
+    "subgrad": "convex",
+    "P": "convex_set",
+    "N": "convex_set",
+}
 
 
 def _names(texts: Texts) -> list[str]:
@@ -27,7 +34,7 @@ def _names(texts: Texts) -> list[str]:
 
 def _parse(text: str, operators: Iterable[str] = ()) -> Syntax:
     try:
-        return parse(text, set(operators), ())
+        return parse(text, Vocabulary(operators=set(operators)))
     except NotationError as error:
         raise InputError(error.cause, column=error.offset + 1, excerpt=text) from None
 
@@ -94,6 +101,7 @@ def _family(text: str) -> str:
 def _implied_operators(tree: Syntax) -> dict[str, list[str]]:
     """`J(A, r, u)` makes A maximal monotone, `prox(f, r, u)` f convex, and `P(C, u)` C a convex set."""
     calls = [call for call in tree.find_data("call") if call.children[0] in _IMPLIED and len(call.children) > 4]
+    calls = [call for call in calls if getattr(call.children[2], "data", "") == "name"]
     return {str(name_tokens(call)[0]): [_IMPLIED[str(call.children[0])]] for call in calls}
 
 
@@ -145,11 +153,13 @@ def rule_source(
     indexed = {
         str(part.children[0]) for tree in [*trees, *inside] for part in tree.find_data("name") if part.children[1:]
     }
+    indexed |= {key.partition("[")[0] for key in rule if "[" in key}
+    given = dict.fromkeys(key.partition("[")[0] for key in rule)
     for name in used:
-        if name not in rule and name not in free and name != "x":
+        if name not in given and name not in free and name != "x":
             cause = f"'{name}' has no formula: give one, as in --set \"{name} = 1/2\", or limit it with --assume"
             raise InputError(cause)
-    names = [*rule, *(name for name in free if name not in rule and (name != "x" or name not in indexed))]
+    names = [*given, *(name for name in free if name not in given and (name != "x" or name not in indexed))]
     varying = {"n", *indexed}
     for _ in rule:
         varying |= {name for name, tree in zip(rule, inside, strict=False) if varying & set(name_tokens(tree))}
@@ -166,7 +176,9 @@ def rule_source(
 
 def assignment(text: str) -> tuple[str, str] | None:
     """The sides of `name = formula` or `name[n] = formula`."""
-    found = re.fullmatch(r"\s*([\w']+?)(?:\[n\]|_n|_\{n\}|ₙ)?\s*=(?!=)\s*(.*)", text, re.DOTALL)
+    found = re.fullmatch(
+        r"\s*([\w']+?(?:\[\s*(?:n\s*\+\s*\d+|-?\d+)\s*\])?)(?:\[n\]|_n|_\{n\}|ₙ)?\s*=(?!=)\s*(.*)", text, re.DOTALL
+    )
     return (found[1], found[2]) if found else None
 
 

@@ -29,7 +29,9 @@ def to_audit(data: dict[str, Any]) -> Audit:
     audit = _fit(data, _audit_type(), ())
     for at, rule in enumerate(audit.get("rules", [])):
         written = rule.get("set", {})
-        rule["set"] = {plain_name(name): formula for name, formula in written.items()}
+        rule["set"] = {
+            plain_name(name).replace(" ", "").removesuffix("[n]"): formula for name, formula in written.items()
+        }
         if len(rule["set"]) < len(written):
             raise NotationError("a name is set twice, in two spellings", path=("rules", at, "set"))
     return msgspec.convert(audit, Audit)

@@ -4,6 +4,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from lemmas.errors import NotationError, suggestion
 from lemmas.meaning.setting import Setting, placed
+from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.model import Audit, Claim, Entry, Rule, Theorem
 from verify.reading.limits import Reach, limit_counts
@@ -64,17 +65,22 @@ def _rule(setting: Setting, rule: Rule, at: int) -> None:
             "a rule has nothing to check: the file has no conditions under [assume]", path=("rules", at)
         )
     setting.conditions(rule.assume, "rules", at, "assume")
-    settable = setting.scalars + setting.sequences
-    reads: dict[str, frozenset[Term]] = {}
-    for name, text in rule.set.items():
-        path = ("rules", at, "set", name)
-        if name not in settable:
-            raise NotationError(_unsettable(setting, name), path=path)
+    reads: dict[str, set[str]] = {}
+    for key, text in rule.set.items():
+        path = ("rules", at, "set", key)
         with placed(*path):
-            reads[name] = setting.reads(setting.parse(text, "scalar"))
-        if name in setting.scalars and any(part.op in ("n", "sequence") for part in reads[name]):
-            cause = f"'{name}' is a constant and cannot depend on n; list it under 'sequences' if it varies"
+            target = _target(setting, key)
+            formula = setting.parse(text, "scalar")
+        if target.op == "scalar" and any(part.op in ("n", "sequence") for part in _unrolled(setting, formula)):
+            cause = f"'{key}' is a constant and cannot depend on n; list it under 'sequences' if it varies"
             raise NotationError(cause, text, 0, path)
+        if target.op == "at" and setting.moves(formula):
+            raise NotationError(f"'{key}' is one term and cannot depend on n", text, 0, path)
+        if target.op == "sequence" and target.shift and target.name in rule.set:
+            raise NotationError(f"'{target.name}' is set twice: by a formula, and by a recursion", path=path)
+        lead = target.shift if target.op == "sequence" else 0
+        parts = [part for part in _unrolled(setting, formula) if part.op == "at" or part.shift >= lead]
+        reads[key] = {show(part) if part.op == "at" else part.name for part in parts}
     _no_cycle(reads, rule, at)
     for label in rule.expect:
         if label not in setting.assumptions:
@@ -90,9 +96,39 @@ def _unsettable(setting: Setting, name: str) -> str:
     return f"'{name}' is not under 'scalars' or 'sequences'" + suggestion(name, setting.scalars + setting.sequences)
 
 
-def _no_cycle(reads: dict[str, frozenset[Term]], rule: Rule, at: int) -> None:
+def _target(setting: Setting, key: str) -> Term:
+    """What a key of a rule's `set` stands for: `t`, `t[1]` or `t[n+1]`."""
+    name = key.partition("[")[0]
+    if name not in setting.scalars + setting.sequences:
+        raise NotationError(_unsettable(setting, name))
+    try:
+        target = setting.parse(key)
+    except NotationError as error:
+        raise NotationError(error.cause) from None
+    if target.op not in ("scalar", "at") and (target.op != "sequence" or target.shift < 0):
+        raise NotationError(f"a rule sets {name}, {name}[n+1] or one term such as {name}[{setting.start}]")
+    if target.op == "at" and target.shift < setting.start:
+        raise NotationError(f"sequences begin at n = {setting.start}; the key 'start' changes that")
+    return target
+
+
+def _unrolled(setting: Setting, term: Term) -> set[Term]:
+    """The parts that a formula reads with its definitions written out, but not those under an absolute index."""
+    found: set[Term] = set()
+    pending = [term]
+    while pending:
+        if (part := pending.pop()) not in found:
+            found.add(part)
+            if body := setting.body(part):
+                pending.append(body)
+            elif part.op != "at":
+                pending += part.args
+    return found
+
+
+def _no_cycle(reads: dict[str, set[str]], rule: Rule, at: int) -> None:
     """A formula may read earlier values of what the rule sets, but not lead back to its own at the same n."""
-    uses = {name: sorted({p.name for p in parts if p.name in reads and p.shift >= 0}) for name, parts in reads.items()}
+    uses = {key: [other for other in reads if other.partition("[n")[0] in read] for key, read in reads.items()}
     try:
         TopologicalSorter(uses).prepare()
     except CycleError as error:
@@ -107,17 +143,13 @@ def _theorem(audit: Audit, theorem: Theorem, at: int) -> None:
         if not getattr(audit, key):
             raise NotationError(f"a theorem needs the file's '{key}', and there is none", path=("theorems", at))
     setting.conditions(theorem.assume, "theorems", at, "assume")
-    text, path = theorem.converges_to, ("theorems", at, "converges_to")
-    word, bracket, rest = text.partition("(")
-    if text.strip() != "solution":
-        if word.strip() != "nearest" or not rest.rstrip().endswith(")"):
-            cause = "the limit is 'solution' or 'nearest(v)'" + suggestion(word.strip(), ["solution", "nearest(v)"])
-            raise NotationError(cause, text, 0, path)
-        with placed(*path):
-            anchor = setting.parse(" " * len(word) + bracket + rest, "vector")
-        if any(part.op in ("n", "sequence") or (part.op == "defined" and setting.body(part) is None)
-               for part in setting.reads(anchor)):  # fmt: skip
-            raise NotationError("the v of nearest(v) is fixed: it cannot depend on n", text, len(word) + 1, path)
+    with placed("theorems", at, "converges_to"):
+        setting.anchors(theorem.converges_to)
+    ids = [claim.id for claim in audit.claims]
+    for place, id in enumerate(theorem.using):
+        if id not in ids:
+            cause = f"'{id}' is not the id of a claim" + suggestion(id, ids)
+            raise NotationError(cause, id, 0, ("theorems", at, "using", place))
     if theorem.counterexample is not None:
         from verify.checks.refutations import validate_counterexample
 
