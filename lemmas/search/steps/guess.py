@@ -1,6 +1,7 @@
 """The first try at a counterexample: a thousand small instances at once, with affine operators and boxes."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from random import Random
@@ -20,10 +21,42 @@ from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, compare, number
-from lemmas.search.steps.batches import TOLERANCE, Array, Batch, Shape, dot
+from lemmas.search.floats import Array, Floats, Tolerance, inner
 from lemmas.search.steps.samples import Sampler
 
 POINTS, BATCH = 32, 1024
+TOLERANCE = Tolerance(absolute=1e-10, relative=1e-13, zero=1e-13)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A batch of operators `slope*x + offset + weight*subdiff(|x|_1) + N(box, x)`. The box bounds both coordinates."""
+
+    slope: Array
+    offset: Array
+    weight: Array
+    low: Array
+    high: Array
+
+    def apply(self, x: Array) -> Array:
+        return self.slope * x + self.offset + self.weight * (np.sign(x.real) + 1j * np.sign(x.imag))
+
+    def adjoint(self, x: Array) -> Array:
+        return np.conj(self.slope) * x
+
+    def resolve(self, r: Array, v: Array) -> Array:
+        def each(part: Array, scale: Array) -> Array:
+            return np.clip(np.sign(part) * np.maximum(abs(part) - r * self.weight, 0) / scale, self.low, self.high)
+
+        v, scale = v - r * self.offset, 1 + r * self.slope
+        return np.where(self.slope.imag == 0, each(v.real, scale.real) + 1j * each(v.imag, scale.real), v / scale)
+
+    def value(self, x: Array) -> Array:
+        inside = (self.low <= np.minimum(x.real, x.imag) + TOLERANCE.absolute) & (
+            np.maximum(x.real, x.imag) <= self.high + TOLERANCE.absolute
+        )
+        found = inner(x, self.slope * x / 2 + self.offset) + self.weight * (abs(x.real) + abs(x.imag))
+        return np.where(inside, found, np.nan)
 
 
 def leaves(statement: Statement) -> dict[str, Term]:
@@ -82,9 +115,16 @@ class Draw:
         tied = {part.name for c in statement.given for part in setting.reads(c)}
         for name in (name for name in found if name not in names):
             values[name] = self._vectors(self.planted & (name == "z" or name.startswith("["))) * scale
-        self.batch = Batch(setting, values, {})
+        self.values, self.shapes = values, dict[str, Shape]()
+        self.batch = Floats(self._look_up, setting, self.shapes, TOLERANCE)
         for name, operator in setting.operators.items():
-            self.batch.shapes[name] = self._shape(operator, self.planted & (name in tied))
+            self.shapes[name] = self._shape(operator, self.planted & (name in tied))
+
+    def _look_up(self, term: Term) -> Array:
+        name = "n" if term.op == "n" else show(term)
+        if name not in self.values:
+            raise Unsupported(f"'{name}' cannot be evaluated")
+        return self.values[name] + term.shift if term.op == "n" else self.values[name]
 
     def _pick(self, *options: float) -> Array:
         return self.random.choice(np.array(options, dtype=float), self.size)
@@ -109,8 +149,8 @@ class Draw:
         slopes = np.array(options, dtype=complex) * (not operator.is_set)
         pair = Point(1, slopes, slopes.real / 2), Point(0, 0 * slopes)
         fits = (
-            reduce(np.minimum, (found.margin for found in inequalities(sufficient(classes), *pair, dot, True)), 0)
-            > -TOLERANCE
+            reduce(np.minimum, (found.margin for found in inequalities(sufficient(classes), *pair, inner, True)), 0)
+            > -TOLERANCE.absolute
         )
         slope = slopes[np.argmax(fits * (1 + self.random.random(slopes.shape)), axis=0), np.arange(self.size)]
         offset = self._vectors(planted | operator.is_set | operator.is_linear)
@@ -126,25 +166,25 @@ class Draw:
     def admissible(self) -> Array:
         found = np.ones(self.size, dtype=bool)
         for condition in self.statement.given:
-            found &= self.batch.margin(condition) >= -TOLERANCE
+            found &= self.batch.holds(condition)
         return found
 
     def agrees(self, condition: Term) -> bool:
-        return not (self.admissible & (self.batch.margin(condition) < -TOLERANCE)).any()
+        return not (self.admissible & self.batch.fails(condition)).any()
 
     def search(self) -> tuple[int, Iterator[Concrete]]:
         """How many instances met the assumptions, and those that seem to fail the goal, simplest first."""
         admissible = self.admissible
-        margin = self.batch.margin(self.statement.goal) + np.zeros(self.size)
-        failing = np.flatnonzero(admissible & (margin < -TOLERANCE))
-        shapes = self.batch.shapes.values()
-        columns = [*self.batch.values.values(), *(c for s in shapes for c in (s.slope, 2 * s.offset, 3 * s.weight))]
+        truth = self.batch.truth(self.statement.goal) + np.zeros(self.size)
+        failing = np.flatnonzero(admissible & (truth == 0))
+        shapes = self.shapes.values()
+        columns = [*self.values.values(), *(c for s in shapes for c in (s.slope, 2 * s.offset, 3 * s.weight))]
         size = sum(
             (abs(c) + (c != 0) + sum(c * k != np.round(c * k) for k in (1, 2, 4, 12)) for c in columns),
             np.zeros(self.size),
         )
         size += sum(np.isfinite(s.low) + 1.0 * np.isfinite(s.high) for s in shapes)
-        return int((admissible & ~np.isnan(margin)).sum()), map(
+        return int((admissible & ~np.isnan(truth)).sum()), map(
             self.exact, failing[np.argsort(size[failing], kind="stable")]
         )
 
@@ -165,8 +205,8 @@ class Draw:
             return Formula(rows, point(shape.offset[at]), number(shape.weight[at]), box)
 
         given = self.points[self.which[at]]
-        values = {name: given[name] if name in given else point(array[at]) for name, array in self.batch.values.items()}
-        operators = {name: formula(shape) for name, shape in self.batch.shapes.items()}
+        values = {name: given[name] if name in given else point(array[at]) for name, array in self.values.items()}
+        operators = {name: formula(shape) for name, shape in self.shapes.items()}
         return Concrete(self.statement.setting, self.dimension, values, operators)
 
 
