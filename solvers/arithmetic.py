@@ -66,6 +66,15 @@ class Arithmetic:
     def norm(self, x: Array) -> Array:
         return np.sqrt(self.inner(x, x))
 
+    def magnitude(self, x: Array) -> Array:
+        """A power of 2 near the largest coordinate. Dividing by it is exact, and keeps squares within range."""
+        return np.ldexp(0.5, np.frexp(np.maximum.reduce(abs(x), axis=-1, keepdims=x.ndim > 1))[1])
+
+    def length(self, x: Array) -> Array:
+        """The norm, also where its square would overflow or underflow."""
+        scale = self.magnitude(x)
+        return self.norm(x / scale) * scale
+
     def minimum(self, a: Array, b: Array) -> Array:
         return np.minimum(a, b)
 
@@ -94,7 +103,9 @@ class Arithmetic:
         return a**b if (a.all() if a.ndim else a) else np.where((a == 0) & (b < 0), self.nan, a**b)
 
     def function(self, name: str) -> Callable[[Array], Array]:
-        """`sqrt`, `exp`, `log`, `sin`, `cos` or `floor`."""
+        """`sqrt`, `exp`, `log`, `sin`, `cos`, `floor` or `factorial`."""
+        if name == "factorial":
+            return lambda a: _FACTORIALS[np.where((a >= 0) & (a == np.floor(a)), np.minimum(a, 171), -1).astype(int)]
         if name == "log":
             return lambda a: np.log(np.where(a > 0, a, self.nan))
         function: Callable[[Array], Array] = getattr(np, name)
@@ -148,6 +159,9 @@ class Precise(Arithmetic):
     def norm(self, x: Array) -> Array:
         return self._sqrt(self.inner(x, x))
 
+    def magnitude(self, x: Array) -> Array:
+        return self.one
+
     def minimum(self, a: Array, b: Array) -> Array:
         return self._minimum(a, b)
 
@@ -187,7 +201,12 @@ class Precise(Arithmetic):
 
 # mpmath never overflows, so a diverging run could otherwise spend hours on one exponential.
 _HUGE = 10**400
-_DOMAINS: dict[str, Callable[[Any], bool]] = {"sqrt": lambda a: a >= 0, "log": lambda a: a > 0}
+_DOMAINS: dict[str, Callable[[Any], bool]] = {
+    "sqrt": lambda a: a >= 0,
+    "log": lambda a: a > 0,
+    "factorial": lambda a: 0 <= a <= _HUGE and a == int(a),
+}
+_FACTORIALS = np.array([*(float(math.factorial(k)) for k in range(171)), math.inf, math.nan])
 
 
 def _lifted(function: Callable[..., Any], arity: int) -> Callable[..., Array]:

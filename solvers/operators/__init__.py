@@ -4,7 +4,7 @@ from solvers.operators.base import Operator
 from solvers.operators.derived import Combination, Composition, Custom, Envelope, Resolvent
 from solvers.operators.functions import L1, DeadZone, Norm
 from solvers.operators.linear import Affine, LeastSquares, Linear, Scaling
-from solvers.operators.sets import AffineSet, Ball, Box, HalfSpace, L1Ball
+from solvers.operators.sets import AffineSet, Ball, Box, HalfSpace, L1Ball, Simplex
 
 __all__ = [
     "L1",
@@ -25,4 +25,5 @@ __all__ = [
     "Operator",
     "Resolvent",
     "Scaling",
+    "Simplex",
 ]

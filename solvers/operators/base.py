@@ -29,6 +29,7 @@ class Operator:
     | `T(u)`, `grad(g, u)` | `apply` |
     | `J(A, r, u)`, `prox(f, r, u)`, `P(C, u)` | `resolvent`, with `r > 0` |
     | `f(u)` | `value` |
+    | `subgrad(f, u)` | `subgradient` |
     | `adj(T, u)` | `adjoint` |
 
     Fields keep their data as given, so exact data stays exact. A run calls those methods on `bound(...)`, a copy
@@ -122,6 +123,9 @@ class Operator:
     def apply(self, x: Array) -> Array:
         raise Unsupported(f"{type(self).__name__} has no single image or gradient; use it through J, prox or P")
 
+    def subgradient(self, x: Array) -> Array:
+        return self.apply(x)
+
     def resolvent(self, r: Array, x: Array) -> Array:
         raise Unsupported(f"{type(self).__name__} has no resolvent, prox or projection")
 
@@ -138,4 +142,4 @@ class Operator:
 
 def coincide(numbers: Arithmetic, x: Array, y: Array) -> Array:
     """Whether two vectors are equal up to rounding."""
-    return numbers.norm(x - y) <= (numbers.norm(x) + 1) * numbers.eps * 1024
+    return numbers.length(x - y) <= (numbers.length(x) + 1) * numbers.eps * 1024

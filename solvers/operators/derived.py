@@ -57,6 +57,9 @@ class Combination(Operator):
     def apply(self, x: Array) -> Array:
         return self.inner.apply(x) * self.weight + x * self.factor + self.offset
 
+    def subgradient(self, x: Array) -> Array:
+        return self.inner.subgradient(x) * self.weight + x * self.factor + self.offset
+
     def value(self, x: Array) -> Array:
         return self.inner.value(x) * self.weight + self.numbers.inner(x * self.factor / 2 + self.offset, x)
 

@@ -21,6 +21,10 @@ class L1(Operator):
     def value(self, x: Array) -> Array:
         return self.numbers.total(abs(x - self.center) * self.weight)
 
+    def subgradient(self, x: Array) -> Array:
+        away = x - self.center
+        return self.numbers.ratio(away, abs(away)) * self.weight
+
     def resolvent(self, r: Array, x: Array) -> Array:
         reach = self.weight * r
         return self.numbers.clip(self.center, x - reach, x + reach)
@@ -42,11 +46,15 @@ class Norm(Operator):
     nonnegative = ("weight",)
 
     def value(self, x: Array) -> Array:
-        return self.numbers.norm(x - self.center) * self.weight
+        return self.numbers.length(x - self.center) * self.weight
+
+    def subgradient(self, x: Array) -> Array:
+        away = x - self.center
+        return self.numbers.ratio(away, self.numbers.length(away)) * self.weight
 
     def resolvent(self, r: Array, x: Array) -> Array:
         numbers, away = self.numbers, x - self.center
-        length = numbers.norm(away)
+        length = numbers.length(away)
         return away * numbers.ratio(numbers.maximum(length - self.weight * r, numbers.zero), length) + self.center
 
 
@@ -62,6 +70,10 @@ class DeadZone(Operator):
     def value(self, x: Array) -> Array:
         excess = self.numbers.maximum(abs(x - self.center) - self.width, self.numbers.zero)
         return self.numbers.total(excess * self.weight)
+
+    def subgradient(self, x: Array) -> Array:
+        away = x - self.numbers.clip(x, self.center - self.width, self.center + self.width)
+        return self.numbers.ratio(away, abs(away)) * self.weight
 
     def resolvent(self, r: Array, x: Array) -> Array:
         nearest, reach = self.numbers.clip(x, self.center - self.width, self.center + self.width), self.weight * r

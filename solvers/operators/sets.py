@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arithmetic import FLOAT, Array
+from solvers.arithmetic import FLOAT, Arithmetic, Array
 from solvers.matrices import Map, is_dense, product, transposed
-from solvers.operators.base import SCALAR, VECTOR, Operator, coincide
+from solvers.operators.base import SCALAR, VECTOR, Operator, Unsupported, coincide
 from solvers.operators.linear import System
 
 
@@ -20,6 +20,9 @@ class ConvexSet(Operator):
 
     def resolvent_at(self, r: Array) -> Map:
         return self.apply
+
+    def subgradient(self, x: Array) -> Array:
+        raise Unsupported(f"subgrad needs a function that is finite everywhere, and {type(self).__name__} is a set")
 
     def value(self, x: Array) -> Array:
         return np.where(coincide(self.numbers, x, self.apply(x)), self.numbers.zero, self.numbers.inf)
@@ -50,9 +53,10 @@ class Ball(ConvexSet):
     nonnegative = ("radius",)
 
     def apply(self, x: Array) -> Array:
-        away = x - self.center
-        length = self.numbers.norm(away)
-        return np.where(length <= self.radius, x, away * self.numbers.ratio(self.radius, length) + self.center)
+        numbers, away = self.numbers, x - self.center
+        scale = numbers.magnitude(away)
+        length = numbers.norm(away := away / scale)
+        return np.where(length * scale <= self.radius, x, away * numbers.ratio(self.radius, length) + self.center)
 
 
 @dataclass(eq=False)
@@ -70,11 +74,27 @@ class HalfSpace(ConvexSet):
             raise ValueError("the HalfSpace is empty: its normal is zero and its level negative")
 
     def prepare(self) -> None:
-        self._direction = self.numbers.ratio(self.normal, self.numbers.inner(self.normal, self.normal))
+        scale = self.numbers.magnitude(self.normal)
+        self._normal, self._level = self.normal / scale, self.level / scale
+        self._direction = self.numbers.ratio(self._normal, self.numbers.inner(self._normal, self._normal))
 
     def apply(self, x: Array) -> Array:
-        excess = self.numbers.maximum(self.numbers.inner(self.normal, x) - self.level, self.numbers.zero)
+        excess = self.numbers.maximum(self.numbers.inner(self._normal, x) - self._level, self.numbers.zero)
         return x - self._direction * excess
+
+
+def onto_halfspace(numbers: Arithmetic, halfspace: tuple[Array, Array], level: Array, x: Array, noise: Array) -> Array:
+    """The projection onto `level + <normal, . - base> <= 0`, or NaN if that is empty.
+
+    A normal that is no longer than `noise` times the base counts as 0.
+    """
+    normal, base = halfspace
+    is_flat = numbers.length(normal) <= numbers.length(base) * noise
+    scale = numbers.magnitude(normal)
+    normal = normal / scale
+    excess = numbers.maximum(numbers.inner(normal, x - base) + level / scale, numbers.zero)
+    moved = x - normal * numbers.ratio(excess, numbers.inner(normal, normal))
+    return np.where(is_flat, np.where(level <= 0, x, numbers.nan), moved)
 
 
 @dataclass(eq=False)
@@ -90,9 +110,9 @@ class AffineSet(ConvexSet, System):
         parts = np.broadcast_to(matrix, (*shape, matrix.shape[-1])), np.broadcast_to(self.target, shape)[..., None]
         rows = np.concatenate(parts, axis=-1)
         for k in range(shape[-1]):
-            row, done = rows[..., k, :], rows[..., :k, :]
+            row, done = rows[..., k, :] / numbers.magnitude(rows[..., k, :-1]), rows[..., :k, :]
             noise = numbers.norm(row[..., :-1]) * numbers.eps * 4096
-            slack = numbers.norm(row) + (numbers.norm(done[..., -1]) * numbers.norm(row[..., :-1]) if k else 0)
+            slack = numbers.length(row) + (numbers.length(done[..., -1]) * numbers.norm(row[..., :-1]) if k else 0)
             for _ in range(2 if k else 0):
                 row = row - product(transposed(done))(product(done[..., :-1])(row[..., :-1]))
             length = numbers.norm(row[..., :-1])
@@ -116,8 +136,26 @@ class L1Ball(ConvexSet):
 
     def apply(self, x: Array) -> Array:
         numbers, away = self.numbers, x - self.center
-        sums = np.cumsum(np.sort(abs(away), axis=-1)[..., ::-1], axis=-1)
-        # The threshold is the largest of the mean excesses of the k largest entries, and 0 at an interior point.
-        excesses = (sums - self.radius) / np.arange(1, away.shape[-1] + 1)
-        threshold = numbers.maximum(excesses.max(axis=-1, keepdims=True), numbers.zero)
-        return numbers.clip(self.center, x - threshold, x + threshold)
+        shrunk = _onto_simplex(numbers, abs(away), self.radius)
+        is_inside = numbers.total(abs(away)) <= self.radius
+        return np.where(is_inside, x, np.where(away < 0, -shrunk, shrunk) + self.center)
+
+
+@dataclass(eq=False)
+class Simplex(ConvexSet):
+    """`x >= 0` with `sum(x) = total`, projected on by sorting."""
+
+    total: Any = field(default=1, metadata=SCALAR)
+    nonnegative = ("total",)
+
+    def apply(self, x: Array) -> Array:
+        return _onto_simplex(self.numbers, x, self.total)
+
+
+def _onto_simplex(numbers: Arithmetic, x: Array, total: Array) -> Array:
+    """Held, Wolfe and Crowder (1974). Entries are measured from the largest, so that it does not swamp the total."""
+    below = numbers.maximum(x - x.max(axis=-1, keepdims=True), -total)
+    sums = np.cumsum(np.sort(below, axis=-1)[..., ::-1], axis=-1)
+    # The threshold is the largest of the mean excesses of the k largest entries.
+    threshold = ((sums - total) / np.arange(1, x.shape[-1] + 1)).max(axis=-1, keepdims=True)
+    return numbers.maximum(below - threshold, numbers.zero)
