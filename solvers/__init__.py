@@ -3,6 +3,11 @@
 The concrete operators are in `solvers.operators`.
 """
 
+import lemmas
+
+if not hasattr(lemmas, "NotationError"):
+    raise ImportError(f"{lemmas.__file__} hides the package lemmas of fejer: rename it, or import from fejer.solvers")
+
 from solvers.driver import Result, inertia, run
 from solvers.methods import METHODS, Method
 from solvers.spaces import L2

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lemmas.errors import suggestion
+from lemmas.meaning.evaluator import finite_functions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.terms import Term
@@ -21,8 +22,10 @@ def sort_given(
         raise RunError("after the method comes a dict from its names to operators and values, such as {'r': 0.5}")
     given = {plain_name(name): value for name, value in given.items()}
     memory = setting.memory()
-    states = [name for name in memory if name != "x"]
-    known = [*setting.operators, *setting.scalars, *setting.sequences, *setting.vectors, *states]
+    iterate, *_ = setting.unknowns.values()
+    states = [name for name in memory if name != iterate]
+    known = [*setting.operators, *setting.scalars, *setting.sequences, *setting.vectors, *setting.vector_sequences]
+    known += states
     for name in given:
         if name not in known:
             raise RunError(f"the method takes no '{name}'" + (suggestion(name, known) or f"; it has {_listed(known)}"))
@@ -34,7 +37,7 @@ def sort_given(
         raise RunError("a starting point is needed, after the operators and parameters")
     operators = {name: as_operator(setting, name, given[name]) for name in setting.operators if name in given}
     values = {name: value for name, value in given.items() if name not in operators and name not in states}
-    return operators, values, {"x": starts, **{name: [given[name]] for name in states}}
+    return operators, values, {iterate: starts, **{name: [given[name]] for name in states}}
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -42,7 +45,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def as_operator(setting: Setting, name: str, value: Any) -> Operator:
-    """A matrix is a linear map, and a bare callable is a map, a gradient or a projection."""
+    """A matrix is a linear map, and a bare callable is a map, a gradient, a subgradient or a projection."""
     declared = setting.operators[name]
     if isinstance(value, Operator):
         return value
@@ -55,6 +58,6 @@ def as_operator(setting: Setting, name: str, value: Any) -> Operator:
         raise RunError(f"'{name}' must be an operator such as L1(0.5), a matrix or a callable, and is {value!r:.60}")
     if declared.is_set:
         return Custom(resolvent=lambda _, x: value(x))
-    if not declared.is_single_valued:
+    if not declared.is_single_valued and name not in finite_functions(setting):
         raise RunError(f"'{name}' is used through its resolvent: give Custom(resolvent=lambda r, x: ...)")
     return Custom(value)

@@ -1,7 +1,7 @@
 """Typed terms to instructions.
 
 Both branches of an `if` are computed, and the one not taken may be undefined. A condition is 1, 0, or 1/2 where a
-side is undefined, so that `and` is the minimum and `or` the maximum.
+side is undefined, so that `and` is the minimum. In an `or`, a part with no value is false.
 """
 
 import operator
@@ -13,13 +13,28 @@ import numpy as np
 
 from lemmas.meaning.evaluator import as_quotient
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS, OPERATOR_CALLS, Term, compare, minus, number, shifted
+from lemmas.notation.printer import show
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    FUNCTIONS,
+    OPERATOR_CALLS,
+    TRIAL,
+    Term,
+    compare,
+    minus,
+    number,
+    shifted,
+    walk,
+)
 from solvers.arithmetic import Arithmetic, Array
+from solvers.backtracking import Search
 from solvers.operators.base import Operator, coincide
+from solvers.operators.sets import onto_halfspace
 from solvers.tape import Function, RunError, Tape, failure
 
 _RELATIONS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
-_METHODS = {"apply": "apply", "grad": "apply", "value": "value", "adj": "adjoint"}
+_METHODS = {"apply": "apply", "grad": "apply", "value": "value", "adj": "adjoint", "subgrad": "subgradient"}
+MOST_UNROLLED = 30
 
 Given = Term | list[Term] | Callable[[int], Array] | Array
 
@@ -27,7 +42,8 @@ Given = Term | list[Term] | Callable[[int], Array] | Array
 class Compiler:
     """`given` holds formulas, a formula for each instance, functions of n, or arrays of `numbers`.
 
-    `leads` names the states: the value of one at a shift below its lead is an input, listed in `inputs`.
+    `leads` names the states: the value of one at a shift below its lead is an input, listed in `inputs`. A term at a
+    fixed index, such as `t[1]`, may be given under that text. Otherwise it is computed at an n of `fixing`, and kept.
     """
 
     def __init__(
@@ -44,6 +60,7 @@ class Compiler:
         self.tape = Tape()
         self.n = self.tape.variable()
         self.inputs: dict[tuple[str, int], int] = {}
+        self.fixing: set[int] = set()
         self._slots: dict[Term, int] = {}
         self._open: list[Term] = []
 
@@ -66,15 +83,15 @@ class Compiler:
 
     def _compile(self, term: Term) -> int:
         op, args, numbers = term.op, term.args, self.numbers
-        if op in ASYMPTOTICS:
+        if op in (*ASYMPTOTICS, "eventually"):
             raise failure(term, "a limit or a sum over n has no value at a single step")
-        if op in OPERATOR_CALLS:
+        if op in (*OPERATOR_CALLS, "subgrad"):
             return self._call(term)
         if term.kind == "condition":
             return self._condition(term)
         if not args:
             return self._leaf(term)
-        if op in FUNCTIONS:
+        if op in (*FUNCTIONS, "factorial"):
             return self._emit(term, numbers.function(op), *args, key=op)
         match op:
             case "add":
@@ -95,6 +112,12 @@ class Compiler:
                 return self._fold(term, numbers.minimum, [self._bound_of(arg) for arg in args])
             case "max":
                 return self._fold(term, numbers.maximum, [self.slot(arg) for arg in args])
+            case "at":
+                return self._fixed(term)
+            case "project":
+                return self._project(term)
+            case "backtrack":
+                return self._search(term)
             case "if":
                 return self.tape.emit(term, self._choose, self.slot(args[0]), self._emit(term, _pair, *args[1:]))
         functions: dict[str, Function] = {
@@ -103,7 +126,52 @@ class Compiler:
         }  # fmt: skip
         return self._emit(term, functions[op], *args)
 
+    def _project(self, term: Term) -> int:
+        """A normal such as `v - y`, for `y = P(C, v)`, counts as 0 where it is only the rounding error of `y`."""
+        normal, base, level, point = term.args
+        may_cancel = level == number(0) and base in self.setting.reads(normal)
+        noise = self.numbers.eps * (8 if may_cancel else 0)
+        halfspace, rest = self._emit(term, _pair, normal, base), self._emit(term, _pair, level, point)
+        return self.tape.emit(term, lambda h, r: onto_halfspace(self.numbers, h, *r, noise), halfspace, rest)
+
+    def _search(self, term: Term) -> int:
+        first, factor, condition = term.args
+        ends = self._emit(term, _pair, first, factor)
+        outer = self._forget_trial()
+        self._slots[TRIAL] = trial = self.tape.variable()
+        search = Search(self.tape, self.numbers, trial, self.slot(condition))
+        self._forget_trial()
+        self._slots |= outer
+        return self.tape.emit(term, lambda _, given: search(*given), self.n, ends)
+
+    def _forget_trial(self) -> dict[Term, int]:
+        """Each search has a trial of its own."""
+        return {term: self._slots.pop(term) for term in list(self._slots) if TRIAL in walk(term)}
+
     # Names
+
+    def _fixed(self, term: Term) -> int:
+        """The first step looks ahead to the index. One that is far ahead has no value until the run gets there."""
+        if show(term) in self.given:
+            return self._value(Term("scalar", term.kind), self.given[show(term)])
+        if term in self._open:
+            raise failure(term, "the steps that lead to this term read it")
+        name, ahead = term.args[0], term.shift - self.setting.start
+        is_formula = name.op == "sequence" and name.name not in self.leads
+        shift = ahead if is_formula or ahead <= MOST_UNROLLED else 0
+        kept = None
+
+        def keep(n: int, value: Array) -> Array:
+            nonlocal kept
+            if n + shift == term.shift:
+                kept = value
+            return value * self.numbers.nan if kept is None else kept
+
+        self.fixing.add(term.shift - shift)
+        self._open.append(term)
+        slot = self.slot(shifted(name, shift))
+        self._open.pop()
+        return self.tape.emit(term, keep, self.n, slot)
 
     def _leaf(self, term: Term) -> int:
         numbers, tape = self.numbers, self.tape
@@ -192,15 +260,15 @@ class Compiler:
     def _condition(self, term: Term) -> int:
         op, args, numbers = term.op, term.args, self.numbers
         if op in ("and", "or"):
-            return self._fold(term, np.minimum if op == "and" else np.maximum, [self.slot(arg) for arg in args])
+            return self._fold(term, np.minimum if op == "and" else _either, [self.slot(arg) for arg in args])
         if op in ("even", "odd"):
             return self._emit(term, lambda a: np.where(a != a, 0.5, a % 2 == int(op == "odd")), *args, key=op)
         if op == "inside":
             return self._near(term, args[0], Term("P", "vector", args, term.name))
         if op == "in":
-            images = [arg for arg in args if arg.op == "image"]
-            if len(images) > 1:
-                raise failure(term, "a run cannot test membership of a sum of two set-valued terms")
+            images = [arg for arg in args if arg.kind == "set"]
+            if len(images) > 1 or images[0].op != "image":
+                raise failure(term, "a run cannot test membership of a sum of two set-valued terms, or under adj")
             (weight, point), rest = images[0].args, (arg for arg in args[1:] if arg.op != "image")
             moved = Term("add", "vector", (point, Term("div", "vector", (reduce(minus, rest, args[0]), weight))))
             return self._near(term, point, Term("J", "vector", (number(1), moved), images[0].name))
@@ -220,6 +288,10 @@ class Compiler:
 
 def _pair(first: Array, second: Array) -> tuple[Array, Array]:
     return first, second
+
+
+def _either(first: Array, second: Array) -> Array:
+    return np.where((first == 1) | (second == 1), 1.0, 0.0)
 
 
 def _where(rows: Array, both: tuple[Array, Array]) -> Array:

@@ -1,7 +1,7 @@
 """The one driver: it steps a method, and decides when to stop."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
 
@@ -27,6 +27,7 @@ class Result:
 
     In a batch each instance stops on its own: `x`, `steps`, `error` and `statuses` have an entry for each, and
     `status` is the worst. After a failure, `x` is the last sound iterate. `history` has a row for each step.
+    Where a method has several unknowns, `x` is the first one's state, and `states` has them all by name.
     """
 
     x: Array
@@ -36,6 +37,7 @@ class Result:
     error: Any
     statuses: tuple[Status, ...]
     history: Mapping[str, Array]
+    states: Mapping[str, Array] = field(default_factory=dict)
 
 
 def inertia(cap: object, budget: object, power: int = 1) -> str:
@@ -87,7 +89,7 @@ def _setting(method: str | Method | Setting) -> Setting:
     setting = method.setting if isinstance(method, Method) else method
     if not isinstance(setting, Setting):
         raise RunError(f"the first argument is the name of a method, or a Method, and not {method!r:.60}")
-    if "x" not in setting.memory():
+    if not all(state in setting.memory() for state in setting.unknowns.values()):
         raise RunError("there is no algorithm to run: it needs an equation 'x[n+1] = ...'")
     return setting
 
@@ -101,7 +103,9 @@ def _parse(setting: Setting, text: str, argument: str, *kinds: Literal["scalar"]
 
 def _last_steps(setting: Setting) -> str:
     """A method that reads `x[n-1]` can stand still for one step, far from any solution."""
-    lengths = [f"|x[n{shift + 1:+}] - x[n{shift:+}]|" for shift in range(setting.memory()["x"], 1)]
+    memory = setting.memory()
+    steps = [(x, shift) for x in setting.unknowns.values() for shift in range(memory[x], 1)]
+    lengths = [f"|{x}[n{shift + 1:+}] - {x}[n{shift:+}]|" for x, shift in steps]
     return f"max({', '.join(lengths)})"
 
 
@@ -120,10 +124,11 @@ class _Loop:
             raise RunError(f"tol is a number, or one for each instance; its shape is {np.shape(self.tol)}")
         if self.tol is not None and not np.all(self.tol > 0):
             raise RunError(f"tol must be positive, and is {tol}")
-        self.x = np.array(np.atleast_2d(stepper.state()))
-        if not np.all(abs(self.x) < np.inf):
+        self.states = {x: np.array(np.atleast_2d(stepper.state(x))) for x in stepper.setting.unknowns.values()}
+        self.x = self.states[stepper.iterate]
+        if not all(np.all(abs(start) < np.inf) for start in self.states.values()):
             raise RunError("the starting point holds a NaN or an infinity")
-        self.limit = min(float(limit) * max(1.0, float(abs(self.x).max())), 1e150)
+        self.limit = min(float(limit) * max(1.0, *(float(abs(x).max()) for x in self.states.values())), 1e150)
         self.active = np.ones(len(self.x), dtype=bool)
         self.steps = np.zeros(len(self.x), dtype=int)
         self.errors = np.full(len(self.x), numbers.array(np.nan)[()], dtype=self.x.dtype)
@@ -134,14 +139,16 @@ class _Loop:
     def run(self, steps: int, kept: list[str], keep_error: bool) -> Result:
         stepper, registers, tol = self.stepper, self.stepper.registers, self.tol
         history: dict[str, list[Array]] = {text: [] for text in [*kept, *["error"] * keep_error]}
-        new, square, single = stepper.news["x"], self.limit**2, stepper.batch is None
+        news, square, single = [stepper.news[x] for x in self.states], self.limit**2, stepper.batch is None
         always = bool(history) or tol is not None or self.relative
         error = None
         for step in range(1, steps + 1):
             watched = always or step == steps
             stepper.evaluate(watched)
-            flat = registers[new] if single else registers[new].ravel("K")
-            going = flat.dot(flat) <= square or self._drop_failures(step)
+            going = True
+            for new in news:
+                flat = registers[new] if single else registers[new].ravel("K")
+                going = going and (flat.dot(flat) <= square or self._drop_failures(step))
             if watched:
                 error = self._error()
                 for text, term, slot in zip(kept, stepper.watch, stepper.slots, strict=False):
@@ -153,7 +160,7 @@ class _Loop:
             if not going:
                 break
             if step == steps:
-                self._stop(self.active, "step-limit", step, registers[new], error)
+                self._stop(self.active, "step-limit", step, self._new, error)
             stepper.commit()
         return self._result({text: np.array(rows) for text, rows in history.items()})
 
@@ -171,36 +178,41 @@ class _Loop:
             self.first_error = np.atleast_1d(error)
         return stepper.numbers.ratio(np.atleast_1d(error), self.first_error).reshape(np.shape(error))[()]
 
-    def _new(self) -> Array:
+    def _new(self, name: str = "") -> Array:
         stepper = self.stepper
-        return np.broadcast_to(stepper.registers[stepper.news["x"]], stepper.state().shape)
+        return np.broadcast_to(stepper.registers[stepper.news[name or stepper.iterate]], stepper.state(name).shape)
 
     def _drop_failures(self, step: int) -> bool:
-        stepper, new = self.stepper, np.atleast_2d(self._new())
-        undefined = self.active & (new != new).any(axis=-1)
-        if undefined.any():
-            cause = blame(stepper.tape, stepper.news["x"], int(undefined.argmax()))
-            self.messages.setdefault("undefined", f"{cause} {self._place(undefined)}")
-            self._stop(undefined, "undefined", step - 1, stepper.state())
-        diverged = self.active & ~((new * new).sum(axis=-1) <= self.limit**2)
-        if diverged.any():
-            self.messages.setdefault("diverged", f"diverged: |x| passed {self.limit:.3g} {self._place(diverged)}")
-            self._stop(diverged, "diverged", step - 1, stepper.state())
+        stepper = self.stepper
+        for name in self.states:
+            new = np.atleast_2d(self._new(name))
+            undefined = self.active & (new != new).any(axis=-1)
+            if undefined.any():
+                cause = blame(stepper.tape, stepper.news[name], int(undefined.argmax()))
+                self.messages.setdefault("undefined", f"{cause} {self._place(undefined)}")
+                self._stop(undefined, "undefined", step - 1, stepper.state)
+            diverged = self.active & ~((new * new).sum(axis=-1) <= self.limit**2)
+            if diverged.any():
+                message = f"diverged: |{name}| passed {self.limit:.3g} {self._place(diverged)}"
+                self.messages.setdefault("diverged", message)
+                self._stop(diverged, "diverged", step - 1, stepper.state)
         return bool(self.active.any())
 
     def _drop_finished(self, step: int, error: Array) -> bool:
         undefined = self.active & (error != error)
         if undefined.any():
             self.messages.setdefault("undefined", f"the stopping error is NaN {self._place(undefined)}")
-            self._stop(undefined, "undefined", step, self._new())
-        self._stop(self.active & (error < self.tol), "tolerance", step, self._new(), error)
+            self._stop(undefined, "undefined", step, self._new)
+        self._stop(self.active & (error < self.tol), "tolerance", step, self._new, error)
         return bool(self.active.any())
 
     def _place(self, rows: Array) -> str:
         return f"at n = {self.stepper.n}" + ("" if self.stepper.batch is None else f" in instance {rows.argmax()}")
 
-    def _stop(self, rows: Array, status: Status, steps: int, x: Array, error: Array = None) -> None:
-        self.x[rows], self.steps[rows], self.statuses[rows] = np.broadcast_to(x, self.x.shape)[rows], steps, status
+    def _stop(self, rows: Array, status: Status, steps: int, last: Callable[[str], Array], error: Array = None) -> None:
+        self.steps[rows], self.statuses[rows] = steps, status
+        for name, kept in self.states.items():
+            kept[rows] = np.broadcast_to(last(name), kept.shape)[rows]
         if error is not None:
             self.errors[rows] = np.broadcast_to(error, rows.shape)[rows]
         self.active = self.active & ~rows
@@ -214,6 +226,7 @@ class _Loop:
             reason = "met the tolerance after" if status == "tolerance" else "reached the limit of"
             message = f"{reason} {self.steps[rows].max()} steps, with error {float(self.errors[rows].max()):.3g}"
         if self.stepper.batch is None:
-            return Result(self.x[0], status, message, int(self.steps[0]), self.errors[0], statuses, history)
+            states = {name: rows[0] for name, rows in self.states.items()}
+            return Result(self.x[0], status, message, int(self.steps[0]), self.errors[0], statuses, history, states)
         message = f"{rows.sum()} of {len(rows)} instances: {message}"
-        return Result(self.x, status, message, self.steps, self.errors, statuses, history)
+        return Result(self.x, status, message, self.steps, self.errors, statuses, history, self.states)

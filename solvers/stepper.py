@@ -42,8 +42,9 @@ class Stepper:
             if not len(starts.get(name, ())):
                 raise RunError(f"'{name}' is carried from step to step, and needs a starting value")
         self.dimension = 1
-        if "x" in leads:
-            shape = self._array("x", starts["x"][-1]).shape
+        self.iterate, *_ = setting.unknowns.values()
+        if self.iterate in leads:
+            shape = self._array(self.iterate, starts[self.iterate][-1]).shape
             if not shape or not all(shape):
                 raise RunError("a starting point is a vector with at least one coordinate, such as [1.0]")
             self.dimension = shape[-1]
@@ -54,7 +55,7 @@ class Stepper:
             raise RunError(f"the numbers of instances differ: {counts}")
         self.batch = next(iter(self._sizes), None)
         compiler = Compiler(setting, self.numbers, operators, given, leads, self.dimension)
-        self.tape, self._n = compiler.tape, compiler.n
+        self.tape, self._n, self._fixing = compiler.tape, compiler.n, compiler.fixing
         with np.errstate(all="ignore"):
             news = {name: compiler.slot(self._term(name, lead)) for name, lead in leads.items()}
             self._step_code = list(self.tape.code)
@@ -149,14 +150,15 @@ class Stepper:
                 self.evaluate(watched=False)
                 self.commit()
 
-    def state(self, name: str = "x", back: int = 0) -> Array:
-        """The newest value of a state, which for `x` is `x[n]`, or one that is `back` steps older."""
+    def state(self, name: str = "", back: int = 0) -> Array:
+        """The newest value of a state, by default the iterate `x[n]`, or one that is `back` steps older."""
+        name = name or self.iterate
         return self.shaped(self._term(name), self.registers[self._chains[name][-1 - back]])
 
     def evaluate(self, watched: bool = True) -> None:
         """The first half of a step: fill the registers. The caller silences numpy's warnings."""
         self.registers[self._n] = self.n
-        self.tape.execute(self.tape.code if watched else self._step_code)
+        self.tape.execute(self.tape.code if watched or self.n in self._fixing else self._step_code)
         if self._unchecked:
             self._check_shapes()
 

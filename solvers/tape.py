@@ -7,6 +7,7 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 
 Function = Callable[..., Any]
+Instruction = tuple[Function, int, int, int]  # The function, the register that it writes, and those that it reads.
 
 
 class RunError(ValueError):
@@ -18,7 +19,7 @@ class Tape:
 
     def __init__(self) -> None:
         self.registers: list[Any] = []
-        self.code: list[tuple[Function, int, int, int]] = []
+        self.code: list[Instruction] = []
         self.sources: dict[int, Term] = {}
         self.operands: dict[int, tuple[int, ...]] = {}
         self.constants: set[int] = set()
@@ -47,7 +48,18 @@ class Tape:
                 self.code.append(instruction)
         return self._shared[signature]
 
-    def execute(self, code: list[tuple[Function, int, int, int]]) -> None:
+    def detach(self, slot: int) -> list[Instruction]:
+        """Remove the instructions that depend on the register, and return them."""
+        reached, detached = {slot}, []
+        for instruction in self.code:
+            _, out, first, second = instruction
+            if first in reached or second in reached:
+                reached.add(out)
+                detached.append(instruction)
+        self.code[:] = [instruction for instruction in self.code if instruction[1] not in reached]
+        return detached
+
+    def execute(self, code: list[Instruction]) -> None:
         registers = self.registers
         try:
             for function, out, first, second in code:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import OPERATOR_CALLS, Term, number, times
+from lemmas.notation.terms import OPERATOR_CALLS, Term, number, times, walk
 
 
 class Evaluator(ABC):
@@ -25,7 +25,7 @@ class Evaluator(ABC):
             return self.named[key]
         if op == "number":
             return self.number(term.value)
-        if not args:
+        if not args or op == "at":
             return self.leaf(term)
         if op == "add":
             return sum(map(self.value, args[1:]), self.value(args[0]))
@@ -49,7 +49,7 @@ class Evaluator(ABC):
 
     @abstractmethod
     def leaf(self, term: Term) -> Any:
-        """A constant, `n`, a declared name or an arbitrary iterate."""
+        """A constant, `n`, a declared name, an arbitrary iterate or a term at a fixed index."""
 
     @abstractmethod
     def call(self, term: Term) -> Any:
@@ -58,6 +58,13 @@ class Evaluator(ABC):
     @abstractmethod
     def primitive(self, term: Term) -> Any:
         """A quotient, power, norm, inner product, function, extremum or `if`."""
+
+
+def finite_functions(setting: Setting) -> set[str]:
+    """The functions of which the setting takes a `subgrad`. That assumes them to be finite everywhere."""
+    terms = [definition.body for definition in setting.definitions.values()]
+    terms += [*setting.solution, *(link for links in setting.assumptions.values() for link in links)]
+    return {part.name for term in terms for part in walk(term) if part.op == "subgrad"}
 
 
 def as_quotient(setting: Setting, term: Term) -> tuple[Term, Term | None]:

@@ -22,6 +22,8 @@ class Method:
     solution: Texts = ()
     source: str = ""
     note: str = ""
+    vector_sequences: Sequence[str] = ()
+    unknowns: Mapping[str, str] | None = None
 
     @cached_property
     def setting(self) -> Setting:
@@ -33,6 +35,8 @@ class Method:
             sequences=self.sequences,
             vectors=self.vectors,
             solution=self.solution,
+            vector_sequences=self.vector_sequences,
+            unknowns=self.unknowns,
         )
 
     def __str__(self) -> str:
