@@ -18,7 +18,9 @@ if TYPE_CHECKING:
         Report,
         Result,
         Review,
+        assert_class,
         assert_rule,
+        assert_step,
         audit,
         audit_conditions,
         check,
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
     )
     from verify import __version__ as __version__
     from verify.experiments import reproduce
-    from verify.strategies import assert_class
 
 __all__ = [
     "SEQUENCE_LEMMAS",
@@ -38,6 +39,7 @@ __all__ = [
     "Review",
     "assert_class",
     "assert_rule",
+    "assert_step",
     "audit",
     "audit_conditions",
     "check",
@@ -53,7 +55,6 @@ _OUTSIDE_VERIFY = {
     "SEQUENCE_LEMMAS": "lemmas.sequence_lemmas",
     "last_rises": "lemmas.sequence_lemmas",
     "reproduce": "verify.experiments",
-    "assert_class": "verify.strategies",
 }
 
 

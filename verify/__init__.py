@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from verify.checks.saved import Review
     from verify.conditions.findings import Conditions
     from verify.results import InputError, Report, Result
+    from verify.strategies.membership import assert_class
+    from verify.strategies.stepping import assert_step
 
 __all__ = [
     "Conditions",
@@ -19,7 +21,9 @@ __all__ = [
     "Report",
     "Result",
     "Review",
+    "assert_class",
     "assert_rule",
+    "assert_step",
     "audit",
     "audit_conditions",
     "check",
@@ -32,7 +36,9 @@ _MODULES = {
     "Report": "results",
     "Result": "results",
     "Review": "checks.saved",
+    "assert_class": "strategies.membership",
     "assert_rule": "checks.rules",
+    "assert_step": "strategies.stepping",
     "audit": "api",
     "audit_conditions": "api",
     "check": "api",

@@ -42,7 +42,8 @@ def _classes() -> Iterator[Item]:
     from lemmas.meaning.classes import CLASSES
 
     for name, cls in CLASSES.items():
-        yield Item(f"{name}(c)" if cls.range else name, cls.says + f", with {cls.range}" * bool(cls.range), [])
+        says = f"{cls.says}, with {cls.range}" if cls.range else cls.says
+        yield Item(f"{name}(c)" if cls.takes_constant else name, says, [])
 
 
 def _lemmas() -> Iterator[Item]:
@@ -72,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(json_text({"format": FORMAT, **{topic: [i._asdict() for i in items] for topic, items in found.items()}}))
         return 0
     for at, (topic, items) in enumerate(found.items()):
-        print("\n" * bool(at) + topic.capitalize())
+        print(f"\n{topic.capitalize()}" if at else topic.capitalize())
         width = max((len(item.name) for item in items), default=0)
         for item in items:
             print(f"  {item.name:<{width}}  {item.summary}")
