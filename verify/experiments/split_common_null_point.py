@@ -64,8 +64,8 @@ def example_1(bench: Bench) -> Experiment:
     return Experiment(
         id="example-1",
         title="Example 1, Table 1 and Figures 1 to 3: a linear problem in L2[0, 1]",
-        status=tally.status,
-        summary=f"{tally.summary} r and mu are unstated, and our copy of the example is partly illegible.",
+        status="nothing to compare",
+        summary="Our copy of the example is partly illegible, so our operators are guesses. r and mu are unstated.",
         tables=[
             Table(
                 caption=f"Table 1: updates until the step is below 1e-10. {BESIDE}",

@@ -80,13 +80,11 @@ def _ending(result: Result) -> str:
 
 def example_2(bench: Bench) -> Experiment:
     bench.say("Example 2")
-    rows, variants, plots, wins = [], [], [], 0
+    rows, variants, plots = [], [], []
     for size, seconds in TABLE_1.items():
         starts = bench.random.standard_normal((2, STARTS, size))
         results = _compare(DeadZone(), starts, 1e-2, relative=True)
         *printed, repaired = results.values()
-        *rivals, own = (count(result).steps for result in printed)
-        wins += own < min(rivals)
         cells = [f"{theirs:.6f} s / {_ending(ours)}" for theirs, ours in zip(seconds, printed, strict=True)]
         rows.append([str(size), *cells, _ending(repaired)])
         apart = np.linalg.norm(starts[1] - starts[0], axis=-1)
@@ -100,9 +98,8 @@ def example_2(bench: Bench) -> Experiment:
     return Experiment(
         id="example-2",
         title="Example 2, Table 1: scheme (65) and the two methods of Abbas",
-        status="partly reproduced" if wins == len(TABLE_1) else "not reproduced",
-        summary="The paper gives seconds alone, by which its scheme (65) is the fastest. "
-        f"In our runs it needs the fewest updates at {wins} of {len(TABLE_1)} sizes.",
+        status="nothing to compare",
+        summary="The paper gives seconds alone, which belong to its machine and its code. We give our updates.",
         tables=[
             Table(
                 caption="Published seconds / our updates, and in brackets our last distance to the solution 0.",
@@ -127,7 +124,6 @@ def example_2(bench: Bench) -> Experiment:
             "That makes it the projection on [-1, 1]. The first table uses the true prox.",
             "A curve that ends above the tolerance has a next step of exactly 0, which a log scale cannot show.",
             "The repaired scheme is ours: its prox has the parameter lambda, and not lambda*tau.",
-            "Seconds depend on the machine and the code, so updates are compared. An update costs each about the same.",
         ],
         plots=plots,
     )
