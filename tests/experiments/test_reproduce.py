@@ -72,13 +72,18 @@ def test_the_printed_stopping_test_never_fires():
         ("inclusion-fixed-point", "table-1"),
         ("inertial-like-null-point", "example-5.2"),
         ("inertial-like-null-point", "example-5.3"),
-        ("split-common-null-point", "example-1"),
         ("split-common-null-point", "table-2"),
-        ("split-minimization", "example-2"),
     ],
 )
 def test_what_is_not_reproduced_says_so(paper, name):
     assert results(paper)[name].status == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("paper", "name"), [("split-common-null-point", "example-1"), ("split-minimization", "example-2")]
+)
+def test_guessed_operators_and_published_seconds_are_not_compared(paper, name):
+    assert results(paper)[name].status == "nothing to compare"
 
 
 def test_the_large_sensing_case_is_scaled_down_and_recovers_its_signal():
