@@ -16,7 +16,9 @@ def decide(_audit, id, _seed):
     if fault == "raise":
         raise KeyError("unforeseen")
     print("a library that prints")
-    return Outcome(verdict="proved", reason="by fiat", contradiction="a run violates it" * (fault == "contradict"))
+    return Outcome(
+        verdict="proved", reason="by fiat", contradiction="a run violates it" if fault == "contradict" else ""
+    )
 
 
 def input_is_null(_shared):

@@ -1,4 +1,7 @@
-"""The checks that an audit asks for, and the engine that answers each kind."""
+"""The checks that an audit asks for, and the engine that answers each kind.
+
+An engine is imported when it is needed: the command itself needs none, and a worker often only one.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,7 +36,8 @@ class Check:
             kind, statement, expect = "theorem", f"x[n] converges to {entry.converges_to}", entry.expect
         else:
             formulas = ", ".join(f"{name} = {formula}" for name, formula in entry.set.items())
-            statement = " and ".join(listed(self.audit.assume[self.label])) + f", where {formulas}" * bool(formulas)
+            statement = " and ".join(listed(self.audit.assume[self.label]))
+            statement += f", where {formulas}" if formulas else ""
             kind, expect = "rule", entry.expect.get(self.label)
         return {
             "id": self.id,

@@ -87,6 +87,7 @@ def _dispatch(words: list[str]) -> int:
     from lemmas.errors import NotationError
     from verify.results import InputError
     from verify.views.text import error_lines, one_line
+    from verify.workers.worker import describe
 
     try:
         return int(module.run(arguments))
@@ -101,8 +102,6 @@ def _dispatch(words: list[str]) -> int:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        from verify.workers.worker import describe
-
         print(one_line(f"fejer: internal error: {describe(error)}; PYTHONDEVMODE=1 shows more"), file=sys.stderr)
         return 3
     print(*error_lines(failure), sep="\n", file=sys.stderr)

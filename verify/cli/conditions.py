@@ -37,10 +37,18 @@ def run(arguments: argparse.Namespace) -> int:
     from verify.conditions.session import run_conditions
     from verify.conditions.terminal import print_conditions
     from verify.output import check_writable, staged
+    from verify.reading.oneliners import assignment
     from verify.reading.sources import find_sources
+    from verify.results import InputError
     from verify.views.progress import progress_bar
     from verify.views.text import error_lines
 
+    values: dict[str, str] = {}
+    for text in arguments.set:
+        if (sides := assignment(text)) is None:
+            raise InputError(f"--set takes NAME=VALUE, as in gamma=7/3, not {text!r}")
+        if values.setdefault(*sides) != sides[1]:
+            raise InputError(f"'{sides[0]}' is set twice")
     if arguments.out:
         check_writable(arguments.out / "conditions.json")
     with progress_bar() as progress:
@@ -48,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
             [source for path in arguments.paths for source in find_sources(path)],
             only=arguments.only,
             vary=[name for names in arguments.vary for name in names.split(",")],
-            values=_values(arguments.set),
+            values=values,
             seed=arguments.seed,
             jobs=arguments.jobs,
             timeout=arguments.timeout,
@@ -72,16 +80,3 @@ def run(arguments: argparse.Namespace) -> int:
                 (stage / "conditions.json").write_text(report.to_json() + "\n", encoding="utf-8")
             print(f"The report is in {arguments.out}", file=sys.stderr)
     return report.status
-
-
-def _values(texts: list[str]) -> dict[str, str]:
-    from verify.reading.oneliners import assignment
-    from verify.results import InputError
-
-    values: dict[str, str] = {}
-    for text in texts:
-        if (sides := assignment(text)) is None:
-            raise InputError(f"--set takes NAME=VALUE, as in gamma=7/3, not {text!r}")
-        if values.setdefault(*sides) != sides[1]:
-            raise InputError(f"'{sides[0]}' is set twice")
-    return values

@@ -100,7 +100,7 @@ class _Worker:
             inbox.put((self, self.since, b'["lost", null]'))
 
     def clock(self, now: float, running: bool) -> None:
-        self.spent += (now - self.since) * self.running
+        self.spent += now - self.since if self.running else 0
         self.running, self.since = running, now
 
     def deadline(self, timeout: float) -> float:
