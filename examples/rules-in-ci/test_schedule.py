@@ -2,7 +2,7 @@
 
 import pytest
 
-from verify import assert_rule
+from fejer import assert_rule
 
 CONDITIONS = ["0 < alpha < 1", "lim(alpha) = 0", "sum(alpha) = oo"]
 

@@ -33,7 +33,9 @@ class Check:
         if isinstance(entry, Claim):
             kind, statement, expect = "claim", entry.says.strip(), entry.expect
         elif isinstance(entry, Theorem):
-            kind, statement, expect = "theorem", f"x[n] converges to {entry.converges_to}", entry.expect
+            states = [f"{state}[n]" for state in self.audit.setting.unknowns.values()]
+            iterate = states[0] if len(states) == 1 else f"({', '.join(states)})"
+            kind, statement, expect = "theorem", f"{iterate} converges to {entry.converges_to}", entry.expect
         else:
             formulas = ", ".join(f"{name} = {formula}" for name, formula in entry.set.items())
             statement = " and ".join(listed(self.audit.assume[self.label]))
