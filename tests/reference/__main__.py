@@ -17,7 +17,11 @@ from tests.reference.campaign import Campaign, OutOfTime
 
 @contextmanager
 def cpu_limit(seconds):
+    """An exception from a signal can be swallowed or wrapped on its way out, so it is raised again at the end."""
+    stops = []
+
     def stop(*_):
+        stops.append(True)
         raise OutOfTime
 
     signal.signal(signal.SIGPROF, stop)
@@ -26,6 +30,8 @@ def cpu_limit(seconds):
         yield
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
+        if stops:
+            raise OutOfTime
 
 
 def main():

@@ -136,7 +136,9 @@ def _smaller(statement):
     ]
     tables += [table | {key: [entry | {"assume": [c for c in entry["assume"] if c != one]}]} for one in entry["assume"]]
     tables += [_without(table, "let")] if "let" in table else []
-    tables += [table | {"algorithm": table["algorithm"][:-1]}] if "t" in table["sequences"] else []
+    *others, last = table.get("algorithm", [""])
+    if last.startswith("t[") and "t[n-1]" not in "".join(others):
+        tables.append(table | {"algorithm": others})
     tables += [_without(table, "operators")] if statement.label and "operators" in table else []
     return [statement._replace(table=smaller) for smaller in tables if smaller != table]
 
