@@ -30,14 +30,14 @@ class OutOfTime(BaseException):
 
 
 class Statement(NamedTuple):
-    """A file with one entry, and for a rule one of its labels."""
+    """A file and its last entry, and for a rule one of its labels. A claim may follow one that it is `using`."""
 
     table: dict
     label: str = ""
 
     @property
     def entry(self):
-        return self.table["rules" if self.label else "claims"][0]
+        return self.table["rules" if self.label else "claims"][-1]
 
 
 class Finding(NamedTuple):
@@ -55,7 +55,8 @@ def statements(seed):
     table = Author(Random(seed)).file(ENTRIES)
     if "rules" in table:
         return [Statement(table | {"rules": [rule]}, label) for rule in table["rules"] for label in table["assume"]]
-    return [Statement(table | {"claims": [claim]}) for claim in table["claims"]]
+    used = [[other for other in table["claims"] if other["id"] in claim.get("using", ())] for claim in table["claims"]]
+    return [Statement(table | {"claims": [*hints, claim]}) for hints, claim in zip(used, table["claims"], strict=True)]
 
 
 def engine(statement, effort):
@@ -63,7 +64,7 @@ def engine(statement, effort):
     audit = Source(file="generated.toml", text=as_toml(statement.table)).audit
     if statement.label:
         return check_rule(audit, audit.rules[0], statement.label)
-    claim = audit.claims[0]
+    claim = audit.claims[-1]
     if audit.setting.is_asymptotic(audit.setting.parse(claim.says)):
         return check_sequence_claim(audit, claim, 0)
     answers = decide_links(audit, claim, 0, effort)
@@ -134,7 +135,10 @@ def _smaller(statement):
     tables = [
         table | {"assume": _without(table["assume"], label)} for label in table["assume"].keys() - {statement.label}
     ]
-    tables += [table | {key: [entry | {"assume": [c for c in entry["assume"] if c != one]}]} for one in entry["assume"]]
+    for one in entry["assume"]:
+        fewer = entry | {"assume": [other for other in entry["assume"] if other != one]}
+        tables.append(table | {key: [*table[key][:-1], fewer]})
+    tables.append(table | {key: [_without(entry, "using")]})
     tables += [_without(table, "let")] if "let" in table else []
     *others, last = table.get("algorithm", [""])
     if last.startswith("t[") and "t[n-1]" not in "".join(others):

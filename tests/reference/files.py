@@ -59,6 +59,10 @@ FORMULAS = [
     "0", "1",
 ]  # fmt: skip
 RECURSIONS = ["a[n]/2", "a[n] + 1", "a[n]/(1 + a[n])", "1 - a[n]", "a[n] - 1/4", "c*a[n]", "(a[n] + c)/2", "n*a[n]"]
+DESCENTS = [
+    "a[n+1] <= a[n] + b[n]", "a[n+1] <= (1 - b[n])*a[n]", "a[n] <= a[n-1] - b[n]", "a[n+1] <= a[n]/2 + b[n]",
+    "a[n] >= 0", "0 <= b[n] <= 1", "a[n] = b[n-1]", "b[n] = 1/(n + 1)", "a[n+1] = a[n]", "0 <= a[n] <= b[n-1]",
+]  # fmt: skip
 _INDEX = re.compile(r"\[n([+-]\d+)?\]|\bn\b")
 _RELATION = re.compile(r" (<=|>=|<|>|=|!=) (?![^(]*\))")
 
@@ -113,7 +117,11 @@ class Author:
         self.table["assume"] = {f"h{at}": [text] for at, text in enumerate(assumed)}
         self.facts += assumed * 2
         write = self.limit_claim if kind == "limits" else self.claim
-        return self.table | {"claims": [{"id": f"claim{at}", **write()} for at in range(entries)]}
+        claims = [{"id": f"claim{at}", **write()} for at in range(entries)]
+        if self.chance(0.6):  # A hint is no assumption, and its own conditions do not carry over.
+            hint, own = claims[0], self.pick([[], claims[0]["assume"], claims[-1]["assume"]])
+            claims[-1] |= {"says": self.changed(hint["says"]), "assume": own, "using": [hint["id"]]}
+        return self.table | {"claims": claims}
 
     def _add_method(self):
         method, step = self.pick(METHODS), self.pick(STEPS) if self.chance(0.6) else None
@@ -179,6 +187,8 @@ class Author:
     def assumption(self, with_limits=False):
         if "t" not in self.names and self.chance(0.4 if with_limits else 0.1):
             return self.limit()
+        if with_limits and self.chance(0.3):
+            return self.pick(DESCENTS)
         if "algorithm" in self.table and self.chance(0.08):
             return self.pick(["sup(|x[n]|^2) <= c", "lim(a[n]) = 0", "sup(a[n]) <= 1", "eventually(a[n] >= 1)"])
         if self.facts and self.chance(0.35):

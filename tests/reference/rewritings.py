@@ -1,4 +1,4 @@
-"""Other ways to write a file with one entry, which say the same."""
+"""Other ways to write a file, under which its last entry says the same."""
 
 import json
 import re
@@ -56,14 +56,14 @@ def restarted(table):
 def said_later(table):
     """A claim and its case at n - 1, where that makes it begin exactly one index later."""
     file = File(table)
-    for claim in table.get("claims", []):
+    for claim in table.get("claims", [])[-1:]:
         picks = {t: {meaning.picks_case(file, file.parse(claim["says"]), c) for c in meaning.conditions(file, [t])}
                  for t in claim["assume"]}  # fmt: skip
         if has_limit(claim["says"]) or {True, False} in picks.values():
             continue
         moved = {"says": shifted(claim["says"], -1), "assume": [shifted(t, -(True in picks[t])) for t in picks]}
         if _beginnings(file, moved) == [first + 1 for first in _beginnings(file, claim)]:
-            return table | {"claims": [claim | moved]}
+            return table | {"claims": [*table["claims"][:-1], claim | moved]}
     return table
 
 
@@ -87,9 +87,10 @@ def assumed_later(table):
 def assumed_by_the_file(table):
     """A claim's own conditions under `[assume]`, if none of them picks the case."""
     file = File(table)
-    for claim in table.get("claims", []):
+    for claim in table.get("claims", [])[-1:]:
         if claim["assume"] and not meaning.sorted_own(file, claim)[0]:
-            return table | {"assume": table["assume"] | {"own": claim["assume"]}, "claims": [claim | {"assume": []}]}
+            claims = [*table["claims"][:-1], claim | {"assume": []}]
+            return table | {"assume": table["assume"] | {"own": claim["assume"]}, "claims": claims}
     return table
 
 
