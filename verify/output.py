@@ -4,10 +4,12 @@ import os
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from verify.recheck.script import recheck_script
+from verify.recheck.session import SecondOpinion
 from verify.results import InputError, Report
 
 
@@ -61,12 +63,20 @@ def replace_file(file: Path, text: str) -> None:
         (stage / file.name).write_text(text, encoding="utf-8")
 
 
-def save_report(report: Report, folder: Path, *, latex: bool = False, jobs: int | None = None) -> None:
-    """Write `results.json` and the pages, for which `jobs` workers rerun the experiments of bundled papers."""
+def save_report(
+    report: Report,
+    folder: Path,
+    *,
+    latex: bool = False,
+    jobs: int | None = None,
+    opinions: Sequence[SecondOpinion] = (),
+) -> None:
+    """Write `results.json`, `recheck.py` and the pages, for which `jobs` workers rerun the papers' experiments."""
     from verify.reports import write_report
     from verify.reports.reruns import rerun_experiments
 
     experiments = rerun_experiments(report, jobs)
     with staged(folder) as stage:
-        write_report(report, stage, latex=latex, experiments=experiments)
+        write_report(report, stage, latex=latex, experiments=experiments, opinions=opinions)
         (stage / "results.json").write_text(report.to_json() + "\n", encoding="utf-8")
+        (stage / "recheck.py").write_text(recheck_script(opinions), encoding="utf-8")

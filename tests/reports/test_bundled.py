@@ -24,24 +24,25 @@ def test_the_papers_pass_their_results_verify_and_their_reports_are_current(tmp_
     saved.write_text(capsys.readouterr().out, encoding="utf-8")
     results = json.loads(saved.read_text(encoding="utf-8"))["results"]
     assert (status, [(r["file"], r["id"], r["verdict"], r["reason"]) for r in results if not r["ok"]]) == (0, [])
-    assert main(["check", str(saved), *workers]) == 0
+    assert main(["check", str(saved), "--json", *workers]) == 0
+    steps = [r for r in json.loads(capsys.readouterr().out)["results"] if r["kind"] == "claim" and r["second"]]
+    assert sum(r["second"].startswith("confirmed") for r in steps) >= 0.95 * len(steps)
     assert [paper for paper in paper_names() if not (REPORTS / paper / "README.md").exists()] == [], STALE
     assert read_baseline(REPORTS / "verdicts.json") == read_baseline(saved), STALE
 
 
-def test_a_collection_has_an_index_a_baseline_and_no_old_figure(make_report, tmp_path):
+def test_a_collection_has_an_index_a_baseline_and_a_short_page_for_each_paper(make_report, tmp_path):
     first, second = make_report("one", curves=True), make_report("two", id="only-in-two")
     report = replace(first, results=first.results + second.results, files=first.files + second.files)
-    old = tmp_path / "one" / "figures" / "old.svg"
-    old.parent.mkdir(parents=True)
-    old.touch()
     command.write_collection(report, {}, tmp_path)
     index, one, two = ((tmp_path / name / "README.md").read_text(encoding="utf-8") for name in ("", "one", "two"))
     assert "[one](one/README.md)" in index
     assert "[two](two/README.md)" in index
     assert "only-in-two" in two
     assert "only-in-two" not in one
-    assert [f"figures/{file.name}" in one for file in old.parent.iterdir()] == [True, True]
+    assert "Repair:** `weak-repaired` ≈ supported" in one
+    assert "](#" not in one
+    assert [file.name for file in (tmp_path / "one").iterdir()] == ["README.md"]
     saved = read_baseline(tmp_path / "verdicts.json")
     assert [verdict for file in saved.values() for verdict in file.values()] == [r.verdict for r in report.results]
 

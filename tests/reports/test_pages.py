@@ -52,15 +52,14 @@ def read(tmp_path):
 @both
 def test_it_opens_with_what_stands_what_fails_and_what_was_not_checked(make_report, read, name):
     page = read(make_report(), name)
-    theorems = page.between("Which theorems stand", "Which steps fail")
-    assert "weak ✗ refuted False theorem. The orbit cycles." in theorems
-    assert "weak-repaired ≈ supported Assume also" in theorems
-    steps = page.between("Which steps fail", "Which parameter rules fail")
-    assert "fejer ✗ refuted Harmless slip. A note." in steps
-    assert "descent" not in steps
-    rules = page.between("Which parameter rules fail", "What was not checked")
-    assert "creeping/step ✗ refuted" in rules
-    assert "creeping/inertia" not in rules
+    theorems = page.between("Verdicts on the theorems", "Findings")
+    assert "✗ refuted weak. ≈ supported weak-repaired. These withstood" in theorems
+    findings = page.between("Findings", "Further remarks")
+    assert "1. False theorem: weak. The orbit cycles. Repair: weak-repaired ≈ supported. 2. Slip: fejer." in findings
+    assert "3. Refuted statement: creeping/step." in findings
+    assert "descent" not in findings
+    assert "creeping/inertia" not in findings
+    assert "fejer Slip. A note." in page.between("The lesser findings", "What was not checked")
     unchecked = page.between("What was not checked", "Setting")
     assert "open ? undecided Out of time." in unchecked
     assert "3.9 It rests on weak compactness." in unchecked
@@ -75,7 +74,7 @@ def test_it_gives_the_setting_every_verdict_and_how_to_redo_it(make_report, read
     assert "B is cocoercive with constant" in page.between("Setting", "Theorems")
     for result in report.results:
         assert re.search(f"{re.escape(result.id)} . {result.verdict}", page.between("Setting", "Coverage"))
-    assert "Repair. weak-repaired ≈ supported" in page.text
+    assert "Repair: weak-repaired ≈ supported" in page.between("Setting", "Coverage")
     assert "3.7 checked descent ✓ proved, creeping/inertia ✓ proved, creeping/step ✗ refuted" in page.text
 
 
@@ -114,10 +113,10 @@ def test_whatever_weakens_the_report_comes_before_the_summary(make_report, read,
 @pytest.mark.parametrize("start", ["", "# ", "- ", "1. ", "> ", "```"])
 def test_markup_in_a_title_an_id_or_a_note_stays_text(make_report, read, markup, name, start):
     text = start + markup
-    plain = read(make_report(), name)
+    plain = read(make_report(id="an-id"), name)
     page = read(make_report(title=text, source=text, note=text, id=text), name)
     assert [tag for tag, _ in page.tags] == [tag for tag, _ in plain.tags]
-    assert page.text.count(text) == sum(map(plain.text.count, ("A method", "A source", "A note.", "fejer ✗")))
+    assert page.text.count(text) == sum(map(plain.text.count, ("A method", "A source", "A note.", "an-id")))
 
 
 @both
@@ -158,7 +157,7 @@ def test_experiments_are_rerun_for_a_whole_bundled_paper_alone(make_report):
 def test_a_failed_run_leaves_the_earlier_report_whole(make_report, tmp_path, monkeypatch):
     save_report(make_report(), tmp_path, latex=True)
     before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
-    assert set(before) == {"index.html", "report.md", "appendix.tex", "results.json"}
+    assert set(before) == {"index.html", "report.md", "appendix.tex", "results.json", "recheck.py"}
 
     def interrupt(*_):
         raise KeyboardInterrupt
@@ -172,7 +171,7 @@ def test_a_failed_run_leaves_the_earlier_report_whole(make_report, tmp_path, mon
 def test_the_command_writes_a_real_counterexample(tmp_path):
     assert main(["prove", "|u + v|^2 <= |u|^2 + |v|^2", "--out", str(tmp_path)]) == 1
     page = Page(tmp_path / "index.html")
-    assert "‖u+v‖2≤‖u‖2+‖v‖2" in page.between("Which steps fail", "What was not checked")
+    assert "‖u+v‖2≤‖u‖2+‖v‖2" in page.between("Findings", "What was not checked")
     assert ("details", {"open": None}) in page.tags
 
 

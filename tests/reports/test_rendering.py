@@ -65,10 +65,15 @@ def test_on_a_phone_nothing_spills_over_and_all_is_drawn(folder):
 
 
 @needs(CHROMIUM or "chromium", "pdftotext")
-def test_a_folded_proof_is_printed(folder):
-    browse(folder, "--print-to-pdf=page.pdf", (folder / "index.html").as_uri())
-    assert "<details><summary>Proof" in (folder / "index.html").read_text(encoding="utf-8")
-    assert "The larger side minus the smaller" in call(folder, "pdftotext", "page.pdf", "-")
+@pytest.mark.parametrize("ticked", ["", " checked"])
+def test_printing_gives_the_findings_and_the_proofs_on_request(folder, ticked):
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    (folder / "print.html").write_text(page.replace('type="checkbox"', f'type="checkbox"{ticked}'), encoding="utf-8")
+    browse(folder, "--print-to-pdf=page.pdf", (folder / "print.html").as_uri())
+    text = call(folder, "pdftotext", "page.pdf", "-")
+    assert "Findings" in text.partition("\f")[0]
+    assert "The orbit is" in text.partition("\f")[2]
+    assert ("The larger side minus the smaller" in text) == bool(ticked)
 
 
 @needs("pdflatex", "pdftotext")

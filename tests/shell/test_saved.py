@@ -64,7 +64,12 @@ def failed(run):
 
 def test_saved_results_check_without_their_file(fejer, saved):
     Path("results.json").write_text(resealed(json.loads(saved)), encoding="utf-16")
-    assert fejer("check", ".") == (0, "3 verified exactly; none failed.\n", "")
+    assert fejer("check", ".") == (
+        0,
+        "Left to the first check alone:\n  parameter rules (1)\n"
+        "The second check, in sympy: 2 confirmed, 1 not covered.\n3 verified exactly; none failed.\n",
+        "",
+    )
 
 
 @pytest.mark.parametrize("name", EDITS)

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from verify.checks.entries import Check, checks, recheck
 from verify.model import FORMAT, Outcome
+from verify.recheck.session import SecondOpinion, second_opinions
 from verify.results import InputError, Progress, Report, Result, Source, digest
 from verify.workers.pool import Call, run_calls
 
@@ -17,7 +18,10 @@ Standing = Literal["verified", "inexact", "failed"]
 
 
 class Recheck(Struct, frozen=True, kw_only=True):
-    """How one saved result stands. `inexact` is a `supported` or `undecided`, which has no certificate to verify."""
+    """How one saved result stands. `inexact` is a `supported` or `undecided`, which has no certificate to verify.
+
+    `second` is the finding of the second check, in sympy, and `left` what that leaves to the first.
+    """
 
     file: str
     id: str
@@ -25,6 +29,8 @@ class Recheck(Struct, frozen=True, kw_only=True):
     verdict: str
     standing: Standing
     reason: str = ""
+    second: str = ""
+    left: list[str] = []
 
 
 class Review(Struct, frozen=True, kw_only=True):
@@ -37,8 +43,37 @@ class Review(Struct, frozen=True, kw_only=True):
     def ok(self) -> bool:
         return all(result.standing != "failed" for result in self.results)
 
+    @property
+    def status(self) -> int:
+        """The exit status: 3 if the two checks disagree, 1 if a result fails, else 0."""
+        return 3 if any(result.second == "disputed" for result in self.results) else int(not self.ok)
+
 
 def review(report: Report, jobs: int | None, timeout: float, progress: Progress | None = None) -> Review:
+    return review_twice(report, jobs, timeout, progress)[0]
+
+
+def review_twice(
+    report: Report, jobs: int | None, timeout: float, progress: Progress | None = None
+) -> tuple[Review, list[SecondOpinion]]:
+    """What the first check verifies goes on to the second."""
+    first = _first_check(report, jobs, timeout, progress)
+    verified = (result for result, found in zip(report.results, first, strict=False) if found.standing == "verified")
+    opinions = second_opinions(report, verified, jobs, timeout, progress)
+    by_id = {(opinion.file, opinion.id): opinion for opinion in opinions}
+    return Review(results=[_with_second(found, by_id.get((found.file, found.id))) for found in first]), opinions
+
+
+def _with_second(found: Recheck, opinion: SecondOpinion | None) -> Recheck:
+    if opinion is None:
+        return found
+    if opinion.dispute:
+        return msgspec.structs.replace(found, standing="failed", reason=opinion.dispute, second=opinion.standing)
+    left = [part for part in (opinion.beyond, *opinion.notes) if part]
+    return msgspec.structs.replace(found, second=opinion.standing, left=left)
+
+
+def _first_check(report: Report, jobs: int | None, timeout: float, progress: Progress | None) -> list[Recheck]:
     if not report.results and not report.files:
         raise InputError("the file holds no results to check")
     if report.command.startswith("fejer conditions "):
@@ -63,13 +98,12 @@ def review(report: Report, jobs: int | None, timeout: float, progress: Progress 
     with closing(run_calls(list(calls.values()), jobs, timeout)) as replies:
         for done, reply in enumerate(replies, 1):
             if reply.value is not None:
-                faults[positions[reply.position]] = (
-                    "its evidence cannot be verified: " * bool(reply.failure) + reply.value
-                )
+                fault = f"its evidence cannot be verified: {reply.value}" if reply.failure else reply.value
+                faults[positions[reply.position]] = fault
             if progress:
                 progress(done, len(calls), report.results[positions[reply.position]].id)
     found = [_standing(result, faults.get(at), sources.get(result.file)) for at, result in enumerate(report.results)]
-    return Review(results=[*found, *_missing(asked, copies, unreadable)])
+    return [*found, *_missing(asked, copies, unreadable)]
 
 
 def _asked(report: Report) -> tuple[dict[tuple[str, str], Check], dict[str, str]]:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from verify import DEFAULT_TIMEOUT
+from verify.release import DEFAULT_TIMEOUT
 
 
 def _whole(text: str, least: int) -> int:
@@ -49,7 +49,7 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """The options of every command that ends in verdicts."""
     add_json(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write results.json and the report there")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write the report, results.json and recheck.py there")
     parser.add_argument("--latex", action="store_true", help="with --out, add a LaTeX appendix")
     parser.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML")
     parser.add_argument(

@@ -24,11 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from lemmas.errors import suggestion
-    from verify import __version__
     from verify.experiments import PAPERS, reproduce
     from verify.experiments.model import Experiment
     from verify.model import FORMAT
     from verify.output import check_writable, staged
+    from verify.release import __version__
     from verify.results import InputError
     from verify.views.experiments import experiment_lines
     from verify.views.progress import progress_bar

@@ -8,7 +8,9 @@ from verify.baseline import changes, read_baseline
 from verify.checks.session import run
 from verify.output import check_writable, replace_file, save_report
 from verify.reading.sources import is_audit_file
+from verify.recheck.session import second_opinions, with_disputes
 from verify.results import InputError, Source
+from verify.views.junit import junit_xml
 from verify.views.progress import progress_bar
 from verify.views.terminal import print_report
 from verify.views.text import error_lines
@@ -21,6 +23,7 @@ def run_and_publish(
     only: Sequence[str] = (),
     proofs: bool,
     tables: bool = False,
+    every_row: bool = False,
 ) -> int:
     if arguments.latex and not arguments.out:
         raise InputError("--latex needs --out DIR")
@@ -31,6 +34,7 @@ def run_and_publish(
         check_writable(arguments.junit)
         if is_audit_file(arguments.junit.name) and arguments.junit.exists():
             raise InputError("--junit would overwrite this audit file; name an XML file", str(arguments.junit))
+    workers = arguments.jobs, arguments.timeout
     with progress_bar() as progress:
         report = run(
             found,
@@ -44,23 +48,23 @@ def run_and_publish(
         if tables:
             from verify.conditions.session import with_theorem_tables
 
-            report = with_theorem_tables(report, arguments.jobs, arguments.timeout, progress)
+            report = with_theorem_tables(report, *workers, progress)
+        opinions = second_opinions(report, report.results if arguments.out else (), *workers, progress)
+    report = with_disputes(report, opinions)
     if baseline is not None:
         report = changes(report, baseline)
     try:
         if arguments.json:
             print(report.to_json())
         else:
-            print_report(report, proofs=proofs)
+            print_report(report, proofs=proofs, every_row=every_row)
         sys.stdout.flush()
     finally:
         for problem in report.errors:
             print(*error_lines(problem), sep="\n", file=sys.stderr)
         if arguments.junit:
-            from verify.views.junit import junit_xml
-
             replace_file(arguments.junit, junit_xml(report))
         if arguments.out and report.results:
-            save_report(report, arguments.out, latex=arguments.latex, jobs=arguments.jobs)
+            save_report(report, arguments.out, latex=arguments.latex, jobs=arguments.jobs, opinions=opinions)
             print(f"The report is in {arguments.out}", file=sys.stderr)
     return report.status

@@ -6,8 +6,9 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from verify import __version__
 from verify.experiments.model import Experiment
+from verify.recheck.session import SecondOpinion
+from verify.release import __version__
 from verify.reports.files import write_pages, write_text
 from verify.reports.latex import latex_source
 from verify.reports.outline import Reruns, audit_document, experiments_document
@@ -16,11 +17,18 @@ from verify.results import Report
 __all__ = ["write_experiments", "write_report"]
 
 
-def write_report(report: Report, folder: Path, *, latex: bool = False, experiments: Reruns | None = None) -> None:
+def write_report(
+    report: Report,
+    folder: Path,
+    *,
+    latex: bool = False,
+    experiments: Reruns | None = None,
+    opinions: Sequence[SecondOpinion] = (),
+) -> None:
     """Write `index.html`, `report.md` with its `figures/`, and with `latex` also `appendix.tex`."""
-    write_pages(audit_document(report, experiments or {}), folder)
+    write_pages(audit_document(report, experiments or {}, opinions), folder)
     if latex:
-        write_text(folder / "appendix.tex", latex_source(audit_document(report, {})))
+        write_text(folder / "appendix.tex", latex_source(audit_document(report, {}, opinions)))
 
 
 def write_experiments(papers: Mapping[str, Sequence[Experiment]], folder: Path, *, seed: int, command: str) -> None:

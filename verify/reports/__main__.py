@@ -1,4 +1,4 @@
-"""`python -m verify.reports FOLDER` audits the bundled papers, and writes their reports there in Markdown."""
+"""`python -m verify.reports FOLDER` audits the bundled papers, and writes a page or two on each there."""
 
 import argparse
 import json
@@ -7,17 +7,18 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from verify import DEFAULT_TIMEOUT
 from verify.checks.session import run
-from verify.conditions.session import with_theorem_tables
-from verify.output import staged
 from verify.reading.sources import paper_names, paper_sources
-from verify.reports.files import FIGURES, write_markdown, write_text
-from verify.reports.outline import Reruns, audit_document, index_document
+from verify.reports.files import write_markdown, write_text
+from verify.reports.outline import Reruns, brief_document, index_document
 from verify.reports.reruns import rerun_experiments
-from verify.results import Report
+from verify.results import InputError, Report
+from verify.views.findings import audited
 from verify.views.progress import progress_bar
 from verify.views.terminal import print_report
+from verify.views.text import error_lines
+
+_TIMEOUT = 300.0  # No verdict may hang on how busy the machine is.
 
 
 def verdicts(report: Report) -> str:
@@ -27,37 +28,38 @@ def verdicts(report: Report) -> str:
 
 
 def write_collection(report: Report, reruns: Reruns, folder: Path) -> None:
-    """An index, the verdicts, and a folder for each paper. Figures that no report shows any more are removed."""
-    with staged(folder) as stage:
-        for paper in dict.fromkeys(source.paper for source in report.files):
-            files = [source for source in report.files if source.paper == paper]
-            results = [result for result in report.results if any(result.file == source.file for source in files)]
-            own = replace(
-                report, files=files, results=results, command=f"fejer audit {paper} --conditions --out report"
-            )
-            write_markdown(audit_document(own, reruns), stage / paper / "README.md")
-        write_markdown(index_document(report), stage / "README.md")
-        write_text(stage / "verdicts.json", verdicts(report))
-        fresh = {folder / file.relative_to(stage) for file in stage.rglob("*.svg")}
-    for paper in {source.paper for source in report.files}:
-        for stale in set((folder / paper / FIGURES).glob("*.svg")) - fresh:
-            stale.unlink()
+    """An index, the verdicts, and a folder for each paper."""
+    for paper in audited(report):
+        command = f"fejer audit {paper.paper} --out report"
+        own = replace(report, files=list(paper.sources), results=list(paper.results), command=command)
+        write_markdown(brief_document(own, reruns), folder / paper.paper / "README.md")
+    write_markdown(index_document(replace(report, command="python -m verify.reports reports")), folder / "README.md")
+    write_text(folder / "verdicts.json", verdicts(report))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser("python -m verify.reports", description=__doc__)
     parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    with progress_bar() as progress:
-        sources = [source for paper in paper_names() for source in paper_sources(paper)]
-        report = run(sources, command="python -m verify.reports reports", progress=progress)
+    parser.add_argument("--results", metavar="FILE", help="take the saved output of `fejer audit --papers --json`")
+    arguments = parser.parse_args()
+    sources = [source for paper in paper_names() for source in paper_sources(paper)]
+    try:
+        with progress_bar() as progress:
+            report = (
+                Report.load(arguments.results)
+                if arguments.results
+                else run(sources, timeout=_TIMEOUT, progress=progress)
+            )
+        if report.files != sources or report.only:
+            raise InputError("these are not the results of the bundled papers as they stand", arguments.results or "")
+    except InputError as error:
+        print(*error_lines(error), sep="\n", file=sys.stderr)
+        return 2
     if not report.ok:
-        print_report(replace(report, results=[result for result in report.results if not result.ok]))
+        print_report(report)
         print("Nothing was written, since `fejer audit --papers` does not pass.", file=sys.stderr)
         return report.status
-    with progress_bar("conditions") as progress:
-        report = with_theorem_tables(report, None, DEFAULT_TIMEOUT, progress)
-    write_collection(report, rerun_experiments(report, None), folder)
+    write_collection(report, rerun_experiments(report, None), arguments.folder)
     return 0
 
 

@@ -8,6 +8,7 @@ from verify.experiments.model import Plot
 from verify.reports.boxes import Box
 
 Tone = Literal["good", "bad", "fair", "open"]
+Printing = Literal["always", "own page", "on request"]
 
 _SYMBOLS: dict[Tone, str] = {"good": "✓", "bad": "✗", "fair": "≈", "open": "?"}
 
@@ -61,7 +62,7 @@ Line: TypeAlias = Sequence[Phrase]
 @dataclass(frozen=True)
 class Paragraph:
     line: Line
-    role: Literal["plain", "aside", "alert"] = "plain"
+    role: Literal["plain", "aside", "alert", "finding"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Indent:
 
 @dataclass(frozen=True)
 class Fold:
-    """What unfolds on a screen. It is always printed."""
+    """What unfolds on a screen. It is printed if it is open, or on request."""
 
     label: str
     blocks: Sequence["Block"]
@@ -119,6 +120,7 @@ class Section:
     blocks: Sequence["Block"]
     anchor: str = ""
     tone: Tone | None = None
+    printing: Printing = "always"
 
 
 Block: TypeAlias = Paragraph | Display | Bullets | Grid | Figure | Indent | Fold | Section
@@ -128,6 +130,7 @@ Block: TypeAlias = Paragraph | Display | Bullets | Grid | Figure | Indent | Fold
 class Document:
     title: str
     blocks: Sequence[Block]
+    prints_in_part: bool = False
 
 
 def section(title: str, blocks: Sequence[Block], anchor: str = "") -> list[Block]:
@@ -137,7 +140,3 @@ def section(title: str, blocks: Sequence[Block], anchor: str = "") -> list[Block
 
 def joined(lines: Sequence[Line], separator: str = ", ") -> list[Phrase]:
     return [phrase for line in lines for phrase in (separator, *line)][1:]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

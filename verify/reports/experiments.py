@@ -19,13 +19,18 @@ _TONES: dict[Status, d.Tone] = {
 }
 
 
-def experiment_blocks(paper: str, experiments: Sequence[Experiment], anchors: Anchors) -> tuple[d.Grid, list[d.Block]]:
-    """A table of how they came out, and each in full."""
+def experiment_blocks(
+    paper: str, experiments: Sequence[Experiment], anchors: Anchors | None
+) -> tuple[d.Grid, list[d.Block]]:
+    """A table of how they came out, and each in full. Without `anchors`, the table has no links."""
     rows: list[list[d.Line]] = []
     entries: list[d.Block] = []
     for experiment in msgspec.convert(_readable(msgspec.to_builtins(experiments)), list[Experiment]):
-        anchor, mark = anchors.new(paper, experiment.id), d.Mark(experiment.status, _TONES[experiment.status])
-        rows.append([[d.Link(experiment.title, f"#{anchor}")], [mark], [experiment.summary]])
+        anchor = anchors.new(paper, experiment.id) if anchors else ""
+        mark = d.Mark(experiment.status, _TONES[experiment.status])
+        rows.append(
+            [[d.Link(experiment.title, f"#{anchor}") if anchor else experiment.title], [mark], [experiment.summary]]
+        )
         entries.append(d.Section([experiment.title, " ", mark], _body(experiment, anchor), anchor, mark.tone))
     return d.Grid(["Experiment", "Outcome", "Summary"], rows), entries
 

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 from lemmas.errors import NotationError
@@ -27,8 +27,9 @@ _FORMULA_INDENT = 4
 class Formulas:
     """Typesets text in one setting. What the notation cannot read keeps its words and signs as they are."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, links: Mapping[str, Phrase] | None = None) -> None:
         self.setting, self.names = setting, set(setting.names())
+        self._links = {} if links is None else links
         self._displayed, self._flat = Typesetter(setting), Typesetter(setting, flat=True)
 
     def _read(self, text: str, typesetter: Typesetter) -> Box | None:
@@ -47,6 +48,14 @@ class Formulas:
         text = textwrap.dedent(text).strip()
         box = self._read(text, self._displayed)
         return Display(text, [Math(text, box) if box else Styled(text, "code")])
+
+    def displays(self, texts: Sequence[str]) -> list[Block]:
+        return list(map(self.display, texts))
+
+    def words(self, text: str) -> list[Phrase]:
+        """Text as it is written, but for an id in backticks, which leads to its entry."""
+        parts = re.split(r"(`[^`]+`)", text.strip())
+        return [self._links.get(part[1:-1], part) if at % 2 else part for at, part in enumerate(parts) if part]
 
     def conditions(self, texts: Sequence[str]) -> list[Phrase]:
         return joined([[self.inline(text)] for text in texts], "; ")
@@ -91,7 +100,7 @@ class Formulas:
         around = zip(["", *words], words, [*words[1:], ""], strict=False)
         for is_formula, run in groupby(around, key=lambda three: self._is_symbolic(*three)):
             stretch = " ".join(word for _, word, _ in run)
-            found += [" ", *(self._formulas(stretch) if is_formula else [stretch])]
+            found += [" ", *(self._formulas(stretch) if is_formula else self.words(stretch))]
         return [phrase for phrase in found[1:] if phrase]
 
     def _defines_operator(self, text: str) -> bool:

@@ -11,6 +11,7 @@ from verify.reports.mathml import mathml
 from verify.views.text import inert
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_SWITCH = '<p class="switch"><label><input type="checkbox"> When printing, add the proofs and all else</label></p>'
 
 
 def page(document: d.Document, drawings: Mapping[str, str]) -> str:
@@ -30,6 +31,7 @@ def page(document: d.Document, drawings: Mapping[str, str]) -> str:
 <body>
 <main>
 <h1>{_text(document.title)}</h1>
+{_SWITCH if document.prints_in_part else ""}
 {_blocks(document.blocks, 2, drawings)}
 </main>
 </body>
@@ -93,8 +95,9 @@ def _block(block: d.Block, level: int, drawings: Mapping[str, str]) -> str:
             return f'<div class="indent">{_blocks(blocks, level, drawings)}</div>'
         case d.Fold(label, blocks, is_open):
             body = _blocks(blocks, level, drawings)
-            return f"<details{' open' * is_open}><summary>{_text(label)}</summary>\n{body}</details>"
-    marks = f' id="{_text(block.anchor)}"' * bool(block.anchor) + f' class="entry {block.tone}"' * bool(block.tone)
+            return f"<details{' open' if is_open else ''}><summary>{_text(label)}</summary>\n{body}</details>"
+    classes = block.printing.replace(" ", "-") + (f" entry {block.tone}" if block.tone else "")
+    marks = f' class="{classes}"' + (f' id="{_text(block.anchor)}"' if block.anchor else "")
     heading = f"<h{min(level, 6)}>{_line(block.title)}</h{min(level, 6)}>"
     return f"<section{marks}>{heading}\n{_blocks(block.blocks, level + 1, drawings)}</section>"
 

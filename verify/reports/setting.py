@@ -14,6 +14,11 @@ from verify.reports.typeset import name_box
 _CLASSES = {
     "strongly_monotone": "strongly monotone with modulus",
     "lipschitz": "Lipschitz with constant",
+    "demiclosed": "such that the identity minus it is demiclosed at 0",
+    "weakly_continuous": "sequentially weak-to-weak continuous",
+    "uniformly_continuous": "uniformly continuous on bounded sets",
+    "weakly_convex": "a weakly convex function with modulus",
+    "smooth": "a function whose gradient is Lipschitz with constant",
     "cocoercive": "cocoercive with constant",
     "averaged": "averaged with constant",
     "contraction": "a contraction with constant",
@@ -27,9 +32,9 @@ _CLASSES = {
 }
 
 
-def setting_blocks(file: File) -> list[Block]:
+def setting_blocks(file: File) -> Iterator[Block]:
     audit, formulas = file.audit, file.formulas
-    blocks: list[Block] = [Paragraph(joined(list(_declarations(file)), " "))]
+    yield Paragraph(joined(list(_declarations(file)), " "))
     operators = [
         [
             Math(name, name_box(name)),
@@ -39,28 +44,32 @@ def setting_blocks(file: File) -> list[Block]:
         ]
         for name, operator in audit.setting.operators.items()
     ]
-    blocks += [Bullets(operators)] * bool(operators)
+    if operators:
+        yield Bullets(operators)
+    unknowns = joined([[formulas.inline(letter)] for letter in audit.setting.unknowns] if audit.solution else [])
     leads = (
-        (["A solution ", formulas.inline("z"), " satisfies"], audit.solution),
+        (["A solution ", *unknowns, " satisfies"], audit.solution),
         (["One step of the method is"], audit.algorithm),
         (["We abbreviate"], audit.let),
     )
     for lead, texts in leads:
         if texts:
-            blocks += [Paragraph(lead), *map(formulas.display, listed(texts))]
+            yield from (Paragraph(lead), *formulas.displays(listed(texts)))
     rows: list[list[Line]] = [[[label], formulas.conditions(listed(texts))] for label, texts in audit.assume.items()]
-    return blocks + [Paragraph(["The assumptions are"]), Grid(["Label", "Conditions"], rows)] * bool(rows)
+    if rows:
+        yield from (Paragraph(["The assumptions are"]), Grid(["Label", "Conditions"], rows))
 
 
 def _declarations(file: File) -> Iterator[Line]:
     setting = file.audit.setting
     if setting.operators or setting.vectors or "x" in setting.definitions:
         yield ["Vectors lie in a real Hilbert space."]
-    fixed = [name for name in setting.vectors if name != "z" or not setting.solution]
+    fixed = [name for name in setting.vectors if name not in setting.unknowns or not setting.solution]
     for kind, names in (
         ("Real constants", setting.scalars),
         ("Real sequences", setting.sequences),
         ("Fixed vectors", fixed),
+        ("Sequences of vectors", setting.vector_sequences),
     ):
         if names:
             yield [f"{kind}: ", *joined([[file.formulas.inline(name)] for name in names]), "."]
@@ -69,5 +78,7 @@ def _declarations(file: File) -> Iterator[Line]:
 
 
 def _class(file: File, cls: OperatorClass, constant: Term | None) -> list[Phrase]:
-    words = _CLASSES.get(cls.name, cls.name.replace("_", " ") + " with constant" * bool(constant))
-    return [words, *([" ", file.formulas.inline(show(constant))] if constant else [])]
+    name = cls.name.replace("_", " ")
+    if constant is None:
+        return [_CLASSES.get(cls.name, name)]
+    return [_CLASSES.get(cls.name, f"{name} with constant"), " ", file.formulas.inline(show(constant))]

@@ -2,22 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from verify.model import Audit, Finding, Kind, Verdict
-from verify.reports.document import Link, Mark, Phrase, Tone, joined
+from verify.model import Audit, Kind, Verdict
+from verify.reports.document import Link, Mark, Phrase, Styled, Tone, joined
 from verify.reports.formulas import Formulas
 from verify.results import VERDICTS, Report, Result
+from verify.views.citations import with_citations
+from verify.views.findings import Audited, audited, severity
 
 TONES: dict[Verdict, Tone] = {"proved": "good", "refuted": "bad", "supported": "fair", "undecided": "open"}
-FINDINGS: dict[Finding, str] = {
-    "false-theorem": "false theorem",
-    "gap": "gap in the proof",
-    "slip": "harmless slip",
-    "conversion": "possibly conversion damage",
-}
 
 
 class Anchors:
@@ -34,15 +29,15 @@ class Anchors:
 
 @dataclass(frozen=True)
 class Item:
-    """A result, with its anchor and the formulas of its file."""
+    """A result, with the formulas of its file. It has no `anchor` in a document that leaves its entry out."""
 
     result: Result
     anchor: str
     formulas: Formulas
 
     @property
-    def link(self) -> Link:
-        return Link(self.result.id, f"#{self.anchor}")
+    def link(self) -> Phrase:
+        return Link(self.result.id, f"#{self.anchor}") if self.anchor else Styled(self.result.id, "code")
 
     @property
     def mark(self) -> Mark:
@@ -50,9 +45,8 @@ class Item:
 
     @property
     def finding(self) -> str:
-        """The class of the fault. A rule has one for all its conditions, and it belongs to those that do not hold."""
-        found = self.result.finding
-        return FINDINGS[found] if found and (self.result.kind, self.result.verdict) != ("rule", "proved") else ""
+        """The class of the fault, which only a refuted result has."""
+        return severity(self.result).name if self.result.finding and self.result.verdict == "refuted" else ""
 
     @property
     def reason(self) -> list[Phrase]:
@@ -61,7 +55,7 @@ class Item:
         line: list[Phrase] = [reason] if self.result.failure else self.formulas.prose(reason)
         if line and isinstance(first := line[0], str) and first.partition(" ")[0] not in self.formulas.names - {"a"}:
             line[0] = first[:1].upper() + first[1:]
-        return [*line, *["."] * (reason[-1:] not in ("", "."))]
+        return line if reason[-1:] in ("", ".") else [*line, "."]
 
 
 @dataclass(frozen=True)
@@ -77,13 +71,24 @@ class File:
         return self.audit.title or self.name
 
 
-@dataclass(frozen=True)
 class Subject:
-    """A bundled paper, or one file of the user's."""
+    """A bundled paper, or one file of the user's. Without `has_entries`, its results are named and not linked."""
 
-    paper: str
-    anchor: str
-    files: list[File] = field(default_factory=list)
+    def __init__(self, found: Audited, anchors: Anchors, has_entries: bool) -> None:
+        self.audited, self.paper, self.faults = found, found.paper, found.faults()
+        self.anchor = anchors.new(self.paper or "summary")
+        self.files: list[File] = []
+        links: dict[str, Phrase] = {}
+        for source in found.sources:
+            formulas = Formulas(source.audit.setting, links)
+            items = [
+                Item(result, anchors.new(self.paper, result.kind, result.id) if has_entries else "", formulas)
+                for result in found.results
+                if result.file == source.file
+            ]
+            self.files.append(File(source.file, source.audit, anchors.new("file", source.file), formulas, items))
+        self._items = {item.result.id: item for item in self.items()}
+        links.update((id, item.link) for id, item in self._items.items())
 
     @property
     def title(self) -> str:
@@ -92,17 +97,21 @@ class Subject:
     def items(self, kind: Kind | None = None) -> Iterator[Item]:
         return (item for file in self.files for item in file.items if kind in (None, item.result.kind))
 
-    def repairs(self, item: Item) -> list[Phrase]:
-        """The results whose ids start with this one's and `-repaired`, each with its verdict."""
-        return joined([[other.link, " ", other.mark] for other in self._repairs.get(item.result.id, ())])
+    def item(self, result: Result) -> Item:
+        return self._items[result.id]
 
-    @cached_property
-    def _repairs(self) -> dict[str, list[Item]]:
-        found: dict[str, list[Item]] = {}
-        for item in self.items():
-            if item.result.kind != "rule":
-                found.setdefault(item.result.id.rpartition("-repaired")[0], []).append(item)
-        return found
+    def links(self, results: Iterable[Result]) -> list[Phrase]:
+        return joined([[self.item(result).link] for result in results])
+
+    def verdicts(self, results: Iterable[Result]) -> list[Phrase]:
+        return joined([[self.item(result).link, " ", mark(result.verdict)] for result in results])
+
+    def repairs(self, result: Result) -> list[Phrase]:
+        """Sentences on what mends a result. A theorem does not mend a step: it stands, or not, without it."""
+        repairs = self.audited.repairs(result)
+        theorems = [repair for repair in repairs if repair.kind == "theorem" and result.finding == "gap"]
+        groups = {"Repair:": [r for r in repairs if r not in theorems], "Apart from the printed proof:": theorems}
+        return joined([[Styled(lead, "strong"), " ", *self.verdicts(g), "."] for lead, g in groups.items() if g], " ")
 
 
 def mark(verdict: Verdict) -> Mark:
@@ -115,16 +124,5 @@ def tally(items: Iterator[Item]) -> str:
     return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
 
 
-def subjects(report: Report, anchors: Anchors) -> list[Subject]:
-    results: dict[str, list[Result]] = {}
-    for result in report.results:
-        results.setdefault(result.file, []).append(result)
-    found: dict[tuple[str, str], Subject] = {}
-    for source in report.files:
-        audit, formulas = source.audit, Formulas(source.audit.setting)
-        key = source.paper, "" if source.paper else source.file
-        if key not in found:
-            found[key] = Subject(source.paper, anchors.new(source.paper or "summary"))
-        items = [Item(r, anchors.new(source.paper, r.kind, r.id), formulas) for r in results.get(source.file, [])]
-        found[key].files.append(File(source.file, audit, anchors.new("file", source.file), formulas, items))
-    return list(found.values())
+def subjects(report: Report, anchors: Anchors, has_entries: bool = True) -> list[Subject]:
+    return [Subject(found, anchors, has_entries) for found in audited(with_citations(report))]

@@ -1,12 +1,14 @@
-"""What a report opens with: which theorems stand, which steps fail, and what was not checked."""
+"""What a report opens with: a page for an editor, and then the lesser findings and what was not checked."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from lemmas.notation.printer import show
-from verify.reports.document import Block, Grid, Line, Link, Paragraph, Phrase, Styled, counted, joined, section
+from verify.reports.document import Block, Grid, Line, Link, Paragraph, Phrase, Styled, joined, section
 from verify.reports.subjects import Item, Subject, mark, tally
 from verify.results import Report
-from verify.views.text import error_lines, shortfall
+from verify.views.findings import Fault, entry_id
+from verify.views.text import change_note, counted, error_lines, misses_expectation, rejected_offer
 
 _KINDS = {"theorem": "Theorems", "claim": "Steps", "rule": "Rule conditions"}
 
@@ -17,9 +19,8 @@ def alerts(report: Report, found: Sequence[Subject]) -> Iterator[Block]:
     kinds = {
         "The tool contradicts itself. Do not trust": [item for item in items if item.result.contradiction],
         "A check crashed, and gave no verdict on": [item for item in items if item.result.failure == "crash"],
-        "The verdict is not the one that the file expects for": [
-            item for item in items if item.result.expect and item.result.verdict not in item.result.expect
-        ],
+        "The verdict is not the one that the file expects for": [i for i in items if misses_expectation(i.result)],
+        "The counterexample that the file offers is rejected for": [i for i in items if rejected_offer(i.result)],
     }
     for words, affected in kinds.items():
         if affected:
@@ -34,8 +35,13 @@ def changes(report: Report) -> list[Block]:
     if report.changes is None:
         return []
     rows: list[list[Line]] = [
-        [[c.id], [mark(c.before) if c.before else "absent"], ["now ", mark(c.after) if c.after else "absent"], [c.file]]
-        for c in report.changes
+        [
+            [change.id],
+            [mark(change.before) if change.before else "absent"],
+            ["now ", mark(change.after) if change.after else "absent", change_note(change)],
+            [change.file],
+        ]
+        for change in report.changes
     ]
     listing = Grid(["Result", "Before", "After", "File"], rows) if rows else Paragraph(["No verdict differs."])
     return section("Changes since the baseline", [listing])
@@ -44,92 +50,111 @@ def changes(report: Report) -> list[Block]:
 def overview(found: Sequence[Subject], address: str = "#{}") -> Grid:
     """One row for each of several subjects, with a link to the address that has its anchor put in."""
     rows: list[list[Line]] = [
-        [[Link(subject.title, address.format(subject.anchor))], joined(_tallies(subject), " ")] for subject in found
+        [[Link(subject.title, address.format(subject.anchor))], _tallies(subject)] for subject in found
     ]
     return Grid(["Audit", "Verdicts"], rows)
 
 
-def _tallies(subject: Subject) -> list[Line]:
+def _tallies(subject: Subject) -> list[Phrase]:
     counts = {name: tally(item for item in subject.items() if item.result.kind == k) for k, name in _KINDS.items()}
-    return [[Styled(f"{name}:", "strong"), f" {count}."] for name, count in counts.items() if count]
+    return joined([[Styled(f"{name}:", "strong"), f" {count}."] for name, count in counts.items() if count], " ")
 
 
-def summary(subject: Subject) -> list[Block]:
-    """The source and the note of a paper's first file speak for the whole paper."""
-    first = subject.files[0].audit
-    return [
-        *[Paragraph([Styled(first.source, "strong")])] * bool(first.source.strip()),
-        *[Paragraph([first.note])] * bool(first.note.strip()),
-        Paragraph(joined(_tallies(subject), " ")),
-        *section("Which theorems stand", _theorems(subject)),
-        *section("Which steps fail", _steps(subject)),
-        *section("Which parameter rules fail", _rules(subject)),
-        *section("What was not checked", _unchecked(subject)),
-    ]
+def first_page(subject: Subject) -> Iterator[Block]:
+    """Each theorem's verdict, and the findings. The source and the note of a paper's first file speak for all."""
+    first = subject.files[0]
+    if first.audit.source.strip():
+        yield Paragraph([Styled(first.audit.source, "strong")])
+    if first.audit.note.strip():
+        yield Paragraph(first.formulas.words(first.audit.note))
+    yield Paragraph(_tallies(subject))
+    yield from section("Verdicts on the theorems", list(_theorems(subject)))
+    yield from section("Findings", list(_findings(subject)))
 
 
-def _account(item: Item, reason: bool = True) -> list[Phrase]:
-    """The class of the finding, the tool's reason and the file's note. A rule's note is not about one condition."""
-    missed, note = shortfall(item.result), item.result.note.strip() * (item.result.kind != "rule")
-    parts: list[Line] = [[Styled(f"{words.capitalize()}.", "strong")] for words in (item.finding, missed) if words]
-    return joined([*parts, *[item.reason] * (reason or not note), *[[note]] * bool(note)], " ")
+def _theorems(subject: Subject) -> Iterator[Block]:
+    groups = dict(subject.audited.theorems())
+    for verdict, theorems in groups.items():
+        caution = " These withstood a search for counterexamples, which is no proof." if verdict == "supported" else ""
+        yield Paragraph([mark(verdict), " ", *subject.links(theorems), ".", caution])
 
 
-def _theorems(subject: Subject) -> list[Block]:
-    items = list(subject.items("theorem"))
-    if not items:
-        return []
-    rows: list[list[Line]] = [
-        [[item.link], [item.mark], [*item.formulas.assuming(item.result.assume), " ", *_account(item)]]
-        for item in items
-    ]
-    caution = Paragraph(["A supported theorem withstood a search for counterexamples. That is no proof."], "aside")
-    supported = any(item.result.verdict == "supported" for item in items)
-    return [Grid(["Theorem", "Verdict", "Why"], rows), *[caution] * supported]
+def _findings(subject: Subject) -> Iterator[Block]:
+    if not subject.faults:
+        yield Paragraph([f"Nothing is refuted, of {counted(len(subject.audited.results), 'statement')}."])
+    number = 0
+    for severity, group in groupby(subject.faults, key=lambda fault: fault.severity):
+        faults = list(group)
+        if severity.is_lesser:
+            number += 1
+            name = severity.plural if len(faults) > 1 else severity.name
+            briefs = joined([_brief(subject, fault) for fault in faults], "; ")
+            yield Paragraph([Styled(f"{number}. {name.capitalize()}:", "strong"), " ", *briefs, "."], "finding")
+            continue
+        for fault in faults:
+            number += 1
+            lead = Styled(f"{number}. {severity.name.capitalize()}:", "strong")
+            yield Paragraph([lead, " ", subject.item(fault.first).link, ". ", *_account(subject, fault)], "finding")
 
 
-def _failing(item: Item) -> Phrase:
-    """The link of a chain that is refuted, or the whole statement."""
+def _brief(subject: Subject, fault: Fault) -> list[Phrase]:
+    line = [subject.item(fault.first).link, f" and {len(fault.repeats)} more" if fault.repeats else ""]
+    mended = [repair for repair in fault.repairs if repair.verdict == "proved"]
+    return [*line, " (repair proved)"] if mended else line
+
+
+def _account(subject: Subject, fault: Fault) -> list[Phrase]:
+    """The file's note or else the tool's reason, then where the fault recurs, then its repair."""
+    item = subject.item(fault.first)
+    parts = [item.formulas.words(fault.first.note) if fault.first.note.strip() else _failure(item)]
+    if fault.repeats:
+        parts.append(["The same fault is in ", *subject.links(fault.repeats), "."])
+    return joined([part for part in (*parts, subject.repairs(fault.first)) if part], " ")
+
+
+def _failure(item: Item) -> list[Phrase]:
+    """For a claim, it starts with the link of the chain that is refuted."""
+    if item.result.kind != "claim":
+        return item.reason
     links, at = item.formulas.setting.conditions(item.result.statement), item.result.extra.get("link")
-    return item.formulas.inline(show(links[at - 1]) if at else item.result.statement)
+    return [item.formulas.inline(show(links[at - 1]) if at else item.result.statement), " fails. ", *item.reason]
 
 
-def _steps(subject: Subject) -> list[Block]:
-    items = list(subject.items("claim"))
-    rows: list[list[Line]] = []
-    for item in items:
-        if item.result.verdict == "refuted":
-            mended = subject.repairs(item)
-            why = _account(item, False) if item.result.note.strip() else [_failing(item), ". ", *_account(item)]
-            rows.append([[item.link], [item.mark], [*why, *[" Repair: "] * bool(mended), *mended]])
-    if rows:
-        return [Grid(["Step", "Verdict", "Why"], rows)]
-    return [Paragraph([f"None is refuted, of {counted(len(items), 'step')}."])] * bool(items)
-
-
-def _rules(subject: Subject) -> list[Block]:
-    items = list(subject.items("rule"))
+def lesser_findings(subject: Subject) -> list[Block]:
     rows: list[list[Line]] = [
-        [[item.link], [item.mark], _account(item)] for item in items if item.result.verdict == "refuted"
+        [
+            [subject.item(fault.first).link],
+            [Styled(f"{fault.severity.name.capitalize()}.", "strong"), " ", *_account(subject, fault)],
+        ]
+        for fault in subject.faults
+        if fault.severity.is_lesser
     ]
+    return section("The lesser findings", [Grid(["Where", "What"], rows)] if rows else [])
+
+
+def unchecked(subject: Subject) -> Iterator[Block]:
+    """The conditions of one rule share a row."""
+    yield Paragraph(["Only the statements in this report were checked. It says nothing of the rest of the argument."])
+    unsettled = (item for item in subject.items() if item.result.verdict in ("supported", "undecided"))
+    rows: list[list[Line]] = []
+    for _, group in groupby(unsettled, key=lambda item: (entry_id(item.result), item.result.verdict)):
+        first, *rest = group
+        why = first.reason
+        if first.result.kind == "rule":
+            why = joined(
+                [
+                    first.formulas.words(first.result.note) or why,
+                    ["Likewise ", *subject.links(item.result for item in rest), "."] if rest else [],
+                ],
+                " ",
+            )
+        rows.append([[first.link], [first.mark], why])
     if rows:
-        return [Grid(["Rule and condition", "Verdict", "Why"], rows)]
-    return [Paragraph([f"None is refuted, of {counted(len(items), 'condition')}."])] * bool(items)
-
-
-def _unchecked(subject: Subject) -> list[Block]:
-    unsettled: list[list[Line]] = [
-        [[item.link], [item.mark], _account(item)]
-        for item in subject.items()
-        if item.result.verdict in ("supported", "undecided") and item.result.kind != "theorem"
-    ]
-    coverage = [entry for file in subject.files for entry in file.audit.coverage]
-    skipped: list[list[Line]] = [
-        [[entry.display], [entry.note or "No reason is given."]] for entry in coverage if entry.status == "not-checked"
-    ]
-    scope = "Only the statements in this report were checked. It says nothing of any other part of the argument."
-    return [
-        Paragraph([scope]),
-        *[Grid(["Result", "Verdict", "Why"], unsettled, "Neither proved nor refuted")] * bool(unsettled),
-        *[Grid(["Display", "Why"], skipped, "Not machine-checked")] * bool(skipped),
-    ]
+        yield Grid(["Result", "Verdict", "Why"], rows, "Neither proved nor refuted")
+    skipped = [(file, e) for file in subject.files for e in file.audit.coverage if e.status == "not-checked"]
+    rows = []
+    for note, alike in groupby(skipped, key=lambda pair: pair[1].note):
+        files, entries = zip(*alike, strict=True)
+        rows.append([["; ".join(e.display for e in entries)], files[0].formulas.words(note or "No reason is given.")])
+    if rows:
+        yield Grid(["Display", "Why"], rows, "Not machine-checked")

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import plain_name
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, number
+from lemmas.notation.terms import ASYMPTOTICS, BINDERS, RELATIONS, Term, number
 from verify.reports.boxes import COMMA, EMPTY, PIECE, SPACE, Box, fence, group, row, scripts, width
 
 GREEK = {plain_name(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}
@@ -110,7 +110,7 @@ class Typesetter:
     def _varies(self, term: Term) -> bool:
         """Whether it depends on n. An abbreviation that does not has no subscript."""
         if term.op != "defined":
-            return term.op in ("n", "sequence") or (term.op not in ASYMPTOTICS and any(map(self._varies, term.args)))
+            return term.op in ("n", "sequence") or (term.op not in BINDERS and any(map(self._varies, term.args)))
         if term.name not in self._varying:
             found = self.setting.definitions.get(term.name)
             self._varying[term.name] = found is None or found.is_state or self._varies(found.body)
@@ -174,7 +174,7 @@ class Typesetter:
             return scripts(Box("sign", "∑"), _N)
         below = _N if op in ("inf", "sup") else row(_N, infix("→"), INFINITY)
         word = Box("word", op) if len(op) == 3 else row(Box("word", op[:3]), SPACE, Box("word", op[3:]))
-        return group("scripts" if self.flat else "under", word, below, *[EMPTY] * self.flat)
+        return group("scripts", word, below, EMPTY) if self.flat else group("under", word, below)
 
     def _atom(self, term: Term) -> Box:
         op, name = term.op, term.name
@@ -184,7 +184,19 @@ class Typesetter:
             case "oo":
                 return INFINITY
             case "scalar" | "vector" | "sequence" | "defined":
-                return name_box(name, *[_index(term.shift)] * self._varies(term))
+                return name_box(name, _index(term.shift)) if self._varies(term) else name_box(name)
+            case "at":
+                return name_box(term.args[0].name, _number(Fraction(term.shift))[0])
+            case "trial":
+                return Box("word", op)
+            case "factorial":
+                return row(self.box(term.args[0], _ATOM), Box("sign", "!"))
+            case "project":
+                bound = term.args[:2] if term.args[2] == number(0) else term.args[:3]
+                halfspace = _call(Box("word", "halfspace"), _listed([self.box(arg) for arg in bound]))
+                return _call(Box("letter", "P"), _listed([halfspace, self.box(term.args[3])]))
+            case "subgrad":
+                return _call(scripts(Box("word", op), name_box(name)), self.box(term.args[0]))
             case "if":
                 return self._cases(term)
             case "J":
@@ -226,6 +238,8 @@ class Typesetter:
 
     def _condition(self, term: Term) -> Box:
         op, args = term.op, term.args
+        if op == "eventually":
+            return group("run", self._small.box(args[0]), row(Box("text", " for all large "), _N))
         if op in ("even", "odd"):
             return row(self.box(args[0]), Box("text", f" is {op}"))
         if op in ("in", "inside"):
@@ -235,5 +249,8 @@ class Typesetter:
         if all(link.op in RELATIONS for link in chain) and all(a.args[1] == b.args[0] for a, b in pairwise(chain)):
             box = group("run", self.box(chain[0].args[0]), *(row(infix(k.op), self.box(k.args[1])) for k in chain))
             return box._replace(tag="lines") if len(chain) > 1 and width(box) > _ONE_LINE and not self.flat else box
-        boxes = [self.box(arg, _SUM if arg.op == "or" or (op, arg.op) == ("or", "and") else _CONDITION) for arg in args]
+        boxes = [
+            self.box(arg, _SUM if arg.op in ("or", "eventually") or (op, arg.op) == ("or", "and") else _CONDITION)
+            for arg in args
+        ]
         return group("run", boxes[0], *(row(Box("text", f" {op} "), box) for box in boxes[1:]))

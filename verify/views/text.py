@@ -6,7 +6,7 @@ import textwrap
 
 import msgspec
 
-from verify.results import InputError, Problem, Result
+from verify.results import Change, InputError, Problem, Result
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _WINDOW = 100
@@ -41,15 +41,33 @@ def shortfall(result: Result) -> str:
     """Why a result is not `ok`, where its verdict alone does not say."""
     if result.contradiction:
         return f"the tool contradicts itself: {result.contradiction}"
-    return f"expected {' or '.join(result.expect)}" if result.expect and result.verdict not in result.expect else ""
+    return f"expected {' or '.join(result.expect)}" if misses_expectation(result) else ""
+
+
+def misses_expectation(result: Result) -> bool:
+    return bool(result.expect) and not msgspec.structs.replace(result, contradiction="", failure="").ok
+
+
+def rejected_offer(result: Result) -> str:
+    """Why the counterexample that the file offers was not accepted, if it was not."""
+    return str(result.extra.get("offer_failure", ""))
+
+
+def change_note(change: Change) -> str:
+    return " (stronger: no regression)" if (change.before, change.after) == ("supported", "proved") else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def explanation(result: Result) -> list[str]:
     """The statement, then the proof or the counterexample, then the file's note."""
     lines = [f"statement: {one_line(result.statement)}"]
-    lines += [f"assuming: {'; '.join(map(one_line, result.assume))}"] * bool(result.assume)
+    if result.assume:
+        lines.append(f"assuming: {'; '.join(map(one_line, result.assume))}")
     lines += [inert(line) for detail in result.details for line in detail.split("\n")]
-    return lines + [f"note: {one_line(result.note)}"] * bool(result.note)
+    return [*lines, f"note: {one_line(result.note)}"] if result.note else lines
 
 
 def headline(result: Result) -> str:
