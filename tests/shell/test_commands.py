@@ -149,7 +149,7 @@ def test_markup_stays_text(fejer, small, monkeypatch, terminal):
     monkeypatch.setenv("FORCE_COLOR", "1") if terminal else monkeypatch.delenv("FORCE_COLOR", raising=False)
     file = small('"A small audit"', written, '"false"', f"{written}\nnote = {written}", *UNEXPECTED)
     out = fejer("audit", file, "--junit", "junit.xml").out
-    assert out.count(markup + r"\x1b[2J\x00") == 4 and "\x1b[2J" not in out
+    assert out.count(markup + r"\x1b[2J\x00") == 6 and "\x1b[2J" not in out
     case = ElementTree.parse("junit.xml").find(".//failure/..")
     assert case.get("name").startswith(markup) and f"note: {markup}" in case[0].text
 
