@@ -1,16 +1,18 @@
-"""Exact numbers and vectors. A number is a rational, or a rigorous ball around an irrational one."""
+"""Exact numbers and vectors. A number is a rational, a surd, or a rigorous ball around an irrational one."""
 
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from lemmas.errors import Undefined
+from lemmas.formulas.surds import Surd, ball, square_root
 
-Number = Any  # fmpq, or arb where a root, a logarithm or pi is irrational
+Number = Any  # fmpq, Surd, or arb where a root, a logarithm or pi is irrational
 PRECISION = 256
+MOST_FACTORS = 10_000
 
 
 class Rejected(Exception):
@@ -26,11 +28,44 @@ def rational(value: str | int | Fraction | Any) -> Any:
     return fmpq(int(value.numerator), int(value.denominator))
 
 
+def exact(text: str) -> Number:
+    """A rational or a surd, from its `str`."""
+    if "sqrt" not in text:
+        return rational(text)
+    tokens = re.findall(r"sqrt\(|[0-9/]+|\S", text)[::-1]
+
+    def takes(*options: str) -> str:
+        return tokens.pop() if tokens and tokens[-1] in options else ""
+
+    def total() -> Number:
+        found, mark = fmpq(0), takes("-") or "+"
+        while mark:
+            term = factor()
+            while takes("*"):
+                term = term * factor()
+            found, mark = found + term if mark == "+" else found - term, takes("+", "-")
+        return found
+
+    def factor() -> Number:
+        if not (opening := takes("sqrt(", "(")):
+            return rational(tokens.pop() if tokens else text)
+        inside = total()
+        if not takes(")") or (opening != "(" and sign(inside) <= 0):
+            raise Rejected(f"'{text}' is not an exact number")
+        return inside if opening == "(" else square_root(inside)
+
+    if text.count("(") > 100 or isinstance(value := total(), arb) or tokens:
+        raise Rejected(f"'{text}' is not an exact number")
+    return value
+
+
 def fraction(value: Any) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
 def sign(value: Number) -> int:
+    if isinstance(value, Surd):
+        return value.sign()
     if value > 0 or value < 0:
         return 1 if value > 0 else -1
     if isinstance(value, arb) and not value.is_zero():
@@ -49,35 +84,55 @@ def power(base: Number, exponent: Number) -> Number:
         if sign(exponent) < 0:
             raise Undefined("0 has a negative power")
         return fmpq(int(sign(exponent) == 0))
-    exact = isinstance(exponent, fmpq) and abs(exponent.p) <= 10_000
-    if exact and exponent.q == 1:
+    is_small = isinstance(exponent, fmpq) and abs(exponent.p) <= 10_000
+    if is_small and exponent.q == 1:
         return base ** int(exponent.p)
     if sign(base) < 0:
-        if not exact:
+        if not is_small:
             raise Rejected("a power of a negative number is out of reach")
         raise Undefined("a negative number has a root or a fractional power")
-    if exact and isinstance(base, fmpq) and exponent.q <= 10_000:
+    if is_small and isinstance(base, fmpq) and exponent.q <= 10_000:
         root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
         if root ** int(exponent.q) == base:
             return root ** int(exponent.p)
-    return arb(base) ** arb(exponent)
+    return ball(base) ** ball(exponent)
+
+
+def exact_power(base: Number, exponent: Number) -> Number:
+    """A real power, with square roots kept as surds."""
+    if isinstance(exponent, fmpq) and exponent.q == 2 and sign(base) > 0:
+        return power(square_root(base), 2 * exponent)
+    return power(base, exponent)
 
 
 def function(name: str, value: Number) -> Number:
-    """`sqrt`, `exp`, `log`, `sin`, `cos` or `floor`."""
+    """`sqrt`, `exp`, `log`, `sin`, `cos`, `floor` or `factorial`."""
     if name == "sqrt":
         return power(value, fmpq(1, 2))
+    if name == "factorial":
+        return _factorial(value)
     if name == "log" and sign(value) <= 0:
         raise Undefined("a logarithm has an argument that is not positive")
     if name == "floor" and isinstance(value, fmpq):
         return fmpq(value.floor())
-    ball = getattr(arb(value), name)()
-    return fmpq(ball.unique_fmpz()) if ball.is_exact() and ball.is_integer() else ball
+    found = getattr(ball(value), name)()
+    if name == "floor" and isinstance(value, Surd) and (whole := ball(value).unique_fmpz()) is not None:
+        return fmpq(whole - 1 if value < whole else whole) if ball(value).rad() < 0.25 else found
+    return fmpq(found.unique_fmpz()) if found.is_exact() and found.is_integer() else found
+
+
+def _factorial(value: Number) -> Number:
+    whole = function("floor", value)
+    if sign(value) < 0 or sign(value - whole):
+        raise Undefined("a factorial has an argument that is negative or not whole")
+    if not isinstance(whole, fmpq) or whole > MOST_FACTORS:
+        return (ball(whole) + 1).gamma()
+    return fmpq(fmpz.fac_ui(int(whole)))
 
 
 def spell(value: Number) -> str:
     """A rational as it is, and an irrational number to 12 digits."""
-    return f"{value.str(12, radius=False)}..." if isinstance(value, arb) else str(value)
+    return f"{ball(value).str(12, radius=False)}..." if isinstance(value, arb | Surd) else str(value)
 
 
 class Vector(tuple[Number, ...]):
