@@ -8,6 +8,7 @@ from flint import fmpq
 from lemmas.checker.steps.context import Context
 from lemmas.checker.steps.gram import ONE, Combo, unit
 from lemmas.checker.steps.ratio import Coef, Ratio, factors, monomials
+from lemmas.notation.printer import show
 
 _NAME = re.compile(r"\w+(\[[^\]]*\])?")
 
@@ -32,27 +33,36 @@ def factor(text: str) -> str:
     return f"({text})" if is_sum(text) else text
 
 
+def _power(text: str, exponent: int) -> str:
+    return text if exponent == 1 else f"{text}^{exponent}"
+
+
+def _product(constant: Coef, texts: list[str]) -> str:
+    size = "*".join(texts if texts and abs(constant) == 1 else [str(abs(constant)), *texts])
+    return f"-{size}" if constant < 0 else size
+
+
 class Writer:
     def __init__(self, context: Context) -> None:
         self.context = context
         self._vectors: dict[Combo, str] = {}
         self._open: set[int] = set()
-        self.named = {text: v for v, text in context.spelling.items() if len(v.terms) > 1 and _NAME.fullmatch(text)}
+        self.spelling = {vector: show(term) for vector, term in context.spelling.items()}
+        self.named = {text: v for v, text in self.spelling.items() if len(v.terms) > 1 and _NAME.fullmatch(text)}
 
     def _variable(self, index: int) -> str:
         power, meaning = self.context.meaning.get(index, (0, Combo()))
         if not power or index in self._open:
             return self.context.bindings.names[index]
         self._open.add(index)
-        text = self.scalar(meaning).removesuffix("^2" * (power == 2))
+        text = self.scalar(meaning).removesuffix("^2" if power == 2 else "")
         self._open.remove(index)
         return factor(text)
 
     def _polynomial(self, poly: Ratio) -> str:
         terms = []
         for c, powers in sorted(monomials(poly.top), key=lambda term: sum(term[1].values())):
-            parts = [self._variable(i) + f"^{e}" * (e > 1) for i, e in powers.items()]
-            terms.append("-" * (c < 0) + "*".join([str(abs(c))] * (abs(c) != 1 or not parts) + parts))
+            terms.append(_product(c, [_power(self._variable(i), e) for i, e in powers.items()]))
         return signed_sum(terms)
 
     def _is_negative(self, poly: Ratio) -> bool:
@@ -70,14 +80,11 @@ class Writer:
         for poly, exponent in found:
             if self._is_negative(poly):
                 poly, constant = -poly, constant * (-1) ** abs(exponent)
-            (above if exponent > 0 else below).append(
-                factor(self._polynomial(poly)) + f"^{abs(exponent)}" * (abs(exponent) > 1)
-            )
-        above += [text] * bool(text)
-        above = [str(abs(constant.p))] * (abs(constant.p) != 1 or not above) + above
-        below = [str(constant.q)] * (constant.q != 1) + below
-        divisor = f"/({'*'.join(below)})" if len(below) > 1 else "/" * len(below) + "".join(below)
-        return "-" * bool(constant < 0) + "*".join(above) + divisor
+            (above if exponent > 0 else below).append(_power(factor(self._polynomial(poly)), abs(exponent)))
+        top = _product(constant.p, [*above, text] if text else above)
+        if constant.q != 1:
+            below.insert(0, str(constant.q))
+        return f"{top}/({'*'.join(below)})" if len(below) > 1 else "/".join([top, *below])
 
     def coefficient(self, value: Coef) -> str:
         return min([self.times(value), *([self._polynomial(value)] if _is_polynomial(value) else [])], key=len)
@@ -102,7 +109,7 @@ class Writer:
 
     def _shortest(self, vector: Combo) -> str:
         """The vector as the statement wrote it, or with named points put back while that shortens it."""
-        options = [self.context.spelling[vector]] if vector in self.context.spelling else []
+        options = [self.spelling[vector]] if vector in self.spelling else []
         best = vector
         for _ in range(len(self.named)):
             tries = [

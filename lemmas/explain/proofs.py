@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from lemmas.checker.steps.certificates import Coordinates, Step, Sum
 from lemmas.checker.steps.gram import Combo, expand, inner, total, unit
+from lemmas.checker.steps.graphs import Graph
+from lemmas.checker.steps.halfspaces import HalfSpace
 from lemmas.checker.steps.problem import ABSURD
-from lemmas.checker.steps.proof import Json, Leaf
+from lemmas.checker.steps.proof import Leaf, sums
 from lemmas.checker.steps.ratio import Coef, read
 from lemmas.explain.formulas import Writer, factor, signed_sum
 from lemmas.meaning.classes import Point, inequalities
@@ -17,27 +20,36 @@ _WORDS = {
     "convex_set": "convex",
     "smooth_convex": "smooth and convex",
     "smooth_strongly_convex": "smooth and strongly convex",
+    "smooth_weakly_convex": "smooth and weakly convex",
 }
-
-
-def _sums(leaf: Leaf) -> list[Json]:
-    return [node["sum"] for node in (*leaf.node.get("steps", ()), leaf.node) if "sum" in node]
 
 
 def proof_summary(leaves: Sequence[Leaf]) -> str:
     """What the proof rests on, in a line."""
-    sums = [found for leaf in leaves for found in _sums(leaf)]
+    terms = [found for leaf in leaves for found in sums(leaf.node)]
     steps = [step for leaf in leaves for step in leaf.node.get("steps", ())]
-    labels = {label for found in sums for label in found.get("uses", ())}
-    known = (h for leaf in leaves for group in leaf.problem.hypotheses.values() for h in group)
-    operators = sorted({h.label.partition(" ")[0].rstrip("*") for h in known if h.label in labels})
-    parts = [f"the class{'es' * (len(operators) > 1)} of {', '.join(operators)}"] * bool(operators)
-    parts += ["the triangle inequality"] * any("triangle" in step for step in steps)
-    parts += ["Cauchy-Schwarz"] * any("cauchy" in step for step in steps)
-    parts += ["a sum of squares"] * any("squares" in found for found in sums)
+    graphs = [graph for leaf in leaves for graph in used_graphs(leaf)]
+    operators = sorted({graph.operator.name for graph in graphs if not isinstance(graph, HalfSpace)})
+    means = {
+        f"the {'classes' if operators[1:] else 'class'} of {', '.join(operators)}": operators,
+        "projection onto a half-space": any(isinstance(graph, HalfSpace) for graph in graphs),
+        "the triangle inequality": any("triangle" in step for step in steps),
+        "Cauchy-Schwarz": any("cauchy" in step for step in steps),
+        "a sum of squares": any("squares" in found for found in terms),
+    }
+    parts = [words for words, is_used in means.items() if is_used]
     if not parts:
-        return "by the assumptions and signs" if any(sums) else "an identity"
-    return "by " + ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
+        return "by the assumptions and signs" if any(terms) else "an identity"
+    return "by " + " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def used_graphs(leaf: Leaf) -> Iterator[Graph]:
+    """The operators and half-spaces whose inequalities a case uses."""
+    labels = {label for found in sums(leaf.node) for label in found.get("uses", ())}
+    for name, graph in leaf.problem.graphs.items():
+        implied = graph.implications() if "implied" in leaf.node else ()
+        if labels & {*(found.label for found in leaf.problem.hypotheses[name]), *(found.label for found in implied)}:
+            yield graph
 
 
 def proof_lines(leaves: Sequence[Leaf]) -> list[str]:
@@ -51,21 +63,25 @@ def proof_lines(leaves: Sequence[Leaf]) -> list[str]:
         lines += [f"Case {case}:", *(f"  {line}" for line in body)] if case else body
     if forgotten := leaves and leaves[0].case.forgotten:
         lines.insert(0, f"This does not use the definition of {' or '.join(forgotten)}.")
-    return lines + ["No other case can occur."] * (len(leaves) > len(possible) > 1)
+    if len(leaves) > len(possible) > 1:
+        lines.append("No other case can occur.")
+    return lines
 
 
 class _Reader:
     def __init__(self, leaf: Leaf) -> None:
         self.leaf, self.context = leaf, leaf.problem.context
         self.writer = Writer(self.context)
+        hypotheses = (found.label for group in leaf.problem.hypotheses.values() for found in group)
+        self._of_operators = {*hypotheses, *leaf.node.get("implied", ())}
 
     def _value(self, text: str) -> Coef:
         return read(text, self.context.symbol)
 
-    def _vector(self, data: Json) -> Combo:
+    def _vector(self, data: Coordinates) -> Combo:
         return Combo((name, self._value(text)) for name, text in data.items())
 
-    def _norm(self, data: Json) -> str:
+    def _norm(self, data: Coordinates) -> str:
         return self.writer.square(self._vector(data)).removesuffix("^2")
 
     def case(self) -> str:
@@ -85,6 +101,8 @@ class _Reader:
 
     def lines(self) -> Iterator[str]:
         node = self.leaf.node
+        for label, premise in node.get("implied", {}).items():
+            yield from self._implication(label, premise)
         for number, step in enumerate(node.get("steps", ()), 1):
             yield from self._step(f"Step {number}.", step)
         terms = self._terms(node["sum"])
@@ -99,7 +117,16 @@ class _Reader:
             yield "The larger side minus the smaller is a sum of terms that cannot be negative:"
         yield from terms
 
-    def _step(self, head: str, step: Json) -> Iterator[str]:
+    def _implication(self, label: str, premise: Sum) -> Iterator[str]:
+        found = self.leaf.problem.implication(label)
+        yield "First,"
+        yield f"    {self.writer.scalar(found.premise.value)} {found.premise.relation} 0"
+        yield "  since the left side is:" if premise else "  since the left side is 0."
+        yield from self._terms(premise)
+        yield "  Therefore:"
+        yield f"    {self.writer.scalar(found.conclusion.value)} {found.conclusion.relation} 0  [{label}]"
+
+    def _step(self, head: str, step: Step) -> Iterator[str]:
         writer, relation = self.writer, "<" if step.get("strict") else "<="
         if "cauchy" in step:
             u, v = step["cauchy"]
@@ -114,16 +141,16 @@ class _Reader:
             yield head
             yield f"    {writer.coefficient(self._value(small))} {relation} {writer.coefficient(self._value(large))}"
             terms = self._terms(step["sum"])
-            difference = "the difference" + " of the squares" * ("root" in step)
+            difference = "the difference of the squares" if "root" in step else "the difference"
             yield f"  since {difference} is" + (":" if terms else " 0.")
             yield from terms
 
-    def _terms(self, terms: Json) -> list[str]:
+    def _terms(self, terms: Sum) -> list[str]:
         writer = self.writer
         found = [self._use(label, self._value(text)) for label, text in terms.get("uses", {}).items()]
         found += [writer.times(self._value(c), writer.square(self._vector(v))) for c, v in terms.get("squares", ())]
         found += [writer.coefficient(self._value(text)) for text in terms.get("rest", ())]
-        return [f"    {'+ ' * bool(at)}{term}".replace("    + -", "    - ") for at, term in enumerate(found)]
+        return [f"    {'+ ' if at else ''}{term}".replace("    + -", "    - ") for at, term in enumerate(found)]
 
     def _use(self, label: str, multiplier: Coef) -> str:
         writer = self.writer
@@ -133,7 +160,7 @@ class _Reader:
         single = len(value.terms) == 1 and not value.is_plain
         text = writer.scalar(value * multiplier) if single else writer.times(multiplier, factor(writer.scalar(value)))
         reason = re.sub(r"(?<= is )\w+", lambda cls: _WORDS.get(cls[0], cls[0].replace("_", " ")), label)
-        return f"{text}  [{reason if len(reason) < 70 or ' is ' in label else 'assumed or proved above'}]"
+        return f"{text}  [{reason if len(reason) < 70 or label in self._of_operators else 'assumed or proved above'}]"
 
     def _fact(self, label: str) -> Combo:
         """The fact's value. A class of maps is multiplied out, as a reader knows it."""

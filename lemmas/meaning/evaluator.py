@@ -4,8 +4,13 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import Any
 
+from lemmas.errors import Undefined
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import OPERATOR_CALLS, Term, number, times, walk
+from lemmas.notation.terms import OPERATOR_CALLS, TRIAL, Term, number, rewritten, times, walk
+
+
+class NoStep(Undefined):
+    """What has no value is a step of the algorithm. That refutes nothing."""
 
 
 class Evaluator(ABC):
@@ -20,8 +25,7 @@ class Evaluator(ABC):
         if op == "defined":
             key = term.name, term.shift
             if key not in self.named:
-                body = self.setting.body(term)
-                self.named[key] = self.leaf(term) if body is None else self.define(term, body)
+                self.named[key] = self._named(term)
             return self.named[key]
         if op == "number":
             return self.number(term.value)
@@ -36,6 +40,17 @@ class Evaluator(ABC):
         if op in OPERATOR_CALLS:
             return self.call(term)
         return self.primitive(term)
+
+    def _named(self, term: Term) -> Any:
+        body = self.setting.body(term)
+        if body is None:
+            return self.leaf(term)
+        try:
+            return self.define(term, body)
+        except Undefined as error:
+            if self.setting.definitions[term.name].is_state:
+                raise NoStep(*error.args) from None
+            raise
 
     def define(self, term: Term, body: Term) -> Any:
         """The value of a defined name."""
@@ -60,10 +75,15 @@ class Evaluator(ABC):
         """A quotient, power, norm, inner product, function, extremum or `if`."""
 
 
-def finite_functions(setting: Setting) -> set[str]:
-    """The functions of which the setting takes a `subgrad`. That assumes them to be finite everywhere."""
+def at_trial(condition: Term, step: Term) -> Term:
+    """The condition of a search, or a part of it, at one trial."""
+    return rewritten(condition, lambda part: step if part == TRIAL else part if part.op == "backtrack" else None)
+
+
+def finite_functions(setting: Setting, *more: Term) -> set[str]:
+    """The functions of which the setting or further terms take a `subgrad`. That assumes them finite everywhere."""
     terms = [definition.body for definition in setting.definitions.values()]
-    terms += [*setting.solution, *(link for links in setting.assumptions.values() for link in links)]
+    terms += [*more, *setting.solution, *(link for links in setting.assumptions.values() for link in links)]
     return {part.name for term in terms for part in walk(term) if part.op == "subgrad"}
 
 

@@ -1,6 +1,6 @@
 """Terms evaluated exactly, on given numbers, vectors and operators."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -8,18 +8,20 @@ from flint import arb, fmpq
 
 from lemmas.checker.steps.operators import Formula, Table
 from lemmas.errors import Undefined
-from lemmas.formulas.numbers import Number, Rejected, Vector, dot, function, power, rational, satisfies, sign
-from lemmas.meaning.evaluator import Evaluator, as_quotient
+from lemmas.formulas.numbers import Number, Rejected, Vector, dot, exact_power, function, rational, satisfies, sign
+from lemmas.meaning.evaluator import Evaluator, NoStep, as_quotient, at_trial, finite_functions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term
+from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term, number
+
+MOST_TRIALS = 200
 
 
 class Concrete(Evaluator):
     """`values` holds the leaves by their text: `n`, `gamma`, `theta[n+1]`, `z`, `x[n-1]`.
 
-    Raises `Undefined` where a term has no value, and `Rejected` where the data do not settle it. Irrational
-    numbers are balls at flint's working precision.
+    Raises `Undefined` where a term has no value, and `Rejected` where the data do not settle it. Square roots
+    are exact, and other irrational numbers are balls at flint's working precision.
     """
 
     def __init__(
@@ -32,12 +34,16 @@ class Concrete(Evaluator):
         """Whether the named operator is in its classes, on the whole space."""
         operator = self.setting.operators[name]
         classes = [(cls, constant and self.value(constant)) for cls, constant in operator.classes]
+        if name in finite_functions(self.setting) and not self.operators[name].is_finite:
+            return False
         return self.operators[name].belongs(operator, classes)
 
     def holds(self, condition: Term) -> bool:
         op, args = condition.op, condition.args
-        if op in ("and", "or"):
-            return (all if op == "and" else any)(map(self.holds, args))
+        if op == "and":
+            return all(map(self.holds, args))
+        if op == "or":
+            return self._some_part_holds(args)
         if op in RELATIONS:
             difference = self.value(args[0]) - self.value(args[1])
             return satisfies(dot(difference, difference) if args[0].kind == "vector" else difference, op)
@@ -48,6 +54,21 @@ class Concrete(Evaluator):
         if op == "member":
             return self.operators[condition.name].contains(self.value(args[0]), self.value(args[1]))
         raise Rejected(f"'{show(condition)}' cannot be evaluated")
+
+    def _some_part_holds(self, parts: Iterable[Term]) -> bool:
+        """A part with no value is false. Yet no `or` is false for want of a step, or of precision."""
+        doubt: Exception | None = None
+        for part in parts:
+            try:
+                if self.holds(part):
+                    return True
+            except (NoStep, Rejected) as error:
+                doubt = doubt if isinstance(doubt, Rejected) else error
+            except Undefined:
+                continue
+        if doubt is not None:
+            raise doubt
+        return False
 
     def number(self, value: Fraction) -> Number:
         return rational(value)
@@ -70,6 +91,8 @@ class Concrete(Evaluator):
             if (m := self.setting.operators[term.name].concavity) is not None and sign(r * self.value(m) - 1) >= 0:
                 raise Undefined(f"the parameter of {show(term)} is too large for a function that is not convex")
             return operator.resolve(r, point) if sign(r) else point
+        if term.op == "subgrad":
+            return operator.subgradient(point)
         if term.op == "value":
             return operator.value(point)
         return operator.adjoint(point) if term.op == "adj" else operator.apply(point)
@@ -78,6 +101,12 @@ class Concrete(Evaluator):
         op, args = term.op, term.args
         if op == "if":
             return self.value(args[1] if self.holds(args[0]) else args[2])
+        if op == "subgrad":
+            return self.call(term)
+        if op == "project":
+            return _project(*map(self.value, args))
+        if op == "backtrack":
+            return self._backtrack(*args)
         if op in ("min", "max"):
             values = [self.value(arg) for arg in args if op == "max" or not self._infinite(arg)]
             if not values:
@@ -87,20 +116,41 @@ class Concrete(Evaluator):
             return values[0]
         if op == "pow" and args[0].op == "norm":
             inside = self.value(args[0].args[0])
-            return power(dot(inside, inside), self.value(args[1]) / 2)
+            return exact_power(dot(inside, inside), self.value(args[1]) / 2)
         first, last = (values := [self.value(arg) for arg in args])[0], values[-1]
         if op == "div":
             if sign(last) == 0:
                 raise Undefined(f"the divisor {show(args[1])} is 0")
             return first / last
         if op == "norm":
-            return abs(first[0]) if len(first) == 1 else function("sqrt", dot(first, first))
-        if op in FUNCTIONS:
+            return abs(first[0]) if len(first) == 1 else exact_power(dot(first, first), fmpq(1, 2))
+        if op == "sqrt":
+            return exact_power(first, fmpq(1, 2))
+        if op in (*FUNCTIONS, "factorial"):
             return function(op, first)
         if op in ("abs", "inner", "pow"):
-            return abs(first) if op == "abs" else dot(first, last) if op == "inner" else power(first, last)
+            return abs(first) if op == "abs" else dot(first, last) if op == "inner" else exact_power(first, last)
         raise Rejected(f"'{show(term)}' cannot be evaluated")
+
+    def _backtrack(self, first: Term, factor: Term, condition: Term) -> Number:
+        step, ratio = self.value(first), self.value(factor)
+        if sign(step) <= 0 or sign(ratio) <= 0 or sign(ratio - 1) >= 0:
+            raise Rejected("a search needs a positive first trial, and a factor between 0 and 1")
+        for count in range(MOST_TRIALS):
+            trial = Term("mul", "scalar", (first, Term("pow", "scalar", (factor, number(count)))))
+            if self._some_part_holds([at_trial(condition, trial)]):
+                return self.value(trial)
+        raise Rejected(f"a search does not end within {MOST_TRIALS} trials")
 
     def _infinite(self, term: Term) -> bool:
         top, bottom = as_quotient(self.setting, term)
         return bottom is not None and sign(self.value(bottom)) == 0 and sign(self.value(top)) > 0
+
+
+def _project(normal: Vector, base: Vector, level: Number, point: Vector) -> Any:
+    excess = level + dot(normal, point - base)
+    if sign(excess) <= 0:
+        return point
+    if sign(dot(normal, normal)) == 0:
+        raise Undefined("a half-space is empty")
+    return point - normal * (excess / dot(normal, normal))

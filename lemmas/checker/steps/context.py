@@ -1,17 +1,20 @@
 """What is known in one case of a proof: named real variables, facts about them and about vectors, and a domain.
 
-Every variable and basis vector is named after the quantity that it stands for. An equation is used by binding one
-name to the others and starting the derivation again, which is sound because a name never changes its meaning.
+Every variable and basis vector is labelled by the quantity that it stands for. An equation is used by binding one
+label to the others and starting the derivation again, which is sound because a label never changes its meaning.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 
 from flint import fmpq
 
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar, total, unit
+from lemmas.checker.steps.names import Names
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, monomials, parts, substitute, variables, write
 from lemmas.checker.steps.signs import Domain
+from lemmas.formulas.numbers import Rejected
+from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 
 
@@ -31,6 +34,7 @@ class Bindings:
     scalars: dict[int, Coef] = field(default_factory=dict)
     vectors: dict[str, Combo] = field(default_factory=dict)
     nonzero: list[Coef] = field(default_factory=list)
+    labels: Names = field(default_factory=Names)
 
 
 class Context:
@@ -39,7 +43,7 @@ class Context:
         self.domain = Domain()
         self.facts: dict[str, Fact] = {}
         self.basis: list[str] = []
-        self.spelling: dict[Combo, str] = {}
+        self.spelling: dict[Combo, Term] = {}  # how the statement writes a vector
         self.points: dict[Combo, Term] = {}  # the vectors that are a name, or the value of an operator
         self.norms: dict[Combo, Coef] = {}
         self.measured: dict[object, Coef] = {}
@@ -51,7 +55,39 @@ class Context:
         for value in bindings.nonzero:
             self.domain.add(value, "!=")
 
+    def label(self, text: str, meaning: Hashable) -> str:
+        return self.bindings.labels.label(text, meaning)
+
+    def structure(self, value: Coef) -> Hashable:
+        """The rational function in terms of labels, which every case of a proof shares."""
+        names = self.bindings.names
+        return tuple(
+            frozenset((c, frozenset((names[i], e) for i, e in powers.items())) for c, powers in monomials(poly))
+            for poly in parts(value)
+        )
+
+    def variable(self, term: Term) -> Coef:
+        """The variable for a term that is taken as given."""
+        return self.symbol(self.label(show(term), term))
+
+    def point(self, term: Term, text: str = "") -> Combo:
+        """The basis vector for a term."""
+        return self.vector(self.label(text or show(term), term))
+
+    def term(self, label: str) -> Term:
+        """What a basis vector stands for."""
+        found = self.bindings.labels.meanings[label]
+        assert isinstance(found, Term)
+        return found
+
+    def known(self, label: str) -> Coef:
+        """A variable that a certificate mentions. It can invent none."""
+        if label not in self.bindings.names:
+            raise Rejected(f"the statement has no quantity {label}")
+        return self.symbol(label)
+
     def symbol(self, name: str) -> Coef:
+        """The variable with this label."""
         names = self.bindings.names
         if name not in names:
             if len(names) == VARIABLES:
@@ -79,7 +115,10 @@ class Context:
     def spell(self, vector: Combo) -> str:
         """The vector as the statement wrote it, or else over the basis."""
         written = " + ".join(f"({self.text(c)})*{name}" for name, c in sorted(vector.terms.items()))
-        return self.spelling.get(vector, written or "0")
+        return show(self.spelling[vector]) if vector in self.spelling else written or "0"
+
+    def _identity(self, vector: Combo) -> Hashable:
+        return self.spelling.get(vector) or frozenset((name, self.structure(c)) for name, c in vector.terms.items())
 
     def norm(self, vector: Combo) -> Coef:
         """The variable for `|vector|`. Constant multiples of a vector share one."""
@@ -91,7 +130,8 @@ class Context:
                 scale = vector[key] / known[key]
                 if not isinstance(scale, Ratio) and known * scale == vector:
                     return value * abs(scale)
-        self.norms[vector] = value = self._stand_for(f"|{self.spell(vector)}|", 2, inner(vector, vector))
+        label = self.label(f"|{self.spell(vector)}|", ("norm", self._identity(vector)))
+        self.norms[vector] = value = self._stand_for(label, 2, inner(vector, vector))
         self.domain.add(value, ">=")
         if not value:
             self._use_zero_norms(value)
@@ -107,7 +147,9 @@ class Context:
             elif key[0] == key[1]:
                 self.measured[key] = self.norm(key[0]) ** 2
             else:
-                self.measured[key] = self._stand_for(f"<{self.spell(key[0])}, {self.spell(key[1])}>", 1, unit(key))
+                text = f"<{self.spell(key[0])}, {self.spell(key[1])}>"
+                label = self.label(text, ("inner", *map(self._identity, key)))
+                self.measured[key] = self._stand_for(label, 1, unit(key))
         for fact in [fact for fact in self._waiting if self.is_measured(fact.value)]:
             self._waiting.remove(fact)
             self.domain.add(plain := self._plain(fact.value), fact.relation)

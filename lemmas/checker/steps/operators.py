@@ -28,13 +28,22 @@ class Formula:
 
     @property
     def is_affine(self) -> bool:
-        return self.weight == 0 and all(bounds == (None, None) for bounds in self.box)
+        return self.weight == 0 and self.is_finite
+
+    @property
+    def is_finite(self) -> bool:
+        return all(bounds == (None, None) for bounds in self.box)
 
     def linear(self, x: Vector) -> Vector:
         return Vector(dot(row, x) for row in self.matrix)
 
     def apply(self, x: Vector) -> Vector:
         return self.linear(x) + self.offset
+
+    def subgradient(self, x: Vector) -> Vector:
+        if not self.is_finite:
+            raise Rejected("subgrad needs a function that is finite everywhere")
+        return self.apply(x) + Vector(self.weight * sign(a) for a in x)
 
     def adjoint(self, x: Vector) -> Vector:
         return Vector(dot(column, x) for column in zip(*self.matrix, strict=True))
@@ -104,7 +113,7 @@ class Formula:
 
     def _is_lipschitz(self, bound: Number) -> bool:
         """Whether the function is finite, with no subgradient longer than `bound`."""
-        if any(map(any, self.matrix)) or any(bounds != (None, None) for bounds in self.box):
+        if any(map(any, self.matrix)) or not self.is_finite:
             return False
         longest = Vector(abs(a) + self.weight for a in self.offset)
         return sign(bound * bound - dot(longest, longest)) >= 0
@@ -126,6 +135,7 @@ class Table:
     """Finitely many points of a graph, which stand for any operator of the classes that passes through them."""
 
     points: tuple[Point, ...]
+    is_finite = True  # Convex interpolation extends a function by a finite one.
 
     def _at(self, r: Number, v: Vector) -> Point:
         for point in self.points:
@@ -135,6 +145,10 @@ class Table:
 
     def apply(self, x: Vector) -> Any:
         return self._at(0, x).u
+
+    def subgradient(self, x: Vector) -> Any:
+        """The first that is listed at the point."""
+        return self.apply(x)
 
     def adjoint(self, x: Vector) -> Vector:
         raise Rejected("a linear map must be given as a matrix")
@@ -161,32 +175,46 @@ class Table:
                 return False
             if any(sign(found.margin) < 0 for found in inequalities(classes, first, second, dot, first in fixed)):
                 return False
+            if operator.has("pseudomonotone") and _turns_back(first, second):
+                return False
         return not (operator.is_set and any(point.value for point in self.points))
 
     def _extends(self, operator: Operator) -> bool:
-        """One class extends, by the theorems of Kirszbraun and Minty or by convex interpolation.
+        """Whether one of these constructions gives an operator on the whole space.
 
-        So do smooth strongly convex functions. Other intersections need not, but on the line they bound only the
-        slope, and the broken line through the points will do. Two distinct points show that the classes meet.
+        - A map of one class against fixed points sends every other point to the nearest one in the hull of its fixed
+          points. The inequality is affine in the fixed point, so it holds on that hull, and `I - T` is demiclosed.
+        - On the line, the broken line through the points will do. It is Lipschitz, its slopes lie between those of
+          the table, and its signs come in the same order, which is all that pseudomonotone means there.
+        - One class extends, by the theorems of Kirszbraun and Minty. In finite dimension, a Lipschitz map is
+          continuous in every sense. Functions extend by convex interpolation (Taylor, Hendrickx and Glineur, 2017).
+
+        Two distinct points show that several classes meet.
         """
         classes = [cls for cls, _ in operator.classes if cls.scope != "limits"]
-        if operator.is_linear or operator.has("pseudomonotone", "comonotone"):
+        if operator.is_linear or operator.has("comonotone"):
             return False
-        if operator.has_fixed_point and len(classes) > 1:
-            return False
-        if len(classes) < len(operator.classes) and not operator.is_lipschitz:
-            return False
+        if operator.has_fixed_point:
+            return len(classes) == 1 and not operator.has("weakly_continuous", "uniformly_continuous")
         if operator.is_function and operator.has("lipschitz"):
             return all(cls.name in ("lipschitz", "convex", "smooth_convex") for cls in classes)
-        sharp = [cls for cls in classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
-        if not sharp or len(classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function)):
+        is_spread = any(not point.x.same(self.points[0].x) for point in self.points)
+        if is_spread and (operator.is_function or len(self.points[0].x) == 1):
             return True
-        spread = any(not point.x.same(self.points[0].x) for point in self.points)
-        return spread and (operator.is_function or len(self.points[0].x) == 1)
+        if operator.has("pseudomonotone") or (len(classes) < len(operator.classes) and not operator.is_lipschitz):
+            return False
+        sharp = [cls for cls in classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
+        return not sharp or len(classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function))
 
     def to_json(self) -> dict[str, Any]:
         rows = ({"x": list(map(str, p.x)), "u": list(map(str, p.u)), "value": str(p.value)} for p in self.points)
         return {"points": list(rows)}
+
+
+def _turns_back(first: Point, second: Point) -> bool:
+    """Whether the two points break the definition of a pseudomonotone map."""
+    way = second.x - first.x
+    return sign(dot(first.u, way)) >= 0 > sign(dot(second.u, way))
 
 
 def operator_from_json(data: Mapping[str, Any]) -> Formula | Table:

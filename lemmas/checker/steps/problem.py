@@ -6,19 +6,23 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
+from lemmas.checker.steps.branching import Branch
+from lemmas.checker.steps.certificates import Coordinates
 from lemmas.checker.steps.context import Bindings, Context, Restart, Unsupported
+from lemmas.checker.steps.elementary import INDEX
 from lemmas.checker.steps.gram import Combo, Fact, expand, inner, scalar, total
-from lemmas.checker.steps.graphs import Graph, Hypothesis
+from lemmas.checker.steps.graphs import Graph, Hypothesis, Implication
+from lemmas.checker.steps.names import Names
 from lemmas.checker.steps.ratio import generator, read, variables
 from lemmas.checker.steps.signs import SIGNS
-from lemmas.checker.steps.symbolic import Branch, Symbolic
+from lemmas.checker.steps.symbolic import Symbolic
 from lemmas.errors import Undefined
+from lemmas.meaning.evaluator import NoStep
 from lemmas.meaning.statement import Statement
-from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term
 
 ABSURD = Fact(Combo(), ">")
-Written = str | Mapping[str, str]
+Written = str | Coordinates
 
 
 @dataclass(frozen=True)
@@ -38,18 +42,28 @@ class Case:
 
 @dataclass(frozen=True)
 class Problem:
-    """If the statement is `undefined` in this case, which says why, then the goal is that the case cannot occur."""
+    """If the statement is `undefined` in this case, which says why, then the goal is that the case cannot occur.
+
+    `options` are conditions on which a proof may split the case further, to learn more.
+    """
 
     context: Context
     goal: Fact
     graphs: Mapping[str, Graph]
     hypotheses: Mapping[str, list[Hypothesis]]
     undefined: str
+    options: tuple[str, ...] = ()
+
+    def implications(self) -> list[Implication]:
+        return [found for graph in self.graphs.values() for found in graph.implications()]
+
+    def implication(self, label: str) -> Implication:
+        return {found.label: found for found in self.implications()}[label]
 
 
-def derive(statement: Statement, case: Case) -> Problem:
+def derive(statement: Statement, case: Case, labels: Names | None = None) -> Problem:
     """Raises `Branch` if the case must be split further, and `Unsupported` beyond the algebra's reach."""
-    bindings = Bindings()
+    bindings = Bindings(labels=labels or Names())
     while True:
         with suppress(Restart):
             return _attempt(statement, case, Context(bindings))
@@ -59,9 +73,9 @@ def _attempt(statement: Statement, case: Case, context: Context) -> Problem:
     symbolic, undefined = Symbolic(statement.setting, context, case.choices, case.forgotten), ""
     try:
         if any(part.op == "n" for term in (statement.goal, *statement.given) for part in statement.setting.reads(term)):
-            context.assume(f"n >= {statement.first}", scalar(context.symbol("n") - statement.first))
+            context.assume(f"n >= {statement.first}", scalar(context.variable(INDEX) - statement.first))
         for condition in statement.given:
-            _assume(symbolic, condition)
+            symbolic.assume(condition)
         _round_index(context)
         symbolic.assuming = False
         for term in _named(statement.goal):  # First, so that the goal's quotients are written through theirs.
@@ -74,9 +88,9 @@ def _attempt(statement: Statement, case: Case, context: Context) -> Problem:
         _split(symbolic, text, relation)
     _round_index(context)
     context.sealed = True
-    for graph in [graph for name, graph in symbolic.graphs.items() if name.endswith("*")]:
-        for point, place in graph.points.items() if len(graph.operator.classes) > 1 else ():
-            symbolic.graph(graph.operator.name).apply(point.x, place, f"{graph.operator.name}({place})")
+    for graph in [graph for graph in symbolic.graphs.values() if graph.is_adjoint and len(graph.operator.classes) > 1]:
+        for x, place in graph.places.items():  # The other classes speak of the map at the adjoint's arguments too.
+            symbolic.graph(graph.operator.name).apply(x, place)
     hypotheses = {}
     for name, graph in symbolic.graphs.items():
         graph.complete()
@@ -84,7 +98,7 @@ def _attempt(statement: Statement, case: Case, context: Context) -> Problem:
         context.facts.update((found.label, Fact(found.margin)) for found in hypotheses[name])
         if f"{name}*" in symbolic.graphs:
             context.facts.update(graph.adjoint_facts(symbolic.graphs[f"{name}*"]))
-    return Problem(context, goal, symbolic.graphs, hypotheses, undefined)
+    return Problem(context, goal, symbolic.graphs, hypotheses, undefined, tuple(dict.fromkeys(symbolic.options)))
 
 
 def _split(symbolic: Symbolic, text: Written, relation: str) -> None:
@@ -93,9 +107,11 @@ def _split(symbolic: Symbolic, text: Written, relation: str) -> None:
         raise Unsupported("a case is split on polynomials alone, which are defined everywhere")
     if isinstance(text, str):
         label = f"{text} {relation} 0".replace("{", "").replace("}", "")
-        symbolic.record(label, scalar(read(text, context.symbol)), relation)
+        symbolic.record(label, scalar(read(text, context.known)), relation)
         return
-    vector = total(context.vector(name) * read(c, context.symbol) for name, c in text.items())
+    if not set(text) <= {*context.basis, *context.bindings.vectors}:
+        raise Unsupported("a case is split on the vectors of the statement alone")
+    vector = total(context.vector(name) * read(c, context.known) for name, c in text.items())
     if relation == "=":
         context.equate("this case", vector)
     elif relation == "!=":
@@ -118,32 +134,27 @@ def _round_index(context: Context) -> None:
                 context.assume("n is whole", scalar(generator(index) * side - fmpq(bound)))
 
 
-def _assume(symbolic: Symbolic, condition: Term) -> None:
-    op, args, context = condition.op, condition.args, symbolic.context
-    if op in ("inside", "member"):
-        image = Combo() if op == "inside" else symbolic.value(args[1])
-        symbolic.graph(condition.name).add(symbolic.value(args[0]), image, show(args[0]))
-    elif op not in RELATIONS:
-        context.domain.impossible |= not symbolic.test(condition)
-    elif args[0].kind == "scalar":
-        symbolic.record(show(condition), symbolic.difference(condition), op)
-    elif op == "=":
-        context.equate(show(condition), symbolic.difference(condition))
-    else:
-        context.assume(show(condition), scalar(context.norm(symbolic.difference(condition))), ">")
-
-
 def _named(term: Term) -> list[Term]:
     """The defined names that the term reads whichever way its conditions go."""
-    if term.op in ("if", "min", "or", "and"):
+    if term.op in ("if", "min", "or", "and", "at", "backtrack"):
         return []
     return [term] if term.op == "defined" else [name for arg in term.args for name in _named(arg)]
+
+
+def _last_part(symbolic: Symbolic, part: Term) -> Fact:
+    """What is left to show of an `or`. With no value it is false, and a step with no value stays undefined."""
+    try:
+        return _goal(symbolic, part)
+    except NoStep:
+        raise
+    except Undefined:
+        return ABSURD
 
 
 def _goal(symbolic: Symbolic, goal: Term) -> Fact:
     op = goal.op
     if op == "or" and goal.args[-1].op in RELATIONS:
-        return Fact(Combo()) if any(map(symbolic.test, goal.args[:-1])) else _goal(symbolic, goal.args[-1])
+        return Fact(Combo()) if symbolic.some_part_holds(goal.args[:-1]) else _last_part(symbolic, goal.args[-1])
     if op in ("or", "even", "odd"):
         return Fact(Combo()) if symbolic.test(goal) else ABSURD
     if op not in SIGNS:

@@ -1,19 +1,4 @@
-"""Checks a proof. It is plain JSON: a tree of cases, whose leaves are sums of terms that cannot be negative.
-
-    tree    {"if": condition, "then": tree, "else": tree}            a condition that the statement asks about
-            {"split": coefficient or vector, "is": "=" or ">=", "then": tree, "else": tree}
-            {"forget": [name, ...], "then": tree}                    it holds for any vectors in place of these
-            {"names": [[u, v], ...], "steps": [...]}                 the case cannot occur
-            {"names": [[u, v], ...], "steps": [...], "sum": sum}     the sum is the goal, or with "absurd" it is 0 > 0
-    sum     {"uses": {fact: coefficient}, "squares": [[coefficient, vector], ...], "rest": [coefficient, ...]}
-    step    {"have": coefficient, "sum": sum, "strict": bool}        the sum is that scalar
-            {"cauchy": [u, v]}                                       <u, v> <= |u|*|v|
-            {"triangle": [[c, v], ...], "of": [w, u]}                w*|u| <= sum of c*|v|, as w*u = sum of c*v
-            {"root": [a, b], "sum": sum, "strict": bool}             b <= a, as a >= 0 and the sum is a^2 - b^2
-    vector  {basis vector: coefficient}
-
-`names` makes a variable of each <u, v>, or of |u| if v is u. Step k adds the fact "step k".
-"""
+"""Checks a proof of a step. `certificates` says what its parts are."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -21,16 +6,22 @@ from typing import Any
 
 from flint import fmpq
 
+from lemmas.checker.steps.branching import NEGATION, Branch
+from lemmas.checker.steps.certificates import Coordinates, Step, Sum, Tree
 from lemmas.checker.steps.context import Context, Unsupported
 from lemmas.checker.steps.gram import Combo, Fact, expand, inner, scalar, total
+from lemmas.checker.steps.names import Names
 from lemmas.checker.steps.problem import ABSURD, Case, Problem, derive
 from lemmas.checker.steps.ratio import Coef, read
-from lemmas.checker.steps.symbolic import NEGATION, Branch
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.statement import Statement
 
 Json = Mapping[str, Any]
 CONTRADICTORY = "the assumptions are contradictory"
+
+
+class Contradictory(Rejected):
+    """The proof is right, and shows that no case can occur."""
 
 
 @dataclass(frozen=True)
@@ -39,35 +30,35 @@ class Leaf:
 
     case: Case
     problem: Problem
-    node: Json
+    node: Tree
     is_empty: bool
 
 
-def check_proof(statement: Statement, tree: Json) -> list[Leaf]:
+def check_proof(statement: Statement, tree: Tree) -> list[Leaf]:
     """The cases of the proof, if it proves the statement. Otherwise raises `Rejected`."""
     try:
-        leaves = list(_walk(statement, tree, Case()))
+        leaves = list(_walk(statement, tree, Case(), Names()))
     except (Unsupported, KeyError, IndexError, TypeError, ValueError, AttributeError, ZeroDivisionError) as error:
         raise Rejected(f"the proof is malformed, or not about this statement ({error})") from None
     if all(leaf.is_empty for leaf in leaves):
-        raise Rejected(CONTRADICTORY)
+        raise Contradictory(CONTRADICTORY)
     return leaves
 
 
-def _walk(statement: Statement, node: Json, case: Case) -> Iterator[Leaf]:
+def _walk(statement: Statement, node: Tree, case: Case, labels: Names) -> Iterator[Leaf]:
     if "if" in node:
         if node["if"] in case.choices:
             raise Rejected(f"the case '{node['if']}' is split twice")
-        yield from _walk(statement, node["then"], case.choose(node["if"], True))
-        yield from _walk(statement, node["else"], case.choose(node["if"], False))
+        yield from _walk(statement, node["then"], case.choose(node["if"], True), labels)
+        yield from _walk(statement, node["else"], case.choose(node["if"], False), labels)
     elif "forget" in node:
-        yield from _walk(statement, node["then"], replace(case, forgotten=tuple(node["forget"])))
+        yield from _walk(statement, node["then"], replace(case, forgotten=tuple(node["forget"])), labels)
     elif "split" in node:
-        yield from _walk(statement, node["then"], case.split(node["split"], node["is"]))
-        yield from _walk(statement, node["else"], case.split(node["split"], NEGATION[node["is"]]))
+        yield from _walk(statement, node["then"], case.split(node["split"], node["is"]), labels)
+        yield from _walk(statement, node["else"], case.split(node["split"], NEGATION[node["is"]]), labels)
     else:
         try:
-            problem = derive(statement, case)
+            problem = derive(statement, case, labels)
         except Branch as branch:
             raise Rejected(f"the proof does not cover both cases of '{branch.label}'") from None
         is_empty = "sum" not in node or "absurd" in node or problem.goal is ABSURD or problem.context.domain.is_empty()
@@ -75,11 +66,19 @@ def _walk(statement: Statement, node: Json, case: Case) -> Iterator[Leaf]:
         yield Leaf(case, problem, node, is_empty)
 
 
-def check_leaf(problem: Problem, node: Json) -> None:
+def sums(leaf: Tree) -> list[Sum]:
+    """All the sums of one case."""
+    found = [*leaf.get("implied", {}).values(), *(step["sum"] for step in leaf.get("steps", ()) if "sum" in step)]
+    return [*found, leaf["sum"]] if "sum" in leaf else found
+
+
+def check_leaf(problem: Problem, node: Tree) -> None:
     """Check one case. The facts that its steps prove are added to the problem."""
     context = problem.context
     for pair in node.get("names", ()):
         context.measure(inner(*(vector(context, data) for data in pair)))
+    for label, terms in node.get("implied", {}).items():
+        _modus_ponens(problem, label, terms)
     for number, step in enumerate(node.get("steps", ()), 1):
         found = apply_step(context, step)
         context.assume(f"step {number}", found.value, found.relation)
@@ -89,21 +88,27 @@ def check_leaf(problem: Problem, node: Json) -> None:
         raise Rejected("a case that can occur has no proof")
 
 
+def _modus_ponens(problem: Problem, label: str, terms: Sum) -> None:
+    found = problem.implication(label)
+    _check_sum(problem.context, found.premise, terms)
+    problem.context.facts[label] = found.conclusion
+
+
 def coefficient(context: Context, text: str, relation: str = "") -> Coef:
     """A coefficient of a proof. It must be defined all over the domain, and have the given sign."""
-    value = read(text, context.symbol)
+    value = read(text, context.known)
     if not (context.domain.holds(value, relation) if relation else context.domain.defines(value)):
         raise Rejected(f"{text} is not shown to be defined{f' and {relation} 0' if relation else ''}")
     return value
 
 
-def vector(context: Context, data: Json) -> Combo:
+def vector(context: Context, data: Coordinates) -> Combo:
     if not set(data) <= set(context.basis):
         raise Rejected(f"the statement has no vector {min(set(data) - set(context.basis))}")
     return Combo((name, coefficient(context, text)) for name, text in data.items())
 
 
-def apply_step(context: Context, step: Json) -> Fact:
+def apply_step(context: Context, step: Step) -> Fact:
     if "cauchy" in step:
         u, v = (vector(context, data) for data in step["cauchy"])
         product = inner(u, v) if context.is_measured(inner(u, v)) else -inner(u, -v)
@@ -124,7 +129,7 @@ def apply_step(context: Context, step: Json) -> Fact:
     return Fact(scalar(a - b), relation)
 
 
-def _check_sum(context: Context, goal: Fact, terms: Json) -> None:
+def _check_sum(context: Context, goal: Fact, terms: Sum) -> None:
     positive = sum((coefficient(context, text, ">=") for text in terms.get("rest", ())), fmpq(0))
     left = [goal.value, scalar(-positive)]
     for label, text in terms.get("uses", {}).items():

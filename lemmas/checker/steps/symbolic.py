@@ -1,93 +1,83 @@
 """Terms evaluated in the Gram algebra, in one case of a proof."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 
 from flint import fmpq
 
 from lemmas.checker.steps import elementary
+from lemmas.checker.steps.backtracking import backtrack
+from lemmas.checker.steps.branching import NEGATION, Branch, Branching, signed
 from lemmas.checker.steps.context import Context, Unsupported
 from lemmas.checker.steps.gram import Combo, inner, scalar
 from lemmas.checker.steps.graphs import Graph
+from lemmas.checker.steps.halfspaces import HalfSpace, written_out
 from lemmas.checker.steps.ratio import Coef, Ratio, parts, variables
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import rational
 from lemmas.meaning.evaluator import Evaluator, as_quotient
+from lemmas.meaning.indices import some_part_holds
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Term, times
+from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Op, Term, compare, number, times
 
-NEGATION = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-
-
-class Branch(Exception):
-    """The derivation goes on differently as the condition `label` holds or fails."""
-
-    def __init__(self, label: str) -> None:
-        self.label = label
+__all__ = ["NEGATION", "Branch", "Symbolic"]
 
 
-class Symbolic(Evaluator):
-    """`choices` says of each condition met so far whether it holds in this case.
-
-    A `forgotten` name is taken as an arbitrary vector. It must still have a value, as it has if an assumption reads it.
-    """
+class Symbolic(Evaluator, Branching):
+    """A `forgotten` name is taken as an arbitrary vector. It must still have a value."""
 
     def __init__(
         self, setting: Setting, context: Context, choices: Mapping[str, bool], forgotten: Container[str]
     ) -> None:
-        super().__init__(setting)
-        self.context, self.choices, self.forgotten = context, choices, forgotten
+        Evaluator.__init__(self, setting)
+        Branching.__init__(self, context, choices)
+        self.forgotten = forgotten
         self.graphs: dict[str, Graph] = {}
-        self.assuming = True
-        self._names: dict[Term, str] = {}
+        self.searches: dict[Term, Combo] = {}
+        self._halfspaces: dict[tuple[Combo, ...], HalfSpace] = {}
+        self._names: dict[Term, Term] = {}
 
     # Conditions
-
-    def record(self, label: str, value: Combo, relation: str) -> None:
-        """Take `value relation 0` as known."""
-        if relation == "!=":
-            self.context.domain.add(plain := self.context.measure(value), "!=")
-            self.context.assume(label, value if self.context.domain.holds(plain, ">=") else scalar(plain**2), ">")
-        elif relation[0] == "<":
-            self.context.assume(label, -value, relation.replace("<", ">"))
-        else:
-            self.context.assume(label, value, relation)
-
-    def decide(self, label: str, value: Combo, relation: str) -> bool:
-        """Whether `value relation 0` in this case."""
-        if label not in self.choices:
-            if self.context.is_measured(value):
-                for answer, tried in ((True, relation), (False, NEGATION[relation])):
-                    if self.context.domain.holds(self.context.measure(value), tried):
-                        return answer
-            raise Branch(label)
-        holds = self.choices[label]
-        self.record(label if holds else f"not {label}", value, relation if holds else NEGATION[relation])
-        return holds
-
-    def require(self, label: str, value: Coef, relation: str) -> None:
-        """A condition for a term to be defined. An assumption is defined, as it holds."""
-        if self.assuming and not self.context.domain.holds(value, relation):
-            self.record(label, scalar(value), relation)
-        if not (self.assuming or self.decide(label, scalar(value), relation)) or self.context.domain.impossible:
-            raise Undefined(f"it needs {label}")
 
     def difference(self, condition: Term) -> Combo:
         found: Combo = self.value(condition.args[0]) - self.value(condition.args[1])
         return found
 
+    def assume(self, condition: Term) -> None:
+        op, args, context = condition.op, condition.args, self.context
+        if op in ("inside", "member"):
+            image = Combo() if op == "inside" else self.value(args[1])
+            self.graph(condition.name).add(self.value(args[0]), image, args[0])
+        elif op not in RELATIONS:
+            context.domain.impossible |= not self.test(condition)
+        elif args[0].kind == "scalar":
+            self.record(show(condition), self.difference(condition), op)
+        elif op == "=":
+            context.equate(show(condition), self.difference(condition))
+        else:
+            context.assume(show(condition), scalar(context.norm(self.difference(condition))), ">")
+
     def test(self, condition: Term) -> bool:
-        op, label = condition.op, show(condition)
-        if op in ("and", "or"):
-            return (all if op == "and" else any)(map(self.test, condition.args))
+        op, args = condition.op, condition.args
+        if op == "and":
+            return all(map(self.test, args))
+        if op == "or":
+            return self.some_part_holds(args)
         if op in ("even", "odd"):
-            return elementary.is_even(self, self.plain(condition.args[0])) == (op == "even")
+            return elementary.is_even(self, self.plain(args[0])) == (op == "even")
+        if op == "inside":
+            return self.test(compare(Term("P", "vector", args, condition.name), "=", args[0]))
         if op not in RELATIONS:
-            raise Unsupported(f"'{label}' cannot be split into cases")
+            raise Unsupported(f"'{show(condition)}' cannot be split into cases")
         value = self.difference(condition)
-        plain = self.context.norm(value) if condition.args[0].kind == "vector" else self.context.measure(value)
-        return self.decide(label, scalar(plain), op)
+        plain = self.context.norm(value) if args[0].kind == "vector" else self.context.measure(value)
+        return self.decide(condition, scalar(plain))
+
+    def some_part_holds(self, conditions: Iterable[Term]) -> bool:
+        """An `or` can hold while a part has no value, so its parts are never read as assumptions."""
+        with self.reading(assuming=False):
+            return some_part_holds(conditions, self.test)
 
     # Values
 
@@ -98,15 +88,15 @@ class Symbolic(Evaluator):
         found: Combo = super().value(term)
         if term.kind == "vector" and found:
             known = self.context.spelling.get(found)
-            if known is None or (term.op == "defined" and "(" in known):
-                self.context.spelling[found] = show(term)
-            if term.name:
+            if known is None or (term.op == "defined" and "(" in show(known)):
+                self.context.spelling[found] = term
+            if term.name or term.op in ("at", "project"):
                 self.context.points.setdefault(found, term)
         return found
 
     def define(self, term: Term, body: Term) -> Combo:
-        if body.op in OPERATOR_CALLS:
-            self._names.setdefault(body, show(term))
+        if body.op in (*OPERATOR_CALLS, "subgrad", "project", "backtrack"):
+            self._names.setdefault(body, term)
         if term.kind != "vector" or show(term) not in self.forgotten:
             return self.value(body)
         if not self.assuming:
@@ -119,11 +109,13 @@ class Symbolic(Evaluator):
     def leaf(self, term: Term) -> Combo:
         if term.op == "oo":
             raise Unsupported("oo is no real number")
-        if term.op in ("n", "pi"):
-            return scalar(self.context.symbol("n") + term.shift if term.op == "n" else elementary.pi(self))
+        if term.op == "pi":
+            return scalar(elementary.pi(self))
+        if term.op == "n":
+            return scalar(self.context.variable(elementary.INDEX) + term.shift)
         if term.kind == "scalar":
-            return scalar(self.context.symbol(show(term)))
-        return Combo() if term.op == "zero" else self.context.vector(show(term))
+            return scalar(self.context.variable(term))
+        return Combo() if term.op == "zero" else self.context.point(term)
 
     def multiply(self, term: Term) -> Combo:
         left, right = map(self.value, term.args)
@@ -144,18 +136,42 @@ class Symbolic(Evaluator):
 
     def call(self, term: Term) -> Combo:
         graph, point = self.graph(term.name, term.op == "adj"), self.value(term.args[-1])
-        name = self._names.get(term, show(term))
+        name, place = self._names.get(term, term), term.args[0]
         if term.op == "value":
-            return graph.value(point, show(term.args[0]))
+            return graph.value(point, place)
+        if term.op == "subgrad":
+            return graph.choose(point, place, name)
         if term.op not in ("J", "prox", "P"):
-            return graph.apply(point, show(term.args[0]), name)
+            return graph.apply(point, place, name)
         if term.op == "P":
             return graph.resolve(fmpq(1), point, name)
-        r = self.plain(term.args[0])
-        self.require(f"{show(term.args[0])} >= 0", r, ">=")
+        r = self.plain(step := term.args[0])
+        self.require(signed(step, ">="), r)
         if (m := graph.operator.concavity) is not None:
-            self.require(f"{show(times(term.args[0], m))} < 1", r * self.plain(m) - 1, "<")
-        return point if self.decide(f"{show(term.args[0])} = 0", scalar(r), "=") else graph.resolve(r, point, name)
+            self.require(compare(times(step, m), "<", number(1)), r * self.plain(m) - 1)
+        return point if self.decide(signed(step, "="), scalar(r)) else graph.resolve(r, point, name)
+
+    def _project(self, term: Term) -> Combo:
+        """Onto a half-space. It is a set like any other, unless the proof asks whether the point is a member."""
+        halfspace, point, name = self._halfspace(*term.args[:3]), self.value(term.args[3]), self._names.get(term, term)
+        formula = written_out(term)
+        if self.offer(formula.args[0]):
+            halfspace.add(found := self.value(formula), point - found, name)
+        return halfspace.resolve(fmpq(1), point, name)
+
+    def _halfspace(self, *terms: Term) -> HalfSpace:
+        """It is empty exactly if its normal is 0 and its level positive."""
+        normal, base, level = key = tuple(map(self.value, terms))
+        if key not in self._halfspaces:
+            context, text = self.context, f"halfspace({', '.join(map(show, terms if level else terms[:2]))})"
+            name = context.label(text, ("halfspace", terms))
+            is_safe = self.assuming or (level.is_plain and context.domain.holds(context.measure(level), "<="))
+            if not is_safe and self.choose(f"{name} is empty", ("empty", terms)):
+                context.equate(f"{show(terms[0])} = 0", normal)
+                self.record(show(signed(terms[2], ">")), level, ">")
+                raise Undefined(f"it needs a point in {name}")
+            self.graphs[name] = self._halfspaces[key] = HalfSpace(context, name, normal, base, level, terms[1])
+        return self._halfspaces[key]
 
     def primitive(self, term: Term) -> Combo:
         op, args = term.op, term.args
@@ -163,6 +179,12 @@ class Symbolic(Evaluator):
             return self.value(args[1] if self.test(args[0]) else args[2])
         if op in ("min", "max"):
             return self._extremum(term)
+        if op == "subgrad":
+            return self.call(term)
+        if op == "project":
+            return self._project(term)
+        if op == "backtrack":
+            return self.searches[term] if term in self.searches else backtrack(self, term, self._names.get(term, term))
         if op == "div":
             return self._divide(term)
         if op == "pow":
@@ -173,35 +195,39 @@ class Symbolic(Evaluator):
             return scalar(self.context.norm(self.value(args[0])))
         if op == "abs":
             value = self.value(args[0])
-            return value if self.decide(f"{show(args[0])} >= 0", value, ">=") else -value
-        if op in FUNCTIONS:
-            return scalar(elementary.function(self, op, self.plain(args[0]), show(args[0])))
+            return value if self.decide(signed(args[0], ">="), value) else -value
+        if op in (*FUNCTIONS, "factorial"):
+            return scalar(elementary.function(self, term, self.plain(args[0])))
         raise Unsupported(f"'{show(term)}' is not a pointwise quantity")
 
     def _extremum(self, term: Term) -> Combo:
         args = [arg for arg in term.args if term.op == "max" or not self._is_infinite(arg)]
         if not args:
             raise Undefined(f"{show(term)} is infinite")
-        best, relation = args[0], "<=" if term.op == "min" else ">="
+        relation: Op = "<=" if term.op == "min" else ">="
+        best = args[0]
         for arg in args[1:]:
-            if not self.decide(f"{show(best)} {relation} {show(arg)}", self.value(best) - self.value(arg), relation):
+            if not self.decide(compare(best, relation, arg), self.value(best) - self.value(arg)):
                 best = arg
         return self.value(best)
 
     def _is_infinite(self, term: Term) -> bool:
         top, bottom = as_quotient(self.setting, term)
-        if bottom is None or not self.decide(f"{show(bottom)} = 0", scalar(self.plain(bottom)), "="):
+        if bottom is None or not self.decide(signed(bottom, "="), scalar(self.plain(bottom))):
             return False
-        return self.decide(f"{show(top)} > 0", scalar(self.plain(top)), ">")
+        return self.decide(signed(top, ">"), scalar(self.plain(top)))
 
     def _divide(self, term: Term) -> Combo:
         """A quotient of quantities that the vectors determine becomes a variable with a defining equation."""
         context, (top, bottom) = self.context, map(self.value, term.args)
         divisor = context.measure(bottom)
-        self.require(f"{show(term.args[1])} != 0", divisor, "!=")
+        self.require(signed(term.args[1], "!="), divisor)
         if not variables(divisor) & context.meaning.keys():
             return top.__truediv__(divisor)
-        name = f"({show(term)})" if term.kind == "scalar" else f"(1/({show(term.args[1])}))"
+        if term.kind == "scalar":
+            name = context.label(f"({show(term)})", term)
+        else:
+            name = context.label(f"(1/({show(term.args[1])}))", Term("div", "scalar", (number(1), term.args[1])))
         dividend = context.measure(top) if term.kind == "scalar" else fmpq(1)
         value = dividend / divisor
         if variables(parts(value)[1]) & context.meaning.keys():
@@ -230,4 +256,4 @@ class Symbolic(Evaluator):
         base, exponent = term.args[0], self.plain(term.args[1])
         if not isinstance(exponent, Ratio) and exponent == 2 and base.op == "norm":
             return inner(inside := self.value(base.args[0]), inside)
-        return scalar(elementary.power(self, self.plain(base), exponent, show(base)))
+        return scalar(elementary.power(self, term, self.plain(base), exponent))

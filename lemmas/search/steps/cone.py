@@ -10,6 +10,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from lemmas.checker.steps.certificates import Sum
 from lemmas.checker.steps.context import Context
 from lemmas.checker.steps.gram import ONE, Combo, expand, inner, scalar, total, unit
 from lemmas.checker.steps.ratio import Coef, Ratio, generator, monomials, parts, quotient, variables, write
@@ -145,14 +146,16 @@ def write_vector(context: Context, vector: Combo) -> dict[str, str]:
     return {name: write(c, context.bindings.names) for name, c in vector.terms.items()}
 
 
-def write_sum(context: Context, weights: Weights) -> dict[str, Any]:
+def write_sum(context: Context, weights: Weights) -> Sum:
     """The `sum` of a proof. One fact may stand in several columns."""
     names = context.bindings.names
     uses = Combo((column.fact, column.factor * w) for column, w in weights.items() if column.fact)
     rest = [column.factor * w for column, w in weights.items() if not column.fact and column.square is None]
-    found = {
-        "uses": {label: write(c, names) for label, c in uses.terms.items()},
-        "squares": [[write(w, names), write_vector(context, c.square)] for c, w in weights.items() if c.square],
-        "rest": [write(c, names) for c in rest if c],
-    }
-    return {key: value for key, value in found.items() if value}
+    found = Sum()
+    if uses:
+        found["uses"] = {label: write(c, names) for label, c in uses.terms.items()}
+    if squared := [[write(w, names), write_vector(context, c.square)] for c, w in weights.items() if c.square]:
+        found["squares"] = squared
+    if any(rest):
+        found["rest"] = [write(c, names) for c in rest if c]
+    return found

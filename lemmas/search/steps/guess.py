@@ -3,28 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
-from random import Random
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from flint import fmpq
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.operators import Formula
-from lemmas.checker.steps.problem import Case, derive
-from lemmas.checker.steps.symbolic import Branch
 from lemmas.formulas.numbers import Vector, rational
-from lemmas.meaning.classes import Classes, Operator, Point, inequalities, sufficient
-from lemmas.meaning.setting import Setting
+from lemmas.meaning.classes import LIPSCHITZ_FUNCTION, Classes, Operator, Point, inequalities, sufficient
+from lemmas.meaning.evaluator import finite_functions
 from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number
+from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, Floats, Tolerance, inner
-from lemmas.search.steps.samples import Sampler
+from lemmas.search.steps.points import meets, parameter_points
 
-POINTS, BATCH = 32, 1024
+BATCH, SPOT_CHECKS = 1024, 4
 TOLERANCE = Tolerance(absolute=1e-10, relative=1e-13, zero=1e-13)
 
 
@@ -63,38 +59,10 @@ def leaves(statement: Statement) -> dict[str, Term]:
     """The names that an instance must give values to."""
     setting = statement.setting
     parts = {part for term in (statement.goal, *statement.given) for part in setting.reads(term)}
-    parts |= {part for term in statement.whole for part in setting.reads(term) if part.op == "scalar"}
+    constants = [constant for operator in setting.operators.values() for _, constant in operator.classes if constant]
+    parts |= {part for term in (*statement.whole, *constants) for part in setting.reads(term) if part.op == "scalar"}
     found = {"n" if p.op == "n" else show(p): p for p in parts if p.op == "n" or is_leaf(setting, p)}
     return dict(sorted(found.items()))
-
-
-@lru_cache(maxsize=64)
-def parameter_points(
-    setting: Setting, given: tuple[Term, ...], names: tuple[str, ...], first: int, seed: int
-) -> list[dict[str, Any]]:
-    """Exact values of the named parameters, plain ones and extreme ones, under the conditions on them alone."""
-    statement = Statement(setting, compare(number(0), "<=", number(0)), given, (), first, 0)
-    random, samplers, points = Random(seed), {}, []
-    for at in range(POINTS):
-        case = Case()
-        while repr(case) not in samplers:
-            try:
-                context = derive(statement, case).context
-                values = {name: context.symbol(name) for name in names}
-            except Branch as branch:
-                case = case.choose(branch.label, random.random() < 0.5)
-                continue
-            except Unsupported:
-                return []
-            whole = [context.bindings.names.index("n")] if "n" in names else []
-            context.domain.add(values.get("n", first) - fmpq(first), ">=")
-            used = set(range(len(context.bindings.names)))
-            samplers[repr(case)] = (
-                None if context.domain.is_empty() else (values, Sampler(context.domain, used, seed, whole))
-            )
-        if (found := samplers[repr(case)]) and (sample := found[1].draw("edge" if at % 2 else "plain")):
-            points.append({name: sample.exact(value) for name, value in found[0].items()})
-    return points
 
 
 class Draw:
@@ -114,7 +82,7 @@ class Draw:
         scale = self._pick(1, *(1, 1, 1, 1, 1, 1e-3, 1e3, 1e8) * fine)
         tied = {part.name for c in statement.given for part in setting.reads(c)}
         for name in (name for name in found if name not in names):
-            values[name] = self._vectors(self.planted & (name == "z" or name.startswith("["))) * scale
+            values[name] = self._vectors(self.planted & (name in setting.unknowns or name.startswith("["))) * scale
         self.values, self.shapes = values, dict[str, Shape]()
         self.batch = Floats(self._look_up, setting, self.shapes, TOLERANCE)
         for name, operator in setting.operators.items():
@@ -146,6 +114,7 @@ class Draw:
             turn = self.random.choice([0.6 + 0.8j, 0.8 + 0.6j, -0.6 + 0.8j, 0.28 + 0.96j, 0.96 + 0.28j, 1j], self.size)
             options += [1j * top, 1j * top, least + 1j * height, top * turn, top * (1 + turn) / 2]
             options += [(a + b) / 2 + (a - b) / 2 * turn for a, b in zip(ends[::2], ends[1::2], strict=False)]
+        options += [-c * unit for cls, c in classes if cls.name == "weakly_convex"]
         slopes = np.array(options, dtype=complex) * (not operator.is_set)
         pair = Point(1, slopes, slopes.real / 2), Point(0, 0 * slopes)
         fits = (
@@ -156,11 +125,17 @@ class Draw:
         offset = self._vectors(planted | operator.is_set | operator.is_linear)
         rough = (not operator.is_single_valued) & (slope.imag == 0)
         boxed = rough & (self.random.random(self.size) < (0.9 if operator.is_set else 0.3))
+        finite = finite_functions(self.statement.setting, self.statement.goal, *self.statement.given)
+        boxed &= not operator.has("lipschitz") and operator.name not in finite
         low, high = (
             np.where(boxed, self._pick(0, 0, -1, -np.inf), -np.inf),
             np.where(boxed, self._pick(0, 1, np.inf), np.inf),
         )
-        return Shape(slope, offset, self._pick(0, 0, 1) * (rough & ~boxed & (not operator.is_set)), low, high)
+        weight = self._pick(0, 0, 1) * (rough & ~boxed & (not operator.is_set))
+        for bound in (c for cls, c in classes if cls is LIPSCHITZ_FUNCTION):
+            longest = np.maximum(abs(offset.real) + abs(offset.imag) + self.dimension * weight, 1)
+            slope, offset, weight = 0 * slope, offset * bound / longest, weight * bound / longest
+        return Shape(slope, offset, weight, low, high)
 
     @cached_property
     def admissible(self) -> Array:
@@ -173,7 +148,7 @@ class Draw:
         return not (self.admissible & self.batch.fails(condition)).any()
 
     def search(self) -> tuple[int, Iterator[Concrete]]:
-        """How many instances met the assumptions, and those that seem to fail the goal, simplest first."""
+        """How many instances support the goal, and those that seem to fail it, simplest first."""
         admissible = self.admissible
         truth = self.batch.truth(self.statement.goal) + np.zeros(self.size)
         failing = np.flatnonzero(admissible & (truth == 0))
@@ -184,9 +159,20 @@ class Draw:
             np.zeros(self.size),
         )
         size += sum(np.isfinite(s.low) + 1.0 * np.isfinite(s.high) for s in shapes)
-        return int((admissible & ~np.isnan(truth)).sum()), map(
-            self.exact, failing[np.argsort(size[failing], kind="stable")]
-        )
+        failing = failing[np.argsort(size[failing], kind="stable")]
+        return self._support(np.flatnonzero(admissible & (truth == 1)), failing), map(self.exact, failing.tolist())
+
+    def _support(self, holding: Array, failing: Array) -> int:
+        """The number of instances that meet the assumptions and the goal. The parameters meet theirs exactly.
+
+        It is 0 if the rest is met only up to rounding, or if the goal seems to fail where it cannot be settled.
+        """
+        given, goal = self.statement.given, self.statement.goal
+        for instance in map(self.exact, failing[:SPOT_CHECKS]):
+            if meets(instance, given) and not meets(instance, [goal]):
+                return 0
+        spread = holding[:: len(holding) // (4 * SPOT_CHECKS) + 1]
+        return len(holding) if any(meets(self.exact(at), given) for at in spread) else 0
 
     def exact(self, at: int) -> Concrete:
         def number(value: float) -> Any:

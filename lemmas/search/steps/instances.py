@@ -10,10 +10,12 @@ from flint import fmpq, fmpq_mat
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.counterexample import violates
 from lemmas.checker.steps.gram import Combo
+from lemmas.checker.steps.graphs import Graph
 from lemmas.checker.steps.operators import Formula, Table
 from lemmas.checker.steps.problem import Problem
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import Rejected, Vector, dot
+from lemmas.formulas.surds import Surd
 from lemmas.meaning.classes import Point
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.guess import leaves
@@ -53,7 +55,7 @@ def assemble(
     operators: dict[str, Formula | Table] = {}
     instance = Concrete(statement.setting, dimension, given, operators)
     for name, operator in statement.setting.operators.items():
-        found = problem.graphs[name].points if name in problem.graphs else {}
+        found = _chosen_first(problem.graphs[name]) if name in problem.graphs else []
         points = [Point(at(p.x), at(p.u), values.get(next(iter(p.value.terms)), 0) if p.value else 0) for p in found]
         duals = problem.graphs[f"{name}*"].points if f"{name}*" in problem.graphs else {}
         least = [instance.value(c) for cls, c in operator.classes if c and cls.name.startswith("strongly")]
@@ -64,6 +66,11 @@ def assemble(
                 operators[name] = formula
                 break
     return instance
+
+
+def _chosen_first(graph: Graph) -> list[Point]:
+    """A table's `subgrad` is the first subgradient that it lists at a point."""
+    return sorted(graph.points, key=lambda point: graph.chosen.get(point.x) != point.u)
 
 
 def _formulas(points: list[Point], duals: list[Point], plain: Formula, valued: bool) -> Iterator[Formula]:
@@ -115,7 +122,9 @@ def _size(value: Any) -> int:
 
 
 def simpler(value: Any) -> list[Any]:
-    """Numbers that are simpler than this one, simplest first."""
+    """Numbers that are simpler than this one, simplest first. A surd solves an equation, and stays."""
+    if isinstance(value, Surd):
+        return []
     rounded = [nearby(float(value), abs(float(value)) / 10**k) for k in (0.5, 1, 2, 4)] if abs(value) < 10**100 else []
     options = dict.fromkeys([fmpq(0), fmpq(1), fmpq(1, 2), fmpq(-1), fmpq(2), *rounded])
     return sorted((option for option in options if _size(option) < _size(value)), key=_size)
@@ -136,7 +145,8 @@ def shrink(statement: Statement, instance: Concrete) -> Concrete:
         plain = [scaling(instance.dimension, slope) for slope in (0, 1)]
         instance = first({name: option} for option in plain[: plain.index(found) if found in plain else 2])
     vectors = {name: value for name, value in instance.values.items() if isinstance(value, Vector)}
-    if entries := [a for vector in vectors.values() for a in vector if a]:
+    entries = [a for vector in vectors.values() for a in vector if a]
+    if entries and all(isinstance(a, fmpq) for a in entries):
         unit = fmpq(math.gcd(*(int(a.p) for a in entries)), math.lcm(*(int(a.q) for a in entries)))
         if sum(_size(a / unit) for a in entries) < sum(map(_size, entries)):
             instance = first([{name: vector / unit for name, vector in vectors.items()}])

@@ -4,8 +4,9 @@ from functools import partial
 
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand, inner, scalar
 from lemmas.checker.steps.problem import ABSURD, Problem
-from lemmas.checker.steps.ratio import Coef, factors, generator, parts, substitute, variables, write
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts, quotient, substitute, variables, write
 from lemmas.search.steps.cone import CONSTANT, distinct, parameters, squares, write_sum, write_vector
+from lemmas.search.steps.implications import draw_conclusions
 from lemmas.search.steps.lift import Linear
 from lemmas.search.steps.norms import Node, prove_with_norms, with_names
 from lemmas.search.steps.quadratic import Leads, coordinates_for, fact_columns, prove_quadratic, shown_vectors
@@ -14,16 +15,27 @@ from lemmas.search.steps.samples import Sampler
 
 def close(problem: Problem, leads: Leads) -> Node | None:
     """A leaf for one case, by the first method that finds one."""
+    if found := _at_once(problem):
+        return found
+    implied = draw_conclusions(problem, leads.seed)
+    for method in (_by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
+        leads.poles.clear()
+        is_quick = method in (_by_squares, prove_with_norms)
+        if (leads.thorough or is_quick) and (found := method(problem, problem.goal, leads)):
+            leads.suspects.clear()
+            sums = [node["sum"] for node in (*found.get("steps", ()), found) if "sum" in node]
+            used = {label: terms for label, terms in implied.items() if any(label in s.get("uses", ()) for s in sums)}
+            return {**found, "implied": used} if used else found
+    return None
+
+
+def _at_once(problem: Problem) -> Node | None:
+    """An identity, or a sign that the domain settles."""
     context, goal = problem.context, problem.goal
     if goal.relation != ">" and not expand(context.lower(goal.value)):
         return {"sum": {}}
     if context.is_measured(goal.value) and context.domain.holds(plain := context.measure(goal.value), goal.relation):
         return {"sum": {"rest": [write(plain, context.bindings.names)]}}
-    for method in (_by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
-        leads.poles.clear()
-        if (leads.thorough or method in (_by_squares, prove_with_norms)) and (found := method(problem, goal, leads)):
-            leads.suspects.clear()
-            return found
     return None
 
 
@@ -34,12 +46,29 @@ def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
 
 def _by_absurdity(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     """The facts about vectors may leave no room for this case."""
-    context = problem.context
-    facts = fact_columns(coordinates_for(problem, Combo()))
-    if goal is ABSURD or not any(context.facts[c.fact].relation == ">" or c.value[CONSTANT] for c in facts):
+    if goal is ABSURD or not _may_clash(problem):
         return None
     found = _by_squares(problem, ABSURD, Leads(leads.seed, True, leads.poles))
     return found and {**found, "absurd": True}
+
+
+def _may_clash(problem: Problem) -> bool:
+    """Facts about vectors that are weak and homogeneous all hold at 0."""
+    facts = fact_columns(coordinates_for(problem, Combo()))
+    return any(problem.context.facts[c.fact].relation == ">" or c.value[CONSTANT] for c in facts)
+
+
+def deciding_sign(problem: Problem) -> Ratio | None:
+    """For a goal about parameters, a polynomial on whose wrong side the facts about vectors may clash."""
+    context, goal = problem.context, problem.goal
+    value = goal.value[ONE]
+    if not goal.value.is_plain or not isinstance(value, Ratio) or variables(value) & context.meaning.keys():
+        return None
+    is_positive = context.domain.holds(quotient(value.bottom), ">")
+    sign = quotient(value.top if is_positive else value.top * value.bottom)
+    if not isinstance(sign, Ratio) or context.domain.holds(sign, "<=") or not _may_clash(problem):
+        return None
+    return -sign if goal.relation == ">" else sign
 
 
 def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Node | None:

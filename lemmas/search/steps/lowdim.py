@@ -8,6 +8,8 @@ from flint import fmpq
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.gram import ONE, Combo, expand
+from lemmas.checker.steps.graphs import Graph
+from lemmas.checker.steps.halfspaces import HalfSpace
 from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import Coef, generator, variables
 from lemmas.checker.steps.signs import SIGNS, Condition
@@ -45,11 +47,35 @@ class System:
                 self.domain.add(self._scalar(fact.value), fact.relation)
         for name in affine:
             self._make_affine(name)
+        for name, graph in problem.graphs.items():
+            if isinstance(graph, HalfSpace):
+                self._make_projections(graph)
+            elif graph.operator.has("pseudomonotone") and name not in affine:
+                self._order_signs(graph)
         self.domain.add(self._scalar(problem.goal.value), "<=" if problem.goal.relation == ">" else "<")
 
     def _is_affine(self, name: str) -> bool:
         operator = self.problem.graphs[name].operator
-        return operator.is_linear or (self.dimension > 1 and len(operator.classes) > 1 and not operator.is_function)
+        is_joint = len(operator.classes) > 1 or operator.has("pseudomonotone")
+        is_hard = self.dimension > 1 and is_joint and not operator.is_function
+        return operator.is_linear or operator.has("comonotone") or is_hard
+
+    def _order_signs(self, graph: Graph) -> None:
+        """On the line, a positive multiple of `x - root` at each point is pseudomonotone."""
+        symbol = self.problem.context.symbol
+        for at, point in enumerate(graph.points):
+            slope, (x,), (u,) = symbol(f"@{graph.name}:{at}"), self._vector(point.x), self._vector(point.u)
+            self.domain.add(slope, ">")
+            self.domain.add(u - slope * (x - symbol(f"@{graph.name}:root")), "=")
+
+    def _make_projections(self, graph: HalfSpace) -> None:
+        """Each point moves along the normal, and only as far as the border."""
+        for at, point in enumerate(graph.points):
+            length = self.problem.context.symbol(f"@{graph.name}:{at}")
+            self.domain.add(length, ">=")
+            self.domain.add(length * self._scalar(graph.slack(point.x)), "=")
+            for entry in self._vector(point.u) - self._vector(graph.normal) * length:
+                self.domain.add(entry, "=")
 
     def _vector(self, vector: Combo) -> Vector:
         return sum((self.basis[name] * c for name, c in vector.terms.items()), Vector([fmpq(0)] * self.dimension))

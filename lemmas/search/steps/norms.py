@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from flint import fmpq
 
+from lemmas.checker.steps.certificates import Sum
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar
 from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, parts, quotient, variables, write
@@ -80,7 +81,7 @@ def _discovered(problem: Problem, leads: Leads) -> Iterator[Comparison]:
     coordinates = coordinates_for(problem, Combo())
     facts = fact_columns(coordinates)
     named = [v for v, term in context.points.items() if not term.args]
-    centres = [v for v in named if context.points[v].name == "z"]
+    centres = [v for v in named if context.points[v].op == "vector"]
     vectors = distinct([*context.norms, *(v - centre for centre in centres for v in named)])[:9]
     sample = Sampler(context.domain, parameters([*vectors, *(c.value for c in facts)]), leads.seed).draw("generic")
     for small, large in permutations(vectors, 2) if sample else ():
@@ -212,7 +213,7 @@ class _Search:
         return with_names(self.problem, list(steps.values()), write_sum(context, terms))
 
 
-def with_names(problem: Problem, steps: list[Node], total: Node) -> Node:
+def with_names(problem: Problem, steps: list[Node], total: Sum) -> Node:
     """A leaf. The norms and inner products that it speaks of are named first, by steps that take no number."""
     context, text = problem.context, str([steps, total])
     pairs = [

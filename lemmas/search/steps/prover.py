@@ -9,7 +9,7 @@ from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.cone import write_vector
 from lemmas.search.steps.forgetting import forgettable
-from lemmas.search.steps.leaves import close, vanishing
+from lemmas.search.steps.leaves import close, deciding_sign, vanishing
 from lemmas.search.steps.norms import Node
 from lemmas.search.steps.quadratic import Leads
 from lemmas.search.steps.samples import Sample
@@ -80,17 +80,29 @@ class Prover:
         return self._both({"split": text, "is": relation}, cases, True, turns)
 
     def _leaf(self, case: Case, problem: Problem, thorough: bool, turns: int) -> Node | None:
-        context, known = problem.context, len(problem.context.bindings.names)
-        if context.domain.is_empty():
+        known = len(problem.context.bindings.names)
+        if problem.context.domain.is_empty():
             return {}
-        leads = Leads(self.seed, thorough)
+        leads = Leads(self.seed, thorough or bool(problem.undefined))
         found = close(problem, leads)
         if found is not None:
             return self._with_poles(case, problem, found, list(dict.fromkeys(leads.poles)), turns)
         self.stuck.append((case, [*leads.doubts[:2], *leads.suspects]))
         if not thorough or len(case.splits) >= MOST_SPLITS:
             return None
-        names = context.bindings.names
+        if turns and problem.options:
+            cases = case.choose(problem.options[0], True), case.choose(problem.options[0], False)
+            if (found := self._both({"if": problem.options[0]}, cases, True, turns - 1)) is not None:
+                return found
+        if turns and (sign := deciding_sign(problem)) is not None:
+            text = write(sign, problem.context.bindings.names)
+            if (found := self._split(case, text, ">=", turns - 1)) is not None:
+                return found
+        return self._by_splitting(case, problem, leads, known, turns)
+
+    def _by_splitting(self, case: Case, problem: Problem, leads: Leads, known: int, turns: int) -> Node | None:
+        """The first `known` variables are the statement's own, and the rest were named by the search."""
+        context, names = problem.context, problem.context.bindings.names
         usable = sorted((poly for poly in leads.turns if max(variables(poly)) < known), key=lambda poly: len(str(poly)))
         for poly in usable if turns else ():  # The sign of a quotient, say, which the vectors may settle.
             if variables(poly) <= context.derived:
