@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linprog
 
 from solvers import Result, run
 from solvers.arithmetic import Array
@@ -55,8 +56,6 @@ class Sensing:
 
     def recoverable(self) -> str:
         """Whether the signal has the least l1 norm of all that give its noiseless measurements, by a linear program."""
-        from scipy.optimize import linprog
-
         rows, size = self.matrix.shape
         both = np.hstack([self.matrix, -self.matrix])
         least = linprog(np.ones(2 * size), A_eq=both, b_eq=self.matrix @ self.signal, options={"presolve": False}).fun

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from solvers import L2, run
 from solvers.operators import Scaling
@@ -141,8 +142,6 @@ def _largest_power() -> int:
 
 def _gaussian_map(random: np.random.Generator, power: int) -> Any:
     """A 2^power by 2^(power + 1) Gaussian matrix, kept and multiplied in float32 to halve its memory."""
-    from scipy.sparse.linalg import LinearOperator
-
     matrix = random.standard_normal((2**power, 2 ** (power + 1)), dtype=np.float32)
     return LinearOperator(
         matrix.shape,

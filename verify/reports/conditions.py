@@ -29,12 +29,11 @@ def _named(item: Item, row: Condition) -> list[d.Phrase]:
 def _table(item: Item, conditions: Sequence[Condition]) -> Iterator[d.Block]:
     """A claim's table holds what its proof uses, and a sentence the rest."""
     rows = [row for row in conditions if row.used is not False and not row.restated]
-    has_steps = any(row.steps is not None for row in rows)
-    cells = [
-        [_named(item, row), *[_steps(row)] * has_steps, _need(row), item.formulas.prose(row.reason)] for row in rows
-    ]
+    headers = ["Condition", "Proved steps that use it", "Needed?", "Why"]
+    cells = [[_named(item, row), _steps(row), _need(row), item.formulas.prose(row.reason)] for row in rows]
+    if all(row.steps is None for row in rows):
+        headers, cells = [headers[0], *headers[2:]], [[name, *rest] for name, _, *rest in cells]
     if cells:
-        headers = ["Condition", *["Proved steps that use it"] * has_steps, "Needed?", "Why"]
         is_false = item.result.verdict == "refuted"
         caption = "The conditions, which are not enough" if is_false else "The conditions, each given up in turn"
         yield d.Grid(headers, cells, caption)
@@ -45,12 +44,13 @@ def _table(item: Item, conditions: Sequence[Condition]) -> Iterator[d.Block]:
         if row.trials[-1].details:
             shown += [d.Paragraph([d.Styled("Giving up", "strong"), " ", *_named(item, row), ":"])]
             shown += [d.Indent(item.formulas.details(row.trials[-1].details))]
-    yield from [d.Fold("What goes wrong without each condition", shown)] * bool(shown)
+    if shown:
+        yield d.Fold("What goes wrong without each condition", shown)
 
 
 def _steps(row: Condition) -> d.Line:
     steps = row.steps or []
-    more = f" and {len(steps) - _MOST_STEPS} more" * (len(steps) > _MOST_STEPS)
+    more = f" and {len(steps) - _MOST_STEPS} more" if len(steps) > _MOST_STEPS else ""
     return [", ".join(steps[:_MOST_STEPS]) + more or "none"]
 
 
@@ -66,7 +66,7 @@ def _repairs(item: Item, repairs: Sequence[Repair] | None) -> Iterator[d.Block]:
     if repairs == []:
         yield d.Paragraph(["No small edit was found under which it is proved."])
     for repair in repairs or ():
-        best = " A better coefficient is refuted." * bool(repair.beyond)
+        best = " A better coefficient is refuted." if repair.beyond else ""
         yield d.Paragraph([d.Styled("Repair, proved:", "strong"), " ", *item.formulas.prose(repair.edit), f".{best}"])
         if repair.kind != "condition":
             yield item.formulas.display(repair.says)
@@ -75,8 +75,8 @@ def _repairs(item: Item, repairs: Sequence[Repair] | None) -> Iterator[d.Block]:
 
 def _varied(item: Item, found: Findings) -> Iterator[d.Block]:
     formulas, values = item.formulas, found.region.fixed if found.region else found.set
-    for lead, texts in (("With ", [f"{k} = {v}" for k, v in values.items()]), ("Set aside: ", found.set_aside)):
-        yield from [d.Paragraph([lead, *formulas.conditions(texts), "."])] * bool(texts)
+    lists = {"With ": [f"{k} = {v}" for k, v in values.items()], "Set aside: ": found.set_aside}
+    yield from (d.Paragraph([lead, *formulas.conditions(texts), "."]) for lead, texts in lists.items() if texts)
     if (interval := range_of(item.result)) is not None:
         yield from _ends(item, interval)
     if found.region:

@@ -153,13 +153,13 @@ class Formulas:
                 elif power and boxes:
                     boxes[-1] = scripts(boxes[-1], above=Box("number", power))
                 elif digits or power:
-                    boxes += [Box("sign", "^")] * bool(power) + [Box("number", digits or power)]
+                    boxes += [Box("sign", "^"), Box("number", power)] if power else [Box("number", digits)]
                 elif sign == word and sign[0] in "+-*=<>!":
                     boxes.append(infix(sign))
                 else:
                     boxes.append(COMMA if sign == "," else Box("sign", SIGNS.get(sign, sign)))
             touching = words and boxes[0].tag != "infix" and words[-1][-1].tag not in ("infix", "comma")
-            words.append([SPACE] * bool(touching) + boxes)
+            words.append([SPACE, *boxes] if touching else boxes)
         return group("run", *(row(*boxes) for boxes in words))
 
     def _name(self, name: str, index: str, indexed: bool) -> Box:

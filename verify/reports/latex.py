@@ -53,15 +53,11 @@ def _blocks(blocks: Sequence[d.Block], level: int) -> Iterator[str]:
             case d.Paragraph(line, role):
                 yield rf"{{\small {_line(line)}\par}}" if role == "aside" else _line(line)
             case d.Display(_, line, reason):
-                yield rf"\fejerline{{{_line(line, True)}" + rf"\fejerwhy{{{_line(reason)}}}" * bool(reason) + "}"
+                why = rf"\fejerwhy{{{_line(reason)}}}" if reason else ""
+                yield rf"\fejerline{{{_line(line, True)}{why}}}"
             case d.Bullets(items):
-                yield "\n".join(
-                    [
-                        r"\begin{itemize}\itemsep=0pt\parskip=0pt",
-                        *(rf"\item[$\bullet$] {_line(item)}" for item in items),
-                        r"\end{itemize}",
-                    ]
-                )
+                lines = (rf"\item[$\bullet$] {_line(item)}" for item in items)
+                yield "\n".join([r"\begin{itemize}\itemsep=0pt\parskip=0pt", *lines, r"\end{itemize}"])
             case d.Grid():
                 yield from (text(block.caption), _table(block))
             case d.Indent(inner):

@@ -31,7 +31,7 @@ def _phrase(phrase: d.Phrase, in_cell: bool) -> str:
     match phrase:
         case d.Math(text) | d.Styled(text, "code"):
             text = one_line(text).replace("|", "\\|" if in_cell else "|")
-            fence, pad = _fence(text, 1), " " * ("`" in text)
+            fence, pad = _fence(text, 1), " " if "`" in text else ""
             return f"{fence}{pad}{text}{pad}{fence}" if text else ""
         case d.Styled(text, style):
             return f"**{escape(text).strip()}**" if style == "strong" else f"({escape(text)})"
@@ -72,11 +72,12 @@ def _blocks(blocks: Sequence[d.Block], level: int, figures: str) -> Iterator[str
 def _block(block: d.Block, level: int, figures: str) -> Iterator[str]:
     match block:
         case d.Paragraph(line, role):
-            yield "> " * (role == "alert") + _line(line)
+            yield f"> {_line(line)}" if role == "alert" else _line(line)
         case d.Bullets(items):
             yield "\n".join(f"- {_line(item)}" for item in items)
         case d.Grid(headers, rows, caption):
-            yield from [_line([caption])] * bool(caption)
+            if caption:
+                yield _line([caption])
             cells = [map(escape, headers), ["---"] * len(headers), *([_line(c, True) for c in row] for row in rows)]
             yield "\n".join(f"| {' | '.join(row)} |" for row in cells)
         case d.Figure(name, plot):
@@ -85,8 +86,9 @@ def _block(block: d.Block, level: int, figures: str) -> Iterator[str]:
             text = "\n\n".join(_blocks(blocks, level, figures))
             yield "\n".join(f"> {line}".rstrip() for line in text.split("\n"))
         case d.Fold(label, blocks, is_open):
-            yield f"<details{' open' * is_open}><summary>{escape(label)}</summary>"
+            yield f"<details{' open' if is_open else ''}><summary>{escape(label)}</summary>"
             yield from (*_blocks(blocks, level, figures), "</details>")
         case d.Section(title, blocks, anchor):
-            yield from [f'<a id="{anchor}"></a>'] * bool(anchor)
+            if anchor:
+                yield f'<a id="{anchor}"></a>'
             yield from (f"{'#' * min(level, 6)} {_line(title, True)}", *_blocks(blocks, level + 1, figures))

@@ -47,7 +47,7 @@ def _element(box: Box, small: bool = False) -> str:
     if box.tag == "scripts":
         if _DESCENDERS & set(box.parts[0].text):  # Chromium would set the subscript lower than its neighbours'.
             parts[0] = f'<mpadded depth="0">{parts[0]}</mpadded>'
-        name = "m" + "sub" * (box.parts[1] != EMPTY) + "sup" * (box.parts[2] != EMPTY)
+        name = "msup" if box.parts[1] == EMPTY else "msub" if box.parts[2] == EMPTY else "msubsup"
         parts = [text for text, part in zip(parts, box.parts, strict=True) if part != EMPTY]
     elif box.tag == "cases":
         cells = ("".join(f"<mtd>{_element(cell)}</mtd>" for cell in case.parts) for case in box.parts)

@@ -51,12 +51,13 @@ def formula(box: Box, displayed: bool = False) -> str:
     first, *rest = pieces(box)
     breaks = (_BREAK.format(-10000 if depth == FORCED else min(200 * depth**2, 9000)) + _tex(b) for depth, b in rest)
     start = _tex(first.box)
-    return "$" + r"\displaystyle " * displayed + "{}" * start.startswith(("+ ", "- ")) + start + "".join(breaks) + "$"
+    body = ("{}" if start.startswith(("+ ", "- ")) else "") + start + "".join(breaks)
+    return rf"$\displaystyle {body}$" if displayed else f"${body}$"
 
 
 def _sign(sign: str) -> str:
     found = _SYMBOLS.get(sign) or {"^": r"\hat{\ }", "_": r"\_"}.get(sign, sign)
-    return found + " " * (found[-1].isalpha() and len(found) > 1)
+    return f"{found} " if found[-1].isalpha() and len(found) > 1 else found
 
 
 def _tex(box: Box) -> str:
@@ -71,7 +72,7 @@ def _tex(box: Box) -> str:
         case "infix":
             return _sign(box.text).strip() + " "
         case "sign":
-            return "{" + r"\textstyle" * (box.text == "∑") + "".join(map(_sign, box.text)) + "}"
+            return "{" + (r"\textstyle" if box.text == "∑" else "") + "".join(map(_sign, box.text)) + "}"
         case "word":
             return _sign(box.text) if box.text in _SYMBOLS else rf"\mathrm{{{box.text}}}"
         case "text":
