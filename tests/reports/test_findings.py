@@ -90,7 +90,7 @@ def test_the_terminal_gives_evidence_for_the_unexpected_and_ends_with_the_summar
     assert (
         summary.index("False theorem: strong") < summary.index("Gap in the proof: hole") < summary.index("Slip: sign")
     )
-    assert "sign (and 2 more, sign-repaired is proved)" in summary
+    assert "sign (and 2 more, repair proved)" in summary
     print_report(report, proofs=True)
     assert capsys.readouterr().out.count("The evidence.") == len(report.results)
     print_report(replace(report, results=[replace(report.results[0], expect=["proved"]), *report.results[1:]]))

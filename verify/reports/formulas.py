@@ -8,9 +8,9 @@ from itertools import groupby
 from lemmas.errors import NotationError
 from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import CALLS, OPERATOR_FORMS
-from verify.reports.boxes import COMMA, SPACE, Box, group, row, scripts
+from verify.reports.boxes import COMMA, SPACE, Box, fence, group, row, scripts
 from verify.reports.document import Block, Display, Indent, Math, Paragraph, Phrase, Styled, joined
-from verify.reports.typeset import GREEK, INFINITY, SIGNS, Typesetter, infix, name_box
+from verify.reports.typeset import GREEK, INFINITY, SIGNS, Typesetter, infix, listed_boxes, name_box
 
 _NAME = r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*'*"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
@@ -53,9 +53,12 @@ class Formulas:
         return list(map(self.display, texts))
 
     def words(self, text: str) -> list[Phrase]:
-        """Text as it is written, but for an id in backticks, which leads to its entry."""
-        parts = re.split(r"(`[^`]+`)", text.strip())
-        return [self._links.get(part[1:-1], part) if at % 2 else part for at, part in enumerate(parts) if part]
+        """Text as it is written, but that an id in backticks leads to its entry, and the setting's Greek is Greek."""
+        parts = enumerate(re.split(r"(`[^`]+`)", text.strip()))
+        return [self._links.get(part[1:-1], part) if at % 2 else self._greek(part) for at, part in parts if part]
+
+    def _greek(self, text: str) -> str:
+        return re.sub(r"\w+", lambda word: GREEK.get(word[0], word[0]) if word[0] in self.names else word[0], text)
 
     def conditions(self, texts: Sequence[str]) -> list[Phrase]:
         return joined([[self.inline(text)] for text in texts], "; ")
@@ -134,10 +137,12 @@ class Formulas:
 
     def _clause(self, text: str) -> Box:
         """The sides of an equation are read apart if need be: on the real line, a vector equals a number."""
-        verbatim = text.startswith(("+", "- ")) or re.search(r"\bx\b(?!\[)", text)  # A bare x is an argument, not x[n].
+        verbatim = re.search(r"^(\+|- )|(^|= )\{|\bx\b(?!\[)", text)  # Braces are a set, and a bare x is an argument.
         if not verbatim and (box := self._read(text, self._flat)):
             return box
         sides = _split(text, " = ")[::2]
+        if len(sides) == 1 and text[0] + text[-1] == "()" and len(parts := _split(text[1:-1], ", ")[::2]) > 1:
+            return fence("(", listed_boxes(list(map(self._clause, parts))), ")")
         if len(sides) == 1:
             return self._spelt(text)
         return group("run", self._clause(sides[0]), *(row(infix("="), self._clause(side)) for side in sides[1:]))

@@ -87,7 +87,7 @@ def _product(factors: Sequence[Box]) -> Box:
     return group("product", *parts)
 
 
-def _listed(boxes: Sequence[Box]) -> Box:
+def listed_boxes(boxes: Sequence[Box]) -> Box:
     return group("run", *(row(box, COMMA) for box in boxes[:-1]), boxes[-1])
 
 
@@ -193,8 +193,8 @@ class Typesetter:
                 return row(self.box(term.args[0], _ATOM), Box("sign", "!"))
             case "project":
                 bound = term.args[:2] if term.args[2] == number(0) else term.args[:3]
-                halfspace = _call(Box("word", "halfspace"), _listed([self.box(arg) for arg in bound]))
-                return _call(Box("letter", "P"), _listed([halfspace, self.box(term.args[3])]))
+                halfspace = _call(Box("word", "halfspace"), listed_boxes([self.box(arg) for arg in bound]))
+                return _call(Box("letter", "P"), listed_boxes([halfspace, self.box(term.args[3])]))
             case "subgrad":
                 return _call(scripts(Box("word", op), name_box(name)), self.box(term.args[0]))
             case "if":
@@ -207,7 +207,7 @@ class Typesetter:
                 return _call(head, self.box(term.args[1]))
         if name:
             return _call(self._operator(term.form or op, name_box(name)), self.box(term.args[-1]))
-        body = _listed([self.box(arg) for arg in term.args])
+        body = listed_boxes([self.box(arg) for arg in term.args])
         fences = {"norm": "‖‖", "abs": "||", "inner": "⟨⟩", "floor": "⌊⌋"}
         if op in fences:
             return fence(fences[op][0], body, fences[op][1])
@@ -234,7 +234,7 @@ class Typesetter:
         table = group("cases", *(row(*case) for case in cases))
         if not self.flat and width(table) <= 1.3 * PIECE:
             return table
-        return fence("(", _listed([group("run", *case) for case in cases]), ")")
+        return fence("(", listed_boxes([group("run", *case) for case in cases]), ")")
 
     def _condition(self, term: Term) -> Box:
         op, args = term.op, term.args

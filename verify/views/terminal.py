@@ -139,7 +139,7 @@ def _summary(subject: Audited) -> Iterator[Text]:
 
 def _brief(fault: Fault) -> str:
     notes = [f"and {len(fault.repeats)} more"] if fault.repeats else []
-    notes += [f"{repair.id} is {repair.verdict}" for repair in fault.repairs]
+    notes += [f"{'repair' if fault.severity.is_lesser else r.id} {r.verdict}" for r in fault.repairs]
     return one_line(f"{fault.first.id} ({', '.join(notes)})" if notes else fault.first.id)
 
 
