@@ -11,7 +11,19 @@ from typing import Any
 
 from verify.recheck.session import SCOPE, SecondOpinion
 
-_MODULES = ("formulas", "classes", "algebra", "signs", "case", "proofs", "instances", "opinions")
+_MODULES = (
+    "formulas",
+    "classes",
+    "algebra",
+    "signs",
+    "case",
+    "terms",
+    "operators",
+    "facts",
+    "proofs",
+    "instances",
+    "opinions",
+)
 _WIDTH = 120
 _OPENING = """Checks the steps of an audit again, with sympy alone. Run it as `python recheck.py`.
 

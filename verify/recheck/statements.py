@@ -12,6 +12,7 @@ from verify.model import Audit, Outcome
 
 Json = Mapping[str, Any]
 
+_LEAVES = ("vector", "sequence", "defined", "at")
 _ON_SEQUENCES = "limits, series and bounds of real sequences"
 
 
@@ -21,9 +22,7 @@ def step_data(statement: Statement, **evidence: Json) -> dict[str, Any]:
     constants = [c for operator in setting.operators.values() for _, c in operator.classes if c is not None]
     parts = {part for term in (statement.goal, *statement.given, *constants) for part in setting.reads(term)}
     bodies = {show(part): show(body) for part in parts if (body := setting.body(part)) is not None}
-    leaves = {
-        show(part) for part in parts if part.kind == "vector" and part.op in ("vector", "sequence", "defined", "at")
-    }
+    leaves = {show(part) for part in parts if part.kind == "vector" and part.op in _LEAVES}
     return {
         "claim": show(statement.goal),
         "from": statement.first,

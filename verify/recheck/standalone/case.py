@@ -1,23 +1,27 @@
-"""One case of a proof: the statement's terms as polynomials and vectors, and what its assumptions say of them.
+"""One case of a proof: what its assumptions say of the statement's polynomials and vectors.
 
 An equation is used by solving it for one symbol or atom and beginning again.
 """
 
+from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import sympy
-
 from verify.recheck.standalone.algebra import Algebra, Poly, Vector, by_powers, symbols_in
 from verify.recheck.standalone.classes import Point
-from verify.recheck.standalone.formulas import ONE, RELATIONS, ZERO, Tree, Uncovered, Undefined, as_quotient, parse
+from verify.recheck.standalone.formulas import (
+    RELATIONS,
+    ZERO,
+    Tree,
+    Uncovered,
+    Undefined,
+    parse,
+)
 from verify.recheck.standalone.signs import NEGATION, SIGNS, Domain
 
 Json = Mapping[str, Any]
-
-_RESOLVENTS = ("J", "prox", "P")
-_LARGEST_POWER = 200
 
 
 class Again(Exception):
@@ -34,7 +38,7 @@ class Solved:
     nonzero: list[Poly] = field(default_factory=list)
 
 
-class Case:
+class Case(ABC):
     """`choices` says which conditions hold here. A `forgotten` name is taken as an arbitrary vector.
 
     `role` says how to take a term that needs a condition to have a value: an "assumption" has one, the "claim" needs
@@ -45,16 +49,16 @@ class Case:
         self.step, self.choices, self.forgotten, self.solved = step, choices, forgotten, solved
         self.algebra = Algebra(size, solved.names)
         self.ring, self.domain = self.algebra.ring, Domain(self.algebra)
-        self.role = "assumption"
+        self.role, self.unasked = "assumption", set(choices)
         self.facts: dict[Hashable, tuple[Poly, str]] = {}
         self.equations: dict[Hashable, Vector] = {}
-        self.graphs: dict[str, list[tuple[Tree, Point]]] = {name: [] for name in step["operators"]}
+        self.graphs: dict[Hashable, list[tuple[Tree, Point]]] = defaultdict(list)
         self.atoms: list[Hashable] = []
         self.unshown: list[str] = []  # signs that factoring does not show
         self.doubt = ""  # why a failed identity may be a fault of this reading
         self._values: dict[Tree, Any] = {}
         self._aliases: dict[Tree, Tree] = {}
-        self._finite: dict[str, list[tuple[Vector, Poly]]] = {name: [] for name in step["operators"]}
+        self._finite: dict[str, list[tuple[Vector, Poly]]] = defaultdict(list)
         for poly in solved.nonzero:
             self.domain.learn(self._current(poly), "!=")
 
@@ -108,12 +112,16 @@ class Case:
         """Whether the condition holds in this case."""
         relation = condition[0]
         if relation in ("and", "or"):
-            return (all if relation == "and" else any)(map(self.decide, condition[1:]))
+            return all(map(self.decide, condition[1:])) if relation == "and" else any(map(self.is_true, condition[1:]))
+        if relation == "in" and condition[2][0] == "name":
+            return self.decide(("=", ("call", "P", condition[2], condition[1]), condition[1]))
+        if condition[:2] in (("call", "even"), ("call", "odd")):
+            return self._is_even(self.value(condition[2])) == (condition[1] == "even")
         if relation not in RELATIONS:
-            raise Uncovered("a case depends on a parity or on a membership")
+            raise Uncovered("a case depends on an inclusion")
         poly = self.difference(condition)
         poly = self.algebra.norm(poly) if isinstance(poly, Vector) else poly
-        holds = self.choices.get(condition)
+        holds = self.chosen(condition)
         if holds is None:
             for effort in (False, True):
                 for answer, tried in ((True, relation), (False, NEGATION[relation])):
@@ -126,6 +134,48 @@ class Case:
             self.unshown.append("which branch of the statement applies")
         self.learn(condition if holds else ("not", condition), poly, relation if holds else NEGATION[relation])
         return holds
+
+    def chosen(self, condition: Tree) -> bool | None:
+        """Whether the proof's tree of cases takes the condition to hold here, if it says."""
+        self.unasked.discard(condition)
+        return self.choices.get(condition)
+
+    def is_true(self, condition: Tree) -> bool:
+        """A part of `or` need not have a value, and is false without one."""
+        role, self.role = self.role, "claim"
+        try:
+            return self.decide(condition)
+        except Undefined:
+            self.doubt = "a part of an 'or' has no value"
+            return False
+        finally:
+            self.role = role
+
+    def _is_even(self, number: Poly) -> bool:
+        if not number.is_ground and (holds := self.chosen(parse("even(n)"))) is not None:
+            number = number - self.value(parse("n")) + int(not holds)
+        if not number.is_ground or number.LC.denominator != 1:
+            raise Uncovered("it does not know the parity of a number")
+        return bool(number.LC.numerator % 2 == 0)
+
+    def assume(self, condition: Tree) -> None:
+        """An assumption that is beyond this check is left out, which is sound."""
+        try:
+            if condition[0] == "in":
+                self.graphs[condition[2][1]].append((condition[1], Point(self.vector(condition[1]), Vector())))
+            elif condition[:2] == ("call", "member"):
+                (_, name), place, image = condition[2:]
+                self.graphs[name].append((place, Point(self.vector(place), self.vector(image))))
+            elif condition[0] not in RELATIONS:
+                self.domain.is_empty |= not self.decide(condition)
+            elif not isinstance(difference := self.difference(condition), Vector):
+                self.learn(condition, difference, condition[0])
+            elif condition[0] == "=":
+                self.equate(condition, difference)
+            else:
+                self.learn(condition, self.algebra.norm(difference), ">")
+        except Uncovered as error:
+            self.doubt = str(error)
 
     def require(self, tree: Tree, relation: str) -> Poly:
         """The value of the term, which must have this sign for a larger term to have a value."""
@@ -140,7 +190,7 @@ class Case:
             raise Undefined
         return poly
 
-    # Terms
+    # Values
 
     def _current(self, poly: Poly) -> Poly:
         """The polynomial with each solved symbol replaced."""
@@ -174,160 +224,6 @@ class Case:
             self._values[tree] = self._evaluate(tree[0], tree)
         return self._values[tree]
 
+    @abstractmethod
     def _evaluate(self, op: str, tree: Tree) -> Any:
-        if op == "number":
-            return self.ring(sympy.QQ(tree[1].numerator, tree[1].denominator))
-        if op == "name":
-            return self._name(tree[1], tree)
-        if op == "call":
-            return self._call(tree[1], tree[2:], tree)
-        if op == "neg":
-            return self.value(tree[1]) * -1
-        if op == "norm":
-            inside = self.value(tree[1])
-            if isinstance(inside, Vector):
-                return self.algebra.norm(inside)
-            return inside if self.decide((">=", tree[1], ZERO)) else -inside
-        if op == "inner":
-            return self._inner(self.vector(tree[1]), self.vector(tree[2]))
-        if op == "^":
-            return self._power(tree[1], tree[2], tree)
-        if op == "*" and tree[1][0] == "name" and tree[1][1] in self.graphs:  # Certificates write adj(A, u) as A*(u).
-            return self.value(("call", "adj", *tree[1:]))
-        if op not in ("+", "-", "*", "/"):
-            raise Uncovered("it takes a condition for a quantity")
-        left = self.value(tree[1])
-        if op == "/":
-            return left * self.algebra.inverse(self.require(tree[2], "!="))
-        right = self.value(tree[2])
-        if op == "*":
-            return right * left if isinstance(right, Vector) else left * right
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            left, right = self.vector(tree[1]), self.vector(tree[2])
-        return left + right if op == "+" else left - right
-
-    def _name(self, name: str, tree: Tree) -> Any:
-        if name in self.step["where"]:
-            body = parse(self.step["where"][name])
-            if name not in self.forgotten:
-                return self.value(body)
-            if body[0] == "call":
-                self._aliases.setdefault(body, tree)
-            if self.role != "assumption":
-                self.value(body)
-        elif name == "pi":
-            pi, low = self.algebra.symbol(tree), int(sympy.floor(sympy.pi * 10**30))
-            self.learn("property 1 of pi", pi - sympy.QQ(low, 10**30), ">=")
-            self.learn("property 2 of pi", sympy.QQ(low + 1, 10**30) - pi, ">")
-            return pi
-        elif name == "oo":
-            raise Uncovered("oo is no real number")
-        elif name[0] != "[" and name not in self.step["vectors"]:
-            return self._current(self.algebra.symbol(tree))
-        return self.atom(tree)
-
-    def _inner(self, u: Vector, v: Vector) -> Poly:
-        if self.algebra.same(u, v):
-            return self.algebra.norm(u) ** 2
-        product = self.algebra.inner(u, v)
-        return product and self.algebra.define(1, product.monic()) * product.LC
-
-    def _power(self, base: Tree, power: Tree, tree: Tree) -> Poly:
-        exponent = self.value(power)
-        if not exponent.is_ground or exponent.LC.denominator > 12 or abs(exponent.LC) > _LARGEST_POWER:
-            return self._opaque(tree)
-        top, bottom = int(exponent.LC.numerator), int(exponent.LC.denominator)
-        if bottom == 1:
-            poly = self.require(base, "!=") if top < 0 else self.value(base)
-        elif (poly := self.require(base, ">" if top < 0 else ">=")).is_ground and (
-            exact := sympy.root(sympy.QQ.to_sympy(poly.LC), bottom)
-        ).is_Rational:
-            poly = self.ring(exact)
-        else:
-            poly = self.algebra.define(bottom, poly)
-        return self.ring.one if top == 0 else poly**top if top > 0 else self.algebra.inverse(poly) ** -top
-
-    def _opaque(self, tree: Tree) -> Poly:
-        self.doubt = "it knows nothing of the values of exp, log, floor, sin, cos and variable powers"
-        return self.algebra.symbol(tree)
-
-    def _call(self, name: str, args: tuple[Tree, ...], tree: Tree) -> Any:
-        if name in self.graphs:
-            if "convex" in "".join(self.step["operators"][name]) or self.has(name, "smooth"):
-                return self.function(name, self.vector(args[0]))
-            return self.image(name, args[0], tree)
-        if name == "if":
-            return self.value(args[1] if self.decide(args[0]) else args[2])
-        if name in ("min", "max"):
-            return self._extremum(name, args)
-        if name == "sqrt":
-            return self._power(args[0], ("/", ONE, ("+", ONE, ONE)), tree)
-        if name in ("exp", "log", "sin", "cos", "floor", "factorial"):
-            return self._opaque(tree)
-        if name in ("grad", "subgrad", "a_subgradient"):
-            return self.image(args[0][1], args[1], tree)
-        if name == "adj":
-            return self.linear(args[0][1] + "*", self.vector(args[1]))
-        if name in _RESOLVENTS and args[0][0] == "name":
-            return self._resolve(args[0][1], ONE if name == "P" else args[1], args[-1], tree)
-        raise Uncovered(f"it does not know '{name}'")
-
-    def _extremum(self, name: str, args: tuple[Tree, ...]) -> Poly:
-        finite = []
-        for arg in args:
-            top, bottom = as_quotient(arg, self.step["where"])
-            if name == "max" or not (self.decide(("=", bottom, ZERO)) and self.decide((">", top, ZERO))):
-                finite.append(arg)
-        if not finite:
-            raise Undefined
-        best = finite[0]
-        for arg in finite[1:]:
-            best = best if self.decide(("<=" if name == "min" else ">=", best, arg)) else arg
-        return self.value(best)
-
-    # Operators
-
-    def classes(self, name: str) -> dict[str, Poly]:
-        trees = map(parse, self.step["operators"][name])
-        return {tree[1]: self.value(tree[2]) if tree[0] == "call" else None for tree in trees}
-
-    def has(self, name: str, cls: str) -> bool:
-        return any(parse(text)[1] == cls for text in self.step["operators"][name])
-
-    def function(self, name: str, x: Vector) -> Poly:
-        """The value of a function, which is 0 for a set."""
-        if self.has(name, "convex_set"):
-            return self.ring.zero
-        for known, value in self._finite[name]:
-            if self.algebra.same(known, x):
-                return value
-        self._finite[name].append((x, self.algebra.symbol((name, frozenset(x.items())))))
-        return self._finite[name][-1][1]
-
-    def linear(self, name: str, x: Vector) -> Vector:
-        return sum((self.atom((name, atom)) * c for atom, c in x.items()), Vector())
-
-    def image(self, name: str, place: Tree, tree: Tree) -> Vector:
-        """The image of a point under a map, or a subgradient there."""
-        x = self.vector(place)
-        if self.has(name, "linear"):
-            return self.linear(name, x)
-        for _, point in self.graphs[name]:
-            if self.algebra.same(point.x, x):
-                return Vector(point.u)
-        self.graphs[name].append((place, Point(x, u := self.atom(self._aliases.get(tree, tree)))))
-        return u
-
-    def _resolve(self, name: str, parameter: Tree, argument: Tree, tree: Tree) -> Vector:
-        """The `y` for which `(v - y)/r` is an image of `y`."""
-        v, r = self.vector(argument), self.require(parameter, ">=")
-        if self.decide(("=", parameter, ZERO)):
-            return v
-        if self.has(name, "linear") or self.has(name, "weakly_convex") or self.has(name, "smooth"):
-            self.doubt = "it does not model the resolvent of a linear map, or the prox of a function that is not convex"
-        for _, point in self.graphs[name]:
-            if self.algebra.same(point.x + point.u * r, v):
-                return Vector(point.x)
-        y = self.atom(self._aliases.get(tree, tree))
-        self.graphs[name].append((tree, Point(y, (v - y) * self.algebra.inverse(r))))
-        return y
+        """A polynomial or a vector."""

@@ -111,3 +111,7 @@ def as_quotient(tree: Tree, definitions: dict[str, str]) -> tuple[Tree, Tree]:
     else:
         return tree, ONE
     return (tree, ONE) if bottom == ONE else (top, bottom)
+
+
+def replaced(tree: Tree, old: Tree, new: Tree) -> Tree:
+    return new if tree == old else tuple(replaced(part, old, new) if isinstance(part, tuple) else part for part in tree)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import permutations
+from operator import add, mul, neg, sub, truediv
 from typing import Any
 
 import sympy
@@ -11,16 +12,20 @@ from verify.recheck.standalone.classes import FIXED_POINT_CLASSES, FUNCTION_CLAS
 from verify.recheck.standalone.formulas import (
     ONE,
     RELATIONS,
+    ZERO,
     Disagreement,
     Tree,
     Uncovered,
     Undefined,
     as_quotient,
     parse,
+    replaced,
 )
 from verify.recheck.standalone.signs import SIGNS
 
 _FUNCTIONS = {name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin", "cos", "floor", "factorial")}
+_MOST_TRIALS = 60
+_ARITHMETIC: dict[str, Any] = {"+": add, "-": sub, "*": mul, "/": truediv, "^": pow, "neg": neg}
 _SET_VALUED = {
     "maximal_monotone",
     "monotone",
@@ -33,10 +38,13 @@ _SET_VALUED = {
 
 
 def exact(data: Any) -> Any:
-    """A fraction, or a list of them as a vector."""
+    """A number made of fractions and square roots, or a list of them as a vector."""
     if isinstance(data, list):
         return Matrix([exact(entry) for entry in data])
-    return Rational(*map(int, str(data).split("/")))
+    op, *args = data if isinstance(data, tuple) else parse(str(data))
+    if op == "number":
+        return Rational(args[0].numerator, args[0].denominator)
+    return sympy.sqrt(exact(args[1])) if args[0] == "sqrt" else _ARITHMETIC[op](*map(exact, args))
 
 
 def exact_sign(number: Any) -> int:
@@ -70,7 +78,7 @@ class Member:
             if is_zero(point.x + point.u * r - v):
                 return point
         if self.table:
-            raise Disagreement("an operator is read at a point that its table lacks")
+            raise Uncovered("an operator is read between the points of its table")
         x = v - self.offset * r
         x = x.applyfunc(
             lambda a: a - r * self.weight * exact_sign(a) if exact_sign(abs(a) - r * self.weight) > 0 else 0
@@ -99,6 +107,8 @@ class Member:
         is_function, size = set(classes) & set(FUNCTION_CLASSES), len(self.offset)
         if is_function and "lipschitz" in classes:
             raise Uncovered("it does not test that a function is Lipschitz")
+        if "pseudomonotone" in classes and not (self.matrix + self.matrix.T).is_positive_semidefinite:
+            raise Uncovered("it does not test that a map is pseudomonotone")
         has_jumps = self.weight or any(end is not None for ends in self.box for end in ends)
         if has_jumps and (self.weight < 0 or not self.matrix.is_diagonal() or not set(classes) <= _SET_VALUED):
             return False
@@ -136,7 +146,11 @@ class Instance:
                 raise Disagreement("the counterexample meets the claim")
         except Undefined:
             raise Disagreement("a term has no value in the counterexample") from None
-        return [f"that the table of {name} extends" for name, member in self.members.items() if member.table]
+        return [
+            f"that the table of {name} extends to a member of its classes"
+            for name, member in self.members.items()
+            if member.table
+        ]
 
     def holds(self, tree: Tree) -> bool:
         op = tree[0]
@@ -146,7 +160,7 @@ class Instance:
             difference = self.value(("-", *tree[1:]))
             return (int(not is_zero(difference)) if difference.is_Matrix else exact_sign(difference)) in SIGNS[op]
         if op == "in" and tree[2][0] == "name":
-            return self.holds(("call", "member", tree[2], tree[1], ("number", 0)))
+            return self.holds(("call", "member", tree[2], tree[1], ZERO))
         if tree[:2] == ("call", "member"):
             x, u = self.vector(tree[3]), self.vector(tree[4])
             return is_zero(self.members[tree[2][1]].point(1, x + u).x - x)
@@ -168,7 +182,7 @@ class Instance:
     def value(self, tree: Tree) -> Any:
         op = tree[0]
         if op == "number":
-            return exact(tree[1])
+            return exact(tree)
         if op == "name":
             if tree[1] not in self.values and tree[1] not in self.step["where"]:
                 raise Uncovered(f"it finds no value for {tree[1]}")
@@ -188,9 +202,7 @@ class Instance:
             return sympy.sqrt(sympy.expand(a.dot(a))) if a.is_Matrix else a * exact_sign(a)
         if op == "/" and not exact_sign(b):
             raise Undefined
-        if op in ("+", "-", "neg"):
-            return a + b if op == "+" else a - b if op == "-" else -a
-        return a.dot(b) if op == "inner" else a * b if op == "*" else a / b if op == "/" else a**b
+        return a.dot(b) if op == "inner" else -a if op == "neg" else _ARITHMETIC[op](a, b)
 
     def _call(self, name: str, args: tuple[Tree, ...]) -> Any:
         if name in self.members:
@@ -206,6 +218,10 @@ class Instance:
             return (sympy.Min if name == "min" else sympy.Max)(*values)
         if name in _FUNCTIONS:
             return _FUNCTIONS[name](self.value(args[0]))
+        if name == "backtrack":
+            return self._search(*args)
+        if name == "P" and args[0][:2] == ("call", "halfspace"):
+            return self._project(self.vector(args[1]), *args[0][2:])
         if name not in ("adj", "grad", "J", "prox", "P") or args[0][0] != "name":
             raise Uncovered(f"it does not know '{name}'")
         member, v = self.members[args[0][1]], self.vector(args[-1])
@@ -215,6 +231,18 @@ class Instance:
         if exact_sign(r) < 0:
             raise Undefined
         return member.point(r, v).x if exact_sign(r) else v
+
+    def _search(self, trial: Tree, factor: Tree, condition: Tree) -> Any:
+        for _ in range(_MOST_TRIALS):
+            if self._is_true(replaced(condition, ("name", "trial"), trial)):
+                return self.value(trial)
+            trial = ("*", trial, factor)
+        raise Uncovered(f"a search takes more than {_MOST_TRIALS} trials")
+
+    def _project(self, v: Any, normal: Tree, base: Tree, level: Tree = ZERO) -> Any:
+        a = self.vector(normal)
+        excess = self.value(level) + a.dot(v - self.vector(base))
+        return v if exact_sign(excess) <= 0 else v - a * excess / a.dot(a)
 
     def _is_infinite(self, tree: Tree) -> bool:
         top, bottom = as_quotient(tree, self.step["where"])

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from verify.recheck.standalone.formulas import Disagreement, Uncovered, Undefined
 from verify.recheck.standalone.instances import Instance
 from verify.recheck.standalone.proofs import check_proof
+from verify.recheck.standalone.terms import Endless
 
 Standing = Literal["confirmed", "confirmed in part", "not covered", "disputed"]
 STANDINGS: tuple[Standing, ...] = ("confirmed", "confirmed in part", "not covered", "disputed")
@@ -28,7 +29,16 @@ def opinion_on(step: Mapping[str, Any]) -> Opinion:
         return Opinion("disputed", (str(error),))
     except Uncovered as error:
         return Opinion("not covered", (str(error),))
-    except (Undefined, ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+    except (
+        Undefined,
+        Endless,
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
         return Opinion("not covered", (f"it cannot follow the evidence ({type(error).__name__})",))
     return Opinion("confirmed in part" if left else "confirmed", tuple(dict.fromkeys(left)))
 

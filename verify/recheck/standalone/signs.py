@@ -145,12 +145,13 @@ class Domain:
         for at, (_, base) in algebra.definitions.items():
             sources[at] = list(dict.fromkeys(source for other in symbols_in(base) for source in sources.get(other, ())))
         drawn: dict[object, complex] = {}
+        index = algebra.names.get(("name", "n"))
         stale = [source for group in sources.values() for source in group]
         for _ in range(_DRAWS):
             for source in stale:
                 size = draw.choice((1, 1, 1, 4, 30, -1, 0.1))
                 drawn[source] = complex(size * draw.random(), size * draw.uniform(-1, 1))
-            point = {at: drawn[at].real for at in free}
+            point = {at: round(drawn[at].real) if at == index else drawn[at].real for at in free}
             point |= {at: (drawn[a] * drawn[b].conjugate()).real for at, (a, b) in atoms.items()}
             for at, (power, base) in algebra.definitions.items():
                 value = self.value(base, point)[0]
