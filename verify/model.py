@@ -17,7 +17,7 @@ Expect = Verdict | list[Verdict]
 Texts = str | list[str]
 
 _SETTING_KEYS = (
-    "start", "scalars", "sequences", "vectors", "vector_sequences", "unknowns",
+    "start", "index", "scalars", "sequences", "vectors", "vector_sequences", "unknowns",
     "solution", "algorithm", "let", "operators", "assume",
 )  # fmt: skip
 
@@ -71,6 +71,7 @@ class Audit(Table, frozen=True, kw_only=True):
     title: str = ""
     source: str = ""
     start: int = 1
+    index: str = "n"
     scalars: list[str] = []
     sequences: list[str] = []
     vectors: list[str] = []
@@ -89,7 +90,12 @@ class Audit(Table, frozen=True, kw_only=True):
     @property
     def setting(self) -> Setting:
         """The typed setting, built once for each distinct text."""
-        return _setting(msgspec.json.encode({key: getattr(self, key) for key in _SETTING_KEYS}))
+        return _setting(msgspec.json.encode(self.setting_keys))
+
+    @property
+    def setting_keys(self) -> dict[str, Any]:
+        """The arguments of `Setting`."""
+        return {key: getattr(self, key) for key in _SETTING_KEYS}
 
 
 @lru_cache(maxsize=64)

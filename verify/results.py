@@ -11,7 +11,22 @@ from typing import Any
 import msgspec
 from msgspec import Struct, field
 
-from verify.model import FORMAT, Audit, Finding, Kind, Outcome, Verdict
+from verify.model import FORMAT, Finding, Kind, Outcome, Verdict
+from verify.reading.audits import Source
+from verify.reading.errors import InputError
+
+__all__ = [
+    "VERDICTS",
+    "Change",
+    "InputError",
+    "Problem",
+    "Progress",
+    "Report",
+    "Result",
+    "Source",
+    "digest",
+    "read_json",
+]
 
 VERDICTS: tuple[Verdict, ...] = ("proved", "refuted", "supported", "undecided")
 
@@ -53,35 +68,8 @@ class Result(Outcome, frozen=True, kw_only=True, omit_defaults=True):
         return None if found is None else int(found)
 
 
-class Source(Struct, frozen=True, kw_only=True):
-    """An audit file's decoded text. `paper` is the name of the bundled paper that it belongs to, if any."""
-
-    file: str
-    text: str
-    paper: str = ""
-
-    @property
-    def audit(self) -> Audit:
-        """The file, read and validated. Bad text raises `InputError`."""
-        from verify.reading.audits import read_audit
-
-        return read_audit(self)
-
-
-class InputError(ValueError):
-    """Bad input or usage, with its place where it has one. Lines and columns count from 1."""
-
-    def __init__(self, cause: str, file: str = "", line: int = 0, column: int = 0, excerpt: str = "") -> None:
-        super().__init__(cause, file, line, column, excerpt)
-        self.cause, self.file, self.line, self.column, self.excerpt = cause, file, line, column, excerpt
-
-    def __str__(self) -> str:
-        place = f"{self.file}:{self.line}:{self.column}" if self.line else self.file
-        return f"{place}: {self.cause}" if place else self.cause
-
-
 class Problem(Struct, frozen=True, kw_only=True):
-    """A file that could not be read. `excerpt` is the text of the line."""
+    """An error in a file that could not be read. `excerpt` is the text of the line."""
 
     file: str
     line: int

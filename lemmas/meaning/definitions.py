@@ -1,13 +1,16 @@
 """The equations of `algorithm` and `let`: which name each defines, and which names are carried between steps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from lark import Tree
 
 from lemmas.errors import NotationError, Path
-from lemmas.notation.grammar import Syntax, parse
-from lemmas.notation.lexer import Vocabulary
+from lemmas.notation.grammar import Formula, parse
+from lemmas.notation.syntax import Syntax, parts, place, reference
+from lemmas.notation.terms import TRIAL, Term, rewritten
+from lemmas.notation.vocabulary import Vocabulary
 
 MAX_CHAIN = 40
 
@@ -17,50 +20,71 @@ Use = tuple[str, int]
 
 @dataclass(frozen=True)
 class Equation:
-    """`name[n + lead] = right`, not yet typed."""
+    """`name[n + lead] = right`, not yet typed. `script` is `_` or `^` if the index is written so.
+
+    `rivals` pair the bars of `right` in other ways. `at` is the offset of the equation in its formula.
+    """
 
     name: str
     lead: int
+    script: str
     right: Syntax
-    text: str
+    rivals: tuple[Syntax, ...]
+    formula: Formula
+    at: int
     path: Path
 
     @property
     def search(self) -> Syntax | None:
         """The condition, if the equation is `name = backtrack(g, l, condition)`."""
-        parts = self.right.children
-        if self.right.data == "call" and parts[0] == "backtrack" and len(parts) == 8 and isinstance(parts[6], Tree):
-            return parts[6]
-        return None
+        is_search = self.right.data == "call" and self.right.children[0] == "backtrack"
+        return parts(self.right)[2] if is_search and len(parts(self.right)) == 3 else None
+
+    def error(self, cause: str) -> NotationError:
+        return NotationError(cause, self.formula.text, self.at, self.path)
 
 
-def _reference(tree: Syntax) -> tuple[str, int | None]:
-    """A name and its shift, which is None for an absolute index."""
-    index = str(tree.children[1]) if len(tree.children) > 1 else "0"
-    return str(tree.children[0]), None if index[0] == "@" else int(index)
+def read_equations(text: str, path: Path, vocabulary: Vocabulary) -> list[Equation]:
+    """One text may hold several, as the rows of a display do."""
+    formula = parse(text, vocabulary)
+    found = []
+    for number, tree in enumerate(_rows(formula.tree)):
+        match tree.children:
+            case [Tree(data="name") as left, "=", Tree() as right] if tree.data == "chain":
+                name, lead = reference(left)
+            case _:
+                raise NotationError(_no_definition(tree), text, place(tree))
+        if lead is None:
+            raise NotationError("a start value is a condition: put it under [assume]", text, place(tree))
+        if lead not in (0, 1):
+            raise NotationError(f"an equation defines {name}[n] or {name}[n+1]", text, place(tree))
+        script = str(left.children[-1])[0] if len(left.children) > 1 and str(left.children[-1])[0] in "_^" else ""
+        rivals = tuple(parts(_rows(rival)[number])[-1] for rival in formula.rivals)
+        found.append(Equation(name, lead, script, right, rivals, formula, place(tree), path))
+    return found
 
 
-def read_equation(text: str, path: Path, vocabulary: Vocabulary) -> Equation:
-    tree = parse(text, vocabulary)
-    match tree.children:
-        case [Tree(data="name") as left, "=", Tree() as right] if tree.data == "chain":
-            name, lead = _reference(left)
-            if lead is None:
-                raise NotationError("a start value is a condition: put it under [assume]", text)
-            if lead not in (0, 1):
-                raise NotationError(f"an equation defines {name}[n] or {name}[n+1]", text)
-            return Equation(name, lead, right, text, path)
-    raise NotationError("a definition has the form 'name = formula'", text)
+def _rows(tree: Syntax) -> list[Syntax]:
+    return [row for part in parts(tree) for row in _rows(part)] if tree.data == "both" else [tree]
+
+
+def _no_definition(tree: Syntax) -> str:
+    cause = "a definition has the form 'name = formula'"
+    if tree.data == "either" and "".join(parts(tree)[0].scan_values(lambda _: True)).startswith("n<"):
+        return f"{cause}, and holds from the file's 'start': change that key, or leave the range out"
+    if tree.data == "chain" and set(tree.children[1::2]) == {"="} and len(parts(tree)) > 2:
+        return f"{cause}: keep one right side, and make the other a claim"
+    return f"{cause}; a condition goes under [assume]"
 
 
 def _uses(tree: Syntax, equations: Mapping[str, Equation]) -> list[Use]:
-    references = [_reference(part) for part in tree.find_data("name") if part.children[0] in equations]
+    references = [reference(part) for part in tree.find_data("name") if part.children[0] in equations]
     return [(name, (shift or 0) - equations[name].lead) for name, shift in references]
 
 
 def _search_uses(name: str, condition: Syntax, equations: Mapping[str, Equation]) -> list[Use]:
     """What a search rests on. Its condition may read the value being tried, directly or through other names."""
-    bounds = [part for part in equations[name].right.children if isinstance(part, Tree) and part is not condition]
+    bounds = parts(equations[name].right)[:2]
     found = [use for part in bounds for use in _uses(part, equations)]
     seen, pending = {(name, 0)}, _uses(condition, equations)
     while pending:
@@ -72,6 +96,23 @@ def _search_uses(name: str, condition: Syntax, equations: Mapping[str, Equation]
             found.append(use)
         else:
             pending += [(other, step + at) for other, at in _uses(equations[used].right, equations)]
+    return found
+
+
+def early_abbreviations(equations: Mapping[str, Equation]) -> list[NotationError]:
+    """An error for each `let` at n+1 that is no recursion: its first term may be arbitrary, or follow the formula."""
+    lets = {name: equation for name, equation in equations.items() if equation.path[0] == "let"}
+    found = []
+    for name, equation in lets.items():
+        reached: set[str] = set()
+        pending = [name] if equation.lead else []
+        while pending:
+            used = {other for other, _ in _uses(lets[pending.pop()].right, lets)} - reached
+            reached |= used
+            pending += used
+        if equation.lead and name not in reached:
+            advice = f"write {name} = ... at n for an abbreviation, or put it under 'algorithm' for a free first term"
+            found.append(equation.error(f"{name}[n+1] in 'let' is ambiguous: {advice}"))
     return found
 
 
@@ -91,7 +132,10 @@ def find_states(equations: Mapping[str, Equation]) -> set[str]:
                 states.add(name)
                 return 0
             cycle = " -> ".join([*list(trail)[list(trail).index(name) :], name])
-            raise NotationError(f"the definitions are circular: {cycle}", equation.text, 0, equation.path)
+            advice = ""
+            if equation.script and cycle == f"{name} -> {name}":
+                advice = f"; if the {name} on the right is a constant, give it another name"
+            raise equation.error(f"the definitions are circular: {cycle}{advice}")
         if step < 0 and name in states:
             return 0
         if (name, step) not in height and len(trail) <= MAX_CHAIN:
@@ -99,9 +143,28 @@ def find_states(equations: Mapping[str, Equation]) -> set[str]:
             height[name, step] = 1 + max(below, default=0)
         if height.get((name, step), MAX_CHAIN + 1) > MAX_CHAIN:
             cause = f"definitions rest on one another deeper than the limit of {MAX_CHAIN}"
-            raise NotationError(cause, equation.text, 0, equation.path)
+            raise equation.error(cause)
         return height[name, step]
 
     for name in equations:
         visit(name, 0, {})
     return states
+
+
+def with_trial(condition: Term, searched: Term, body_of: Callable[[Term], Term | None]) -> Term:
+    """The condition of a search with the trial value for its result, also inside the names that read that."""
+    entered: set[Term] = set()
+
+    @cache
+    def image(part: Term) -> Term | None:
+        if part == searched:
+            return TRIAL
+        if part.op == "at" or part in entered:
+            return part
+        if (body := body_of(part)) is None:
+            return None
+        entered.add(part)
+        written = rewritten(body, image)
+        return part if written == body else written
+
+    return rewritten(condition, image)

@@ -1,44 +1,24 @@
 """A theorem's setting, typed: its names, operators, definitions and assumptions."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any
+from copy import copy
 
-from lark import Tree
-
-from lemmas.errors import NotationError, Path, suggestion
-from lemmas.meaning.classes import CLASSES, Operator, OperatorClass, together
-from lemmas.meaning.definitions import Equation, find_states, read_equation
-from lemmas.notation.grammar import parse
-from lemmas.notation.lexer import RESERVED, Vocabulary, is_name, plain_name
-from lemmas.notation.terms import (
-    ASYMPTOTICS,
-    INDEXED,
-    TRIAL,
-    Kind,
-    Term,
-    compare,
-    links,
-    rewritten,
-    shifted,
-    unbound,
-    walk,
-)
+from lemmas.errors import Consequence, Faults, NotationError, Path, suggestion
+from lemmas.meaning.classes import Operator
+from lemmas.meaning.declarations import Declared, read_classes, with_constants
+from lemmas.meaning.names import Definition, Names
+from lemmas.notation.grammar import Formula, parse
+from lemmas.notation.lexer import plain_name
+from lemmas.notation.printer import chained
+from lemmas.notation.syntax import parts
+from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, links, walk
 from lemmas.notation.typed import Typer
 
+__all__ = ["Definition", "Setting", "Texts", "entries", "listed", "placed"]
+
 Texts = str | Sequence[str]
-
-
-@dataclass(frozen=True)
-class Definition:
-    """`name[n + lead] = body`. A state is carried from step to step: before `n + lead` its values are arbitrary."""
-
-    name: str
-    lead: int
-    body: Term
-    is_state: bool
 
 
 @contextmanager
@@ -60,9 +40,10 @@ def entries(texts: Texts, *path: str | int) -> list[tuple[Path, str]]:
     return [(path, texts)] if isinstance(texts, str) else [((*path, at), text) for at, text in enumerate(texts)]
 
 
-class Setting:
-    """The keys of an audit file that describe the problem, read and typed. Bad text raises `NotationError`.
+class Setting(Names):
+    """The keys of an audit file that describe the problem, read and typed.
 
+    Bad text raises `NotationError`. If `faults` is given, it gathers the errors instead, and the rest is still read.
     Conditions are kept as single links: the chain `0 < a < 1` is two terms.
     """
 
@@ -80,35 +61,37 @@ class Setting:
         let: Texts = (),
         assume: Mapping[str, Texts] | None = None,
         start: int = 1,
+        index: str = "n",
+        faults: Faults | None = None,
     ) -> None:
-        self._keys: dict[str, Any] = {key: value for key, value in locals().items() if key != "self"}
-        self.start = start
-        self.unknowns: dict[str, str] = {}
-        self._terms: dict[str, Term] = {}
-        self._operator_names: set[str] = set()
-        self.operators: dict[str, Operator] = {}
-        self.definitions: dict[str, Definition] = {}
-        self._equations: dict[str, Equation] = {}
-        self._states: set[str] = set()
+        if not re.fullmatch("[a-z]", index):
+            raise NotationError("'index' is one small letter, such as k", path=("index",))
+        super().__init__(index, start, unknowns or {"z": "x"}, faults or Faults())
         self._reads: dict[Term, frozenset[Term]] = {}
         self.scalars = self._declare("scalars", scalars, Term("scalar", "scalar"))
-        self.sequences = self._declare("sequences", sequences, Term("sequence", "scalar"))
+        sequences = self._declare("sequences", sequences, Term("sequence", "scalar"))
         self.vectors = self._declare("vectors", vectors, Term("vector", "vector"))
-        self.vector_sequences = self._declare("vector_sequences", vector_sequences, Term("sequence", "vector"))
-        self.unknowns = {plain_name(letter): plain_name(state) for letter, state in (unknowns or {"z": "x"}).items()}
+        vector_sequences = self._declare("vector_sequences", vector_sequences, Term("sequence", "vector"))
         if solution:
             letters = [letter for letter in self.unknowns if letter not in self.vectors]
             self.vectors += self._declare("unknowns" if unknowns else "solution", letters, Term("vector", "vector"))
-        for name in operators or {}:
-            self._operator_names.add(self._fresh(name, "operators", name))
-        self._split(entries(algorithm, "algorithm") + entries(let, "let"))
-        classes = [self._classes(name, texts) for name, texts in (operators or {}).items()]
+        classes = self._declare_operators(operators or {})
+        self._read_equations(entries(algorithm, "algorithm") + entries(let, "let"))
+        self.sequences = tuple(name for name in sequences if name not in self._equations)
+        self.vector_sequences = tuple(name for name in vector_sequences if name not in self._equations)
+        with self._faults.at():
+            self._check_unknowns()
         self._type_definitions()
         self._write_out_searches()
-        self._check_unknowns()
-        self.ranges: tuple[Term, ...] = tuple(link for found in classes for link in self._constants(*found))
-        self.solution = self.conditions(solution, "solution")
-        self.assumptions = {label: self.conditions(texts, "assume", label) for label, texts in (assume or {}).items()}
+        self.ranges: tuple[Term, ...] = ()
+        for name, found in classes.items():
+            with self._faults.at():
+                self.operators[name], ranges = with_constants(name, found, self._constant)
+                self.ranges += tuple(ranges)
+        self.solution = self._gathered(solution, "solution")
+        self.assumptions = {label: self._gathered(texts, "assume", label) for label, texts in (assume or {}).items()}
+        if faults is None and self._faults.found:
+            raise self._faults.found[0]
 
     def extended(
         self,
@@ -119,38 +102,26 @@ class Setting:
         let: Texts = (),
     ) -> "Setting":
         """This setting with further names. Every term of this one means the same there. A taken name is an error."""
-        added = {"scalars": scalars, "sequences": sequences, "vectors": vectors, "let": let}
-        keys: dict[str, Any] = {key: listed(self._keys[key]) + listed(more) for key, more in added.items()}
-        return Setting(**self._keys | keys)
+        wider = copy(self)
+        wider._terms, wider._equations, wider._faulty = dict(self._terms), dict(self._equations), set()
+        wider.definitions, wider._reads, wider._faults = dict(self.definitions), dict(self._reads), Faults()
+        wider.scalars += wider._declare("scalars", scalars, Term("scalar", "scalar"))
+        wider.sequences += wider._declare("sequences", sequences, Term("sequence", "scalar"))
+        wider.vectors += wider._declare("vectors", vectors, Term("vector", "vector"))
+        wider._abbreviate(entries(let, "let"))
+        if wider._faults.found:
+            raise wider._faults.found[0]
+        return wider
 
     # Reading text in this setting
 
     def parse(self, text: str, *kinds: Kind) -> Term:
         """The text as a term, which must be of one of `kinds` if any are given."""
-        return Typer(self, text).read(parse(text, self._vocabulary()), *kinds)
-
-    def anchors(self, converges_to: str) -> tuple[Term, ...] | None:
-        """None for the limit `solution`, and for `nearest(...)` its point for each of the `unknowns`, in order."""
-        if converges_to.strip() == "solution":
-            return None
-        word = converges_to.partition("(")[0].strip()
-        tree = parse(converges_to, self._vocabulary("nearest")) if word == "nearest" else None
-        if tree is None or tree.data != "call":
-            cause = "the limit is 'solution' or 'nearest(v)'" + suggestion(word, ["solution", "nearest(v)"])
-            raise NotationError(cause, converges_to)
-        typer = Typer(self, converges_to)
-        points = [part for part in tree.children if isinstance(part, Tree)]
-        if len(points) != len(self.unknowns):
-            typer.fail(f"'nearest' takes one point for each unknown: {', '.join(self.unknowns)}", tree)
-        anchors = tuple(typer.read(point, "vector") for point in points)
-        for anchor, point in zip(anchors, points, strict=True):
-            if self.moves(anchor):
-                typer.fail("the v of nearest(v) is fixed: it cannot depend on n", point)
-        return anchors
-
-    def _vocabulary(self, *calls: str) -> Vocabulary:
-        indexed = {name for name, term in self._terms.items() if term.op in INDEXED}
-        return Vocabulary({*self.names()}, {*self._operator_names, *calls}, indexed)
+        formula = self._formula(text)
+        term = Typer(self, formula).read_one(formula.tree, formula.rivals, *kinds)
+        if term.kind == "set" and any(part.op == "halfspace" for part in walk(term)):
+            raise NotationError("this is set-valued: use it after 'in'", text)
+        return term
 
     def conditions(self, texts: Texts, *path: str | int) -> tuple[Term, ...]:
         """The links of one condition or of several. `path` places an error."""
@@ -160,26 +131,51 @@ class Setting:
                 found += links(self.parse(text, "condition"))
         return tuple(found)
 
-    # Questions about terms
-
-    def term(self, name: str) -> Term | None:
-        """What a bare name means."""
-        if name in self._equations and name not in self._terms:
-            self._define(name)
-        return self._terms.get(name)
-
-    def operator(self, name: str) -> Operator | None:
-        return self.operators.get(name)
-
-    def names(self) -> Iterable[str]:
-        return {*self._terms, *self._equations, *self._operator_names, "n"}
-
-    def body(self, term: Term) -> Term | None:
-        """What a defined name stands for at its index, or None where it is an arbitrary iterate."""
-        definition = self.definitions.get(term.name) if term.op == "defined" else None
-        if definition is None or (definition.is_state and term.shift < definition.lead):
+    def anchors(self, converges_to: str) -> tuple[Term, ...] | None:
+        """None for the limit `solution`, and for `nearest(...)` its point for each of the `unknowns`, in order."""
+        if converges_to.strip() == "solution":
             return None
-        return shifted(definition.body, term.shift - definition.lead)
+        word = converges_to.partition("(")[0].strip()
+        formula = self._formula(converges_to) if "nearest" in word else None
+        if formula is None or formula.tree.data != "call" or formula.tree.children[0] != "nearest":
+            cause = "the limit is 'solution' or 'nearest(v)'" + suggestion(word, ["solution", "nearest(v)"])
+            raise NotationError(cause, converges_to)
+        typer, points = Typer(self, formula), parts(formula.tree)
+        if len(points) != len(self.unknowns):
+            typer.fail(f"'nearest' takes one point for each unknown: {', '.join(self.unknowns)}", formula.tree)
+        anchors = []
+        for at, point in enumerate(points):
+            anchors.append(typer.read_one(point, [parts(rival)[at] for rival in formula.rivals], "vector"))
+            if self.moves(anchors[-1]):
+                typer.fail("the v of nearest(v) is fixed: it cannot depend on n", point)
+        return tuple(anchors)
+
+    def as_read(self, text: str) -> str:
+        """A formula, definition or limit of this setting in the plain notation, or "" if it is so already."""
+        if text.strip() == "solution" or (formula := self._formula(text)).is_plain:
+            return ""
+        equations = [equation for equation in self._equations.values() if equation.formula.text == text]
+        if equations:
+            return "; ".join(self._definition_as_read(equation.name) for equation in equations)
+        if formula.tree.data == "call" and formula.tree.children[0] == "nearest":
+            return f"nearest({', '.join(map(chained, self.anchors(text) or ()))})"
+        return chained(self.parse(text))
+
+    def _definition_as_read(self, name: str) -> str:
+        equation = self._equations[name]
+        typer = Typer(self, equation.formula)
+        right = typer.halfspace(equation.right) or typer.read_one(equation.right, equation.rivals)
+        return f"{name}{'[n+1]' if equation.lead else ''} = {chained(right)}"
+
+    def _formula(self, text: str) -> Formula:
+        try:
+            return parse(text, self.vocabulary)
+        except NotationError as error:
+            if any(name in text for name in self._faulty - self.vocabulary.indexed):
+                raise Consequence(error.cause) from None
+            raise
+
+    # Questions about terms
 
     def reads(self, term: Term) -> frozenset[Term]:
         """All parts of the term, with definitions unrolled down to the arbitrary iterates."""
@@ -194,19 +190,6 @@ class Setting:
     def is_asymptotic(self, term: Term) -> bool:
         return any(part.op in ASYMPTOTICS or part.op == "eventually" for part in self.reads(term))
 
-    def moves(self, term: Term) -> bool:
-        """Whether the term depends on n. A limit, a series and a term at an absolute index do not."""
-        seen, pending = set(), [term]
-        while pending:
-            for part in unbound(pending.pop()):
-                if part.op in INDEXED and part.name not in seen:
-                    seen.add(part.name)
-                    definition = self.definitions.get(part.name)
-                    if definition is None or definition.is_state:
-                        return True
-                    pending.append(definition.body)
-        return False
-
     def reads_vectors(self, term: Term) -> bool:
         return any(part.kind == "vector" for part in self.reads(term))
 
@@ -218,165 +201,30 @@ class Setting:
 
     # Construction
 
-    def _fresh(self, written: str, *path: str | int) -> str:
-        name = plain_name(written)
-        if not is_name(name):
-            raise NotationError(f"'{written}' is not a name: use letters and digits, with no index", written, 0, path)
-        if name in RESERVED:
-            raise NotationError(f"'{name}' is a word of the notation and cannot be declared", written, 0, path)
-        if name in self.names():
-            cause = f"'{name}' is declared or defined twice"
-            if name in self.unknowns and path[0] not in ("scalars", "sequences", "vectors", "vector_sequences"):
-                cause = f"'{name}' is the solution, unless 'unknowns' gives it another letter"
-            raise NotationError(f"{cause}; choose another name", written, 0, path)
-        return name
+    def _declare_operators(self, operators: Mapping[str, Texts]) -> dict[str, list[Declared]]:
+        found = {}
+        for written, texts in operators.items():
+            with self._faults.at("operators", written):
+                name = self._fresh(written)
+                found[name] = read_classes(written, entries(texts, "operators", written))
+                self.operators[name] = Operator(name, tuple((declared.cls, None) for declared in found[name]))
+            if plain_name(written) not in self.names():
+                self._faulty.add(plain_name(written))
+        return found
 
-    def _declare(self, key: str, names: Sequence[str], pattern: Term) -> tuple[str, ...]:
-        found = []
-        for at, written in enumerate(names):
-            found.append(name := self._fresh(written, key, at))
-            self._terms[name] = replace(pattern, name=name)
+    def _constant(self, text: str) -> Term:
+        term = self.parse(text)
+        if any(part.op in ("n", "sequence") or part.kind == "vector" for part in self.reads(term)) or self.moves(term):
+            raise NotationError("the constant of a class cannot depend on n or on a vector")
+        return term
+
+    def _gathered(self, texts: Texts, *path: str | int) -> tuple[Term, ...]:
+        found: list[Term] = []
+        for where, text in entries(texts, *path):
+            with self._faults.at(*where):
+                conditions = self.conditions(text)
+                if path == ("solution",) and any(map(self.moves, conditions)):
+                    both = "a solution at one n, or at every n: give conditions with no n, sequence or iterate in them"
+                    raise NotationError(f"this is ambiguous, as it may mean {both}", text)
+                found += conditions
         return tuple(found)
-
-    def _split(self, texts: list[tuple[Path, str]]) -> None:
-        heads = {plain_name(text.partition("=")[0].partition("[")[0]) for _, text in texts}
-        vocabulary = Vocabulary({*self.names(), *heads}, self._operator_names, {*self.sequences, "x"})
-        for path, text in texts:
-            with placed(*path):
-                equation = read_equation(text, path, vocabulary)
-            name = equation.name
-            if name in self.sequences + self.vector_sequences:  # An equation computes it, as an adaptive step.
-                self.vector_sequences = tuple(other for other in self.vector_sequences if other != name)
-                self.sequences = tuple(other for other in self.sequences if other != name)
-                self._terms[name] = Term("defined", self._terms[name].kind, name=name)
-            else:
-                self._fresh(name, *path)
-            if equation.search:
-                self._terms[name] = Term("defined", "scalar", name=name)
-            self._equations[name] = equation
-        steps = [equation for equation in self._equations.values() if equation.path[0] == "algorithm"]
-        for state in self.unknowns.values():
-            if steps and not any(equation.name == state and equation.lead == 1 for equation in steps):
-                cause = f"the algorithm has no equation '{state}[n+1] = ...'"
-                if leads := [equation.name for equation in steps if equation.lead]:
-                    cause += f'; if the iterate is {leads[0]}, say unknowns = {{ z = "{leads[0]}" }}'
-                raise NotationError(cause, steps[-1].text, 0, steps[-1].path)
-        self._states = find_states(self._equations)
-        if "x" in self.unknowns.values() and "x" not in self.names():
-            self._terms["x"] = Term("defined", "vector", name="x")
-        for state in self._states & {*self.unknowns.values()}:
-            self._terms[state] = Term("defined", "vector", name=state)
-
-    def _check_unknowns(self) -> None:
-        states = list(self.unknowns.values())
-        for letter, state in self.unknowns.items():
-            if state != "x" and state not in self._states:
-                cause = f"'{state}' should tend to {letter}, and the algorithm has no equation '{state}[n+1] = ...'"
-                raise NotationError(cause, path=("unknowns", letter))
-            if states.count(state) > 1:
-                raise NotationError(f"'{state}' is the state of two unknowns", path=("unknowns", letter))
-
-    def _write_out_searches(self) -> None:
-        """In the condition of `t = backtrack(...)`, put the trial value for t, also inside the names that read it."""
-        for name, equation in self._equations.items():
-            if equation.search and (definition := self.definitions[name]).body.op == "backtrack":
-                first, factor, condition = definition.body.args
-                condition = self._with_trial(condition, Term("defined", "scalar", name=name, shift=definition.lead))
-                if "trial" in self.names() or any(part.op == "backtrack" for part in walk(condition)):
-                    cause = "a search's condition cannot read a search that rests on it, nor a name 'trial' be declared"
-                    raise NotationError(cause, equation.text, 0, equation.path)
-                body = replace(definition.body, args=(first, factor, condition))
-                self.definitions[name] = replace(definition, body=body)
-
-    def _with_trial(self, condition: Term, searched: Term) -> Term:
-        entered: set[Term] = set()
-
-        @cache
-        def image(part: Term) -> Term | None:
-            if part == searched:
-                return TRIAL
-            if part.op == "at" or part in entered:
-                return part
-            if (body := self.body(part)) is None:
-                return None
-            entered.add(part)
-            written = rewritten(body, image)
-            return part if written == body else written
-
-        return rewritten(condition, image)
-
-    def _define(self, name: str) -> None:
-        equation, known = self._equations[name], self._terms.get(name)
-        kinds: tuple[Kind, ...] = (known.kind,) if known else ("scalar", "vector")
-        with placed(*equation.path):
-            typer = Typer(self, equation.text)
-            if name not in self._states and not known and (half := typer.halfspace(equation.right)):
-                self._terms[name] = half
-                return
-            body = typer.read(equation.right, *kinds)
-        self.definitions[name] = Definition(name, equation.lead, body, name in self._states)
-        self._terms[name] = Term("defined", body.kind, name=name)
-
-    def _type_definitions(self) -> None:
-        """A state may be read before its equation is, so its kind is a guess: vector, and scalar if that fails."""
-        unknown = sorted(self._states - set(self._terms))
-        declared, errors = dict(self._terms), []
-        for guess in range(2 ** min(len(unknown), 6)):
-            self._terms, self.definitions = dict(declared), {}
-            for at, name in enumerate(unknown):
-                self._terms[name] = Term("defined", "scalar" if guess >> at & 1 else "vector", name=name)
-            try:
-                for name in self._equations:
-                    if name not in self.definitions:
-                        self._define(name)
-            except NotationError as error:
-                errors.append((len(self.definitions), error))
-            else:
-                return
-        raise max(errors, key=lambda found: found[0])[1]
-
-    def _classes(self, written: str, texts: Texts) -> tuple[str, list[tuple[OperatorClass, Path, str]]]:
-        name, found = plain_name(written), []
-        for path, text in entries(texts, "operators", written):
-            word, _, rest = text.partition("(")
-            cls = CLASSES.get(word.strip())
-            if cls is None:
-                cause = f"unknown operator class '{word.strip()}'" + suggestion(word.strip(), CLASSES)
-                raise NotationError(cause, text, 0, path)
-            if bool(rest) != cls.takes_constant:
-                cause = f"needs its constant, as in {cls.name}(c)" if cls.takes_constant else "takes no constant"
-                raise NotationError(f"'{cls.name}' {cause}", text, 0, path)
-            found.append((cls, path, text))
-        joint = together([cls for cls, _, _ in found])
-        found = [(cls, path, text) for cls, (_, path, text) in zip(joint, found, strict=True)]
-        if len({cls.family for cls, _, _ in found}) != 1:
-            cause = f"'{name}' needs one or more classes, all of maps, all of functions or all of sets"
-            raise NotationError(cause, written, 0, ("operators", written))
-        self.operators[name] = Operator(name, tuple((cls, None) for cls, _, _ in found))
-        return name, found
-
-    def _constants(self, name: str, found: list[tuple[OperatorClass, Path, str]]) -> Iterator[Term]:
-        """Type an operator's constants, and yield the ranges that its classes give them."""
-        classes: list[tuple[OperatorClass, Term | None]] = []
-        steepest = []
-        for cls, path, text in found:
-            constant = None
-            if cls.takes_constant:
-                at = text.index("(")
-                try:
-                    constant = self.parse(text[at:], "scalar")
-                    if parse(text[at:], self._vocabulary()).data != "group":
-                        raise NotationError("the whole constant goes inside the class's brackets")
-                except NotationError as error:
-                    raise NotationError(error.cause, text, at + error.offset, path) from None
-                if any(part.op in ("n", "sequence") or part.kind == "vector" for part in self.reads(constant)):
-                    raise NotationError("the constant of a class cannot depend on n or on a vector", text, at, path)
-                if cls.range:
-                    yield from self.conditions(cls.range.replace("c", text[at:]), *path)
-            classes.append((cls, constant))
-            if cls.steepest:
-                steepest.append(self.parse(cls.steepest.replace("c", text[text.find("(") :]), "scalar"))
-        for cls, constant in classes:  # Otherwise the classes have no operator in common.
-            if constant and cls.name.startswith("strongly"):
-                yield from (compare(constant, "<=", bound) for bound in steepest)
-        self.operators[name] = Operator(name, tuple(classes), tuple(steepest))

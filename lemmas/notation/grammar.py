@@ -1,41 +1,66 @@
-"""Tokens to an untyped syntax tree."""
+"""Text to an untyped syntax tree in the plain notation."""
 
 import re
-from functools import cache
-from itertools import accumulate
+from contextlib import suppress
+from functools import cache, lru_cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
-from lark import Lark, Token, Tree, UnexpectedToken
+from lark import Lark, Token, UnexpectedToken
 
 from lemmas.errors import NotationError
-from lemmas.notation.lexer import DECIMAL_COMMA, FORMS, OPERATOR_FORMS, Vocabulary, place, tokenize
-
-Syntax = Tree[Token]
+from lemmas.notation.advice import DECIMAL_COMMA
+from lemmas.notation.applications import Applications
+from lemmas.notation.brackets import mark_angles, mark_bars
+from lemmas.notation.calls import Calls
+from lemmas.notation.clauses import Clauses
+from lemmas.notation.lexemes import Lexeme, outermost
+from lemmas.notation.lexer import Scanner
+from lemmas.notation.symbols import ROW, WIDE
+from lemmas.notation.syntax import Syntax, parts, place
+from lemmas.notation.vocabulary import FORMS, OPERATOR_FORMS, Vocabulary
 
 MAX_DEPTH = 100
+MAX_SIZE = 50_000
 TOO_DEEP = f"the formula nests deeper than the limit of {MAX_DEPTH} operations"
 
+_BEFORE_A_ROW = ("COMMA", "SEMI", "AND", "DOT", "RPAR")
 _DIGITS_AT_COMMA = re.compile(r"\d,\d")
 
 _GRAMMAR = r"""
-?start: either
+?start: either | either (SEMI either)+ -> both
 ?either: both (OR both)*
 ?both: chain (AND chain)*
 ?chain: sum (RELATION sum)*
-      | sum IN sum -> membership
-      | sum WITHIN LPAR sum COMMA sum RPAR -> interval
+      | sum IN meet -> membership
+      | sum (WITHIN LPAR sum COMMA sum RPAR)+ -> interval
+?meet: sum (MEET sum)*
 ?sum: product ((PLUS | MINUS) product)*
 ?product: signed ((STAR | SLASH) signed | power)*
 ?signed: power | (PLUS | MINUS) signed -> sign
-?power: atom | atom CARET signed
+?power: factor | factor CARET signed
+?factor: atom | atom POSTFIX -> postfix
 ?atom: NUMBER -> number
      | NAME INDEX? -> name
      | CALL LPAR either (COMMA either)* RPAR -> call
+     | HEAD LPAR sum (COMMA sum)? RPAR -> head
      | LPAR either RPAR -> group
+     | LPAR either COLON either RPAR -> builder
      | LBAR sum RBAR -> bars
      | LANGLE sum COMMA sum RANGLE -> angles
-%declare OR AND RELATION IN WITHIN PLUS MINUS STAR SLASH CARET NUMBER NAME INDEX CALL
-%declare LPAR RPAR COMMA LBAR RBAR LANGLE RANGLE
+%declare SEMI OR AND RELATION IN WITHIN MEET PLUS MINUS STAR SLASH CARET POSTFIX NUMBER NAME INDEX CALL HEAD
+%declare LPAR RPAR COMMA COLON LBAR RBAR LANGLE RANGLE
 """
+
+
+class Formula(NamedTuple):
+    """The `tree` of a `text`. `rivals` pair its bars in other ways. It `is_plain` if it uses no form of papers."""
+
+    text: str
+    tree: Syntax
+    rivals: tuple[Syntax, ...]
+    is_latex: bool
+    is_plain: bool
 
 
 @cache
@@ -43,32 +68,70 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic")
 
 
-def parse(text: str, vocabulary: Vocabulary) -> Syntax:
-    """The syntax tree of `text`."""
-    tokens = tokenize(text, vocabulary)
-    if not tokens:
+@lru_cache(maxsize=2048)
+def parse(text: str, vocabulary: Vocabulary) -> Formula:
+    """Raises `NotationError`."""
+    scanner = Scanner(text, vocabulary)
+    if not scanner.lexemes:
         raise NotationError("the formula is empty", text)
+    usual, *others = mark_bars(mark_angles(scanner.lexemes, text, scanner.is_latex), text, scanner.is_latex)
+    tree, is_plain = _tree(usual, scanner)
+    rivals = []
+    for lexemes in others:
+        with suppress(NotationError):
+            rivals.append(_tree(lexemes, scanner)[0])
+    return Formula(text, tree, tuple(rivals), scanner.is_latex, is_plain and scanner.is_plain)
+
+
+def defined_names(text: str, index: str) -> list[str]:
+    """The names that stand alone before an `=` at the start of a formula, found with nothing declared."""
+    vocabulary = Vocabulary(index=index, is_open=True)
+    try:
+        lexemes = [lexeme for _, lexeme in outermost(Scanner(text, vocabulary, joins_letters=True).lexemes)]
+    except NotationError:  # The error is reported when the text is read.
+        head = text.partition("=")[0]
+        return defined_names(head + "=", index) if text != head + "=" else []
+    words = [Lexeme("SEMI", ";", 0), *(lexeme for lexeme in lexemes if lexeme.kind != "INDEX")]
+    return [
+        name.text
+        for before, name, sign in zip(words, words[1:], words[2:], strict=False)
+        if name.kind == "NAME" and sign.text == "=" and (before.kind in _BEFORE_A_ROW or {ROW, WIDE} & set(name.gap))
+    ]
+
+
+def _tree(written: list[Lexeme], scanner: Scanner) -> tuple[Syntax, bool]:
+    """The tree, and whether the lexemes needed no rewriting."""
+    text, vocabulary = scanner.written, scanner.vocabulary
+    lexemes = Calls(text, vocabulary).read(Clauses(text, vocabulary, scanner.is_latex).read(written))
     parser = _parser().parse_interactive()
     try:
-        for token in tokens:
-            parser.feed_token(token)
-        tree: Syntax = parser.feed_token(Token("$END", "", place(tokens[-1])))
+        for lexeme in lexemes:
+            parser.feed_token(Token(lexeme.kind, lexeme.text, lexeme.at))
+        tree: Syntax = parser.feed_token(Token("$END", "", lexemes[-1].at))
     except UnexpectedToken as error:
-        raise _explain(error.token, tokens, text) from None
-    level = [tree]
-    for _ in range(MAX_DEPTH):
-        level = [child for part in level for child in part.children if isinstance(child, Tree)]
-    if level:
-        raise NotationError(TOO_DEEP, text, place(first_token(level[0])))
+        raise _explain(error.token, lexemes, text) from None
+    _limit(tree, text, MAX_DEPTH)
     if _DIGITS_AT_COMMA.search(text):
         _refuse_decimal_commas(tree, text)
-    return tree
+    applied = Applications(text, vocabulary).value(tree)
+    is_plain = applied == tree
+    if not is_plain:
+        _limit(applied, text, MAX_DEPTH)
+    return applied, is_plain and len(lexemes) == len(written)
 
 
-def first_token(where: Syntax | Token) -> Token:
-    while isinstance(where, Tree):
-        where = where.children[0]
-    return where
+def _limit(tree: Syntax, text: str, depth: int) -> None:
+    level, size = [tree], 0
+    for _ in range(depth):
+        level = [child for part in level for child in parts(part)]
+        size += len(level)
+        if size > MAX_SIZE:
+            raise NotationError(f"written out, the formula has more parts than the limit of {MAX_SIZE}", text)
+    if level:
+        raise NotationError(TOO_DEEP, text, place(level[0]))
+    for product in tree.find_data("product"):
+        if len(parts(product)) > MAX_DEPTH:
+            raise NotationError(TOO_DEEP, text, place(product))
 
 
 def _refuse_decimal_commas(tree: Syntax, text: str) -> None:
@@ -76,26 +139,36 @@ def _refuse_decimal_commas(tree: Syntax, text: str) -> None:
     for call in tree.find_data("call"):
         commas = [place(part) for part in call.children if isinstance(part, Token) and part == ","]
         if call.children[0] in ("min", "max") and len(commas) > 1:
-            spaced = any(text[at + 1].isspace() for at in commas)
+            spaced = any(text[at + 1 : at + 2].isspace() for at in commas)
             for at in commas:
                 whole = re.search(r"[(,]\d+$", text[max(0, at - 20) : at]) and re.match(r",\d+[,)]", text[at:])
-                if _DIGITS_AT_COMMA.match(text, at - 1) and (spaced or whole):
+                is_script = re.search(r"[_^]\d$", text[max(0, at - 2) : at])
+                if _DIGITS_AT_COMMA.match(text, at - 1) and (spaced or whole) and not is_script:
                     raise NotationError(f"{DECIMAL_COMMA}, or put a space between two arguments", text, at)
 
 
-def _explain(token: Token, tokens: list[Token], text: str) -> NotationError:
+def _explain(token: Token, lexemes: list[Lexeme], text: str) -> NotationError:
     at = place(token)
     if token.type == "$END":
-        return NotationError(f"the formula ends too soon, after '{tokens[-1]}'", text, at)
+        return NotationError(f"the formula ends too soon, after '{lexemes[-1].text}'", text, at)
     if token == "," and at and _DIGITS_AT_COMMA.match(text, at - 1):
         return NotationError(DECIMAL_COMMA, text, at)
     if token == ",":
-        before = [word for word in tokens if place(word) < at]
-        depths = accumulate((word.type == "LPAR") - (word.type == "RPAR") for word in before[::-1])
+        before = [lexeme for lexeme in lexemes if lexeme.at < at]
+        depths = accumulate((lexeme.kind == "LPAR") - (lexeme.kind == "RPAR") for lexeme in before[::-1])
         head = next((name for name, depth in zip(before[-2::-1], depths, strict=False) if depth == 1), None)
-        if head in OPERATOR_FORMS:
-            return NotationError(f"'{head}' starts with the bare name of an operator, as in {FORMS}", text, at)
-        if head and head.type == "NAME":
-            return NotationError(f"'{head}' takes no list of arguments; the built-in forms are {FORMS}", text, at)
-        return NotationError("a comma is not expected here; join two conditions with 'and'", text, at)
-    return NotationError(f"'{token}' is not expected here", text, at)
+        if head and head.text in OPERATOR_FORMS:
+            return NotationError(f"'{head.text}' starts with the bare name of an operator, as in {FORMS}", text, at)
+        if head and head.kind == "NAME":
+            return NotationError(f"'{head.text}' takes no list of arguments; the built-in forms are {FORMS}", text, at)
+        advice = "join two conditions with 'and', and write an inner product as <u, v>"
+        return NotationError(f"a comma is not expected here; {advice}", text, at)
+    advice = {
+        "∀": "; a range of n stands after the whole formula",
+        "∩": "; write the sets out after 'in', as in z in Fix(S) ∩ Fix(T)",
+        "*": "; a starred name is written x^*",
+        "=": "; to say that a point lies in a set, write 'in'" if any(x.kind == "IN" for x in lexemes) else "",
+    }.get(str(token), "")
+    if not advice and any(a.kind == "STAR" and b.at == at for a, b in pairwise(lexemes)):
+        advice = "; a starred name is written x^*"
+    return NotationError(f"'{token}' is not expected here{advice}", text, at)

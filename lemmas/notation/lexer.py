@@ -1,237 +1,379 @@
-"""Text to tokens. Settles what the grammar cannot: pasted symbols, and which bars and angles are brackets."""
+"""Text, plain or LaTeX, to lexemes. The declared names settle where one name ends and the next begins."""
 
 import re
 import unicodedata
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
-from itertools import pairwise
-
-from lark import Token
+from contextlib import suppress
+from functools import lru_cache
+from typing import NoReturn
 
 from lemmas.errors import NotationError
-from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS
+from lemmas.notation.advice import SIGN_ADVICE, WORD_ADVICE
+from lemmas.notation.latex import from_latex, is_latex
+from lemmas.notation.lexemes import Lexeme
+from lemmas.notation.names import split
+from lemmas.notation.scripts import (
+    Script,
+    compact,
+    decoration,
+    first_of,
+    index_advice,
+    index_of,
+    script_at,
+    subscript_at,
+)
+from lemmas.notation.symbols import (
+    CLOSES,
+    COLUMN,
+    END_WORD,
+    GREEK_LETTER,
+    MID,
+    NARROW,
+    OPENS,
+    ROW,
+    WIDE,
+    WORD,
+    plain_signs,
+    spelt,
+)
+from lemmas.notation.terms import ASYMPTOTICS
+from lemmas.notation.vocabulary import CALLS, OPERATOR_FORMS, RESERVED, SHAPES, SUBSCRIPTED, WORDS, Vocabulary
+
+__all__ = ["CALLS", "OPERATOR_FORMS", "RESERVED", "Scanner", "is_name", "plain_name"]
 
 MAX_LENGTH = 20_000
-MAX_NESTING = 40
+MAX_SCRIPTS = 20
 
-CALLS = frozenset({*FUNCTIONS, *ASYMPTOTICS, "min", "max", "abs", "norm", "inner", "if", "even", "odd"})
-OPERATOR_FORMS = frozenset({"J", "prox", "P", "grad", "adj", "N", "subdiff"})
-FORMS = "J(A, r, u), prox(f, r, u), P(C, u), grad(g, u), adj(T, u), N(C, u) and subdiff(f, u)"
-# A file may declare these for its own use.
-WORDS = frozenset(
-    {"ln", "log2", "log10", "ceil", "tanh", "factorial", "eventually", "halfspace", "subgrad", "backtrack"}
-)
-RESERVED = CALLS | {"n", "pi", "oo", "in", "and", "or"}
-
-DASHES = "−–—‐‑‒"
-INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\u2061\u2062\ufeff"
-LATEX = "LaTeX is not read: write theta or θ, a/b, <= and |u|, with no backslash"
-DECIMAL_COMMA = "a decimal comma: write decimals with a point, as in 0.5"
-
-_SAME = {
-    **dict.fromkeys(DASHES, "-"), **dict.fromkeys("·⋅×∗•∙", "*"), **dict.fromkeys("≤⩽≦", "<="),
-    **dict.fromkeys("≥⩾≧", ">="), **dict.fromkeys("‖∥", "‖"), **dict.fromkeys("⟨〈\u2329", "⟨"),
-    **dict.fromkeys("⟩〉\u232a", "⟩"), **dict.fromkeys(INVISIBLE, ""),
-    "≠": "!=", "∉": " not in ", "∈": " in ", "∊": " in ", "∞": " oo ", "∣": "|", "⁄": "/", "∕": "/", "÷": "/",
-    "½": "(1/2)", "¼": "(1/4)", "¾": "(3/4)", "⅓": "(1/3)", "√": " sqrt ", "∑": " sum ",
-}  # fmt: skip
-_ADVICE = {
-    "→": "write a limit as lim(a) = 0", "->": "write a limit as lim(a) = 0", "∇": "write a gradient as grad(g, u)",
-    "∂": "write a subdifferential as subdiff(f, u)", ":=": "write a definition with a plain =", "=<": "write <=",
-    "=>": "write >=", "?": "the file may have been saved in an encoding that lacks a symbol; save it as UTF-8",
-    "_": "only a name takes a subscript; a norm needs none",
-}  # fmt: skip
-_SIGNS = {
-    "+": "PLUS", "-": "MINUS", "*": "STAR", "/": "SLASH", "^": "CARET", "**": "CARET", ",": "COMMA",
+_KINDS = {
+    "+": "PLUS", "-": "MINUS", "*": "STAR", "/": "SLASH", "^": "CARET", "**": "CARET", ",": "COMMA", ";": "SEMI",
     "(": "LPAR", ")": "RPAR", "{": "LPAR", "}": "RPAR", "[": "LPAR", "]": "RPAR", "⟨": "LANGLE", "⟩": "RANGLE",
-    "|": "BAR", "‖": "BAR", "in": "IN", "and": "AND", "or": "OR",
-    **dict.fromkeys(("=", "==", "!=", "<", "<=", ">", ">="), "RELATION"),
+    "in": "IN", "⊂": "IN", "and": "AND", "or": "OR", ":": "COLON", ".": "DOT", "∩": "MEET", "∪": "MEET",
+    "∀": "FORALL", "…": "DOTS", "!": "POSTFIX", "|": "BAR", "‖": "BAR", MID: "BAR",
+    **dict.fromkeys(("=", "!=", "<", "<=", ">", ">=", "≥", "→"), "RELATION"),
 }  # fmt: skip
-_LETTER = "[A-Za-z]"
-_GREEK = "[Α-Ωα-ω]"
-_TAIL = r"(?:_(?!n(?![a-z0-9]))[A-Za-z0-9]+)*"
-_NAME = re.compile(rf"(?:{_LETTER}[A-Za-z0-9]*|{_GREEK}[0-9]*){_TAIL}'*")
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_OFFSET = r"\s*n\s*(?:([+-])\s*([0-9]{1,9})\s*)?"
-_INDEX = re.compile(rf"\[{_OFFSET}\]|_\{{{_OFFSET}\}}|_\({_OFFSET}\)|_n")
-_FIXED = re.compile(r"\[\s*(-?)\s*([0-9]{1,10})\s*\]")
-_NOT_IN = re.compile(r"not\s+in\b")
-_LIMIT = re.compile(r"lim\s+(inf|sup)\b")
-_FOREIGN = re.compile("|".join(map(re.escape, _ADVICE)))
-_SIGN = re.compile(r"\*\*|[<>=!]=|[-+*/^,(){}\[\]⟨⟩|‖<>=]")
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """The names that a text may use: all of them, those of operators, and those that take an index."""
-
-    names: Container[str] = ()
-    operators: Container[str] = ()
-    indexed: Container[str] = ()
-
-
-def plain_name(name: str) -> str:
-    """The name with its Greek letter spelt out: `θ` is `theta`."""
-    return re.sub(_GREEK, _spell, unicodedata.normalize("NFKC", name).strip())
+_SAME = {"==": "=", ":=": "=", "=:": "=", "->": "→", "...": "…"}
+_SIGN = re.compile(rf"\*\*|\.\.\.|->|:\s*=|=:|[<>=!]=|[{OPENS}{CLOSES}][|‖]|[-+*/^,;(){{}}\[\]⟨⟩|‖{MID}<>=≥→⊂∩∪∀…:.!]")
+_GAP = re.compile(rf"[\s{NARROW}{WIDE}{ROW}{COLUMN}]*")
+_NUMBER = re.compile(r"([0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:([eE])([+-]?[0-9]+))?")
+_STEM = re.compile(rf"{WORD}(\w+){END_WORD}|([A-Za-z][A-Za-z0-9]*)|({GREEK_LETTER}[0-9]*)")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_(?!n(?![a-z0-9]))[A-Za-z0-9]+)*'*")
+_BRACKET = re.compile(r"\[([^\[\]]{1,40})\]")
+_FOREIGN = re.compile("|".join(map(re.escape, SIGN_ADVICE)))
 
 
 def is_name(name: str) -> bool:
     return _NAME.fullmatch(name) is not None
 
 
-def _spell(letter: re.Match[str]) -> str:
-    words = unicodedata.name(letter[0], "GREEK UNKNOWN").split()
-    word = words[-1].lower().replace("lamda", "lambda")
-    return word.capitalize() if "CAPITAL" in words else word
+@lru_cache(maxsize=4096)
+def plain_name(name: str) -> str:
+    """The name in plain letters: `θ` and `\\theta` are `theta`, `x^*` is `xstar`, and `\\bar{x}` is `xbar`."""
+    if re.search(r"[\\^{*]|[^\x00-\x7f]", name):
+        with suppress(NotationError):
+            scanner = Scanner(re.sub(r"(?<=\w)\*", "^*", name), Vocabulary(is_open=True), joins_letters=True)
+            if [lexeme.kind for lexeme in scanner.lexemes] == ["NAME"]:
+                return scanner.lexemes[0].text
+    return spelt(unicodedata.normalize("NFKC", name).strip())
 
 
-def _script(char: str) -> str:
-    return {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(char).partition(" ")[0], "")
+class Scanner:
+    """The `lexemes` of a text. It `is_plain` if it uses none of the forms that papers print.
 
+    With `joins_letters` a run of letters is always one name, as on the left of a definition.
+    """
 
-def _plain(text: str) -> tuple[str, list[int]]:
-    """The text in plain signs, with the origin of each of its characters."""
-    if text.isascii():
-        return text, list(range(len(text) + 1))
-    out, origin = [], []
-    for at, char in enumerate(text):
-        piece = "".join(_SAME.get(c, c) for c in (char if char in _SAME else unicodedata.normalize("NFKC", char)))
-        if piece.startswith("(1/") and text[:at][-1:].isdigit():
-            raise NotationError("a mixed number is ambiguous: write it as a decimal or a quotient", text, at)
-        if script := _script(char):
-            opens = at == 0 or _script(text[at - 1]) != script
-            closes = at + 1 == len(text) or _script(text[at + 1]) != script
-            if not (opens and closes) or script == "^":
-                piece = (script + "{") * opens + piece + "}" * closes
+    def __init__(self, written: str, vocabulary: Vocabulary, joins_letters: bool = False) -> None:
+        if len(written) > MAX_LENGTH:
+            raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", written, MAX_LENGTH)
+        self.written, self.vocabulary, self.is_latex = written, vocabulary, is_latex(written)
+        text = from_latex(plain_signs(written)) if self.is_latex else plain_signs(written)
+        self.is_plain = written.isascii() and not self.is_latex
+        self.lexemes: list[Lexeme] = []
+        self._signs, self._origin, self._joins_letters = text.signs, text.origin, joins_letters
+        self._has_scripts = bool(re.search(rf"[_^]\{{|_{vocabulary.index}", text.signs))
+        self._gap, self._depth = "", 0
+        self._scan(0, len(text.signs))
+
+    def _fail(self, cause: str, at: int) -> NoReturn:
+        raise NotationError(cause, self.written, self._origin[at])
+
+    def _emit(self, kind: str, text: str, at: int) -> None:
+        self.lexemes.append(Lexeme(kind, text, self._origin[at], self._gap))
+        self._gap = ""
+
+    def _scan(self, at: int, stop: int) -> None:
+        signs = self._signs[:stop]
+        while True:
+            gap = _GAP.match(signs, at)
+            self._gap, at = (gap[0], gap.end()) if gap else ("", at)
+            if at >= stop:
+                return
+            if found := _NUMBER.match(signs, at):
+                at = self._number(found)
+            elif found := _STEM.match(signs, at):
+                at = self._letters(found, signs)
+            elif signs[at] in "∇∂":
+                at = self._derivative(at, signs)
+            elif signs[at] in "_^" and (end := self._after_bracket(at, signs)):
+                at = end
+            elif (found := _FOREIGN.match(signs, at)) and not (found[0] == "=<" and "," in signs[at:]):  # a=<u, v>
+                self._fail(f"'{found[0]}' has no meaning here: {SIGN_ADVICE[found[0]]}", at)
+            elif found := _SIGN.match(signs, at):
+                sign = _SAME.get(found[0].replace(" ", ""), found[0])
+                self._emit(_KINDS.get(sign, "BAR" if sign[-1] in "|‖" else "COLON"), sign, at)
+                at = found.end()
             else:
-                piece = script + piece
-        out.append(piece)
-        origin += [at] * len(piece)
-    return "".join(out), [*origin, len(text)]
+                self._fail(f"the character {self.written[self._origin[at]]!r} has no meaning here", at)
 
+    def _inside(self, *scripts: Script) -> None:
+        """Emit scripts as the arguments of a form."""
+        self._depth += 1
+        if self._depth > MAX_SCRIPTS:
+            self._fail(f"scripts nest deeper than the limit of {MAX_SCRIPTS}", scripts[0].start)
+        for place, script in enumerate(scripts):
+            self._emit(*(("COMMA", ",") if place else ("LPAR", "(")), script.start)
+            self._scan(script.start, script.stop)
+        self._emit("RPAR", ")", scripts[-1].end - 1)
+        self._depth -= 1
 
-def _scan(text: str, indexed: Container[str]) -> Iterator[Token]:
-    plain, origin = _plain(text)
-    at = 0
-    while at < len(plain):
-        start = origin[at]
-        if plain[at].isspace():
-            at += 1
-        elif found := _NUMBER.match(plain, at):
-            yield Token("NUMBER", found[0], start)
-            at = found.end()
-        elif found := _LIMIT.match(plain, at):
-            yield Token("NAME", "lim" + found[1], start)
-            at = found.end()
-        elif found := _NOT_IN.match(plain, at):
-            yield Token("IN", "not in", start)
-            at = found.end()
-        elif found := _NAME.match(plain, at):
-            name, at = plain_name(found[0]), found.end()
-            yield Token(_SIGNS.get(name, "NAME"), name, start)
-            if index := _INDEX.match(plain, at):
-                yield Token("INDEX", "".join(part for part in index.groups() if part) or "0", origin[at])
-                at = index.end()
-            elif index := _FIXED.match(plain, at):
-                yield Token("INDEX", "@" + "".join(index.groups()), origin[at])
-                at = index.end()
-            elif plain.startswith("_", at) or (plain.startswith("[", at) and name in indexed):
-                raise NotationError(
-                    f"an index is n plus or minus a whole number, or a number: {name}[n+1]", text, origin[at]
-                )
-        elif (found := _FOREIGN.match(plain, at)) and not (found[0] == "=<" and "," in plain[at:]):  # a=<u, v>
-            raise NotationError(f"'{found[0]}' has no meaning here: {_ADVICE[found[0]]}", text, start)
-        elif found := _SIGN.match(plain, at):
-            yield Token(_SIGNS[found[0]], found[0].replace("==", "="), start)
-            at = found.end()
-        elif plain[at] == "\\" or plain[at] == "$":
-            raise NotationError(LATEX, text, start)
-        else:
-            raise NotationError(f"the character {text[start]!r} has no meaning here", text, start)
+    def _number(self, found: re.Match[str]) -> int:
+        mantissa, letter, exponent = found.groups()
+        names = self.vocabulary.names
+        if letter and (letter + exponent in names or self._is_sum(mantissa, letter, exponent)):
+            written = f"{mantissa}*{letter}{exponent} or {mantissa}*10^({exponent})"
+            self._fail(f"{found[0]} is ambiguous: write {written}", found.start())
+        self._emit("NUMBER", found[0], found.start())
+        return found.end()
 
+    def _is_sum(self, mantissa: str, letter: str, exponent: str) -> bool:
+        """Whether `2e-3` may be 2*e - 3. Nobody writes the factor 1."""
+        is_scalar = letter in self.vocabulary.names - self.vocabulary.vectors - self.vocabulary.operators
+        return is_scalar and exponent[0] in "+-" and mantissa != "1"
 
-def _mark_angles(tokens: list[Token], text: str) -> list[Token]:
-    """`<` and `>` are brackets where exactly one comma stands between them. Brackets match, but for an interval's."""
-    stack: list[Token] = []
-    marked: list[Token] = []
-    depth = 0
-    after_in = {place(b): a for a, b in pairwise(tokens) if a.type == "IN" and b in ("(", "[")}
-    for token in tokens:
-        marked.append(token)
-        if token.type in ("LPAR", "COMMA") or token in ("<", "⟨"):
-            stack.append(token)
-            depth += token.type == "LPAR"
-            if depth > MAX_NESTING:
-                raise NotationError(f"brackets nest deeper than the limit of {MAX_NESTING}", text, place(token))
-        elif token == "⟩" and stack[-2:] == ["⟨", ","]:
-            del stack[-2:]
-        elif token in (">", ">=") and stack[-2:] == ["<", ","]:
-            stack[-2].type, marked[-1] = "LANGLE", Token("RANGLE", ">", place(token))
-            marked += [Token("RELATION", "=", place(token) + 1)] * (token == ">=")
-            del stack[-2:]
-        elif token.type == "RPAR":
-            inside = []
-            while stack and stack[-1].type != "LPAR":
-                inside.append(stack.pop())
-            if stack and "," in inside and "<" not in inside and place(stack[-1]) in after_in and token != "}":
-                after_in[place(stack.pop())].type = "WITHIN"
-            elif not stack or stack.pop() + token not in ("()", "[]", "{}"):
-                raise NotationError(f"this '{token}' closes no bracket of its kind", text, place(token))
-            depth -= 1
-    for token in stack:
-        if token.type == "LPAR":
-            raise NotationError(f"this '{token}' is never closed", text, place(token))
-    return marked
+    def _letters(self, found: re.Match[str], signs: str) -> int:
+        at, end = found.span()
+        stems = [spelt(found[1] or found[2] or found[3])]
+        if found[2] and not self._joins_letters:
+            try:
+                stems = split(found[2], signs[end : end + 1], self.vocabulary, self.is_latex, self._has_scripts)
+            except NotationError as error:
+                self._fail(error.cause, at)
+        for stem in stems[:-1]:
+            self.is_plain = False
+            self._word(stem, at)
+            at += len(stem)
+        stem = stems[-1]
+        if stem in WORD_ADVICE and stem not in self.vocabulary.stems and (found[1] or not self.vocabulary.is_open):
+            self._fail(f"'{stem}' is not read: {WORD_ADVICE[stem]}", at)
+        if stem in ASYMPTOTICS:
+            return self._limit(stem, at, end, signs)
+        if stem in ("min", "max") and signs.startswith("_", end):
+            self._fail(f"a {stem} over a set is not read: {WORD_ADVICE['argmin']}", at)
+        if stem == "log" and (base := re.match(r"_\{?(2|10)(?!\d)\}?", signs[end:])):
+            stem, end = stem + base[1], end + base.end()
+        if stem in _KINDS or stem in CALLS:
+            self._word(stem, at)
+            return end
+        return self._name(self._shape(stem), at, end, signs)
 
+    def _shape(self, stem: str) -> str:
+        """`\\varphi` is `phi`, unless the file or the formula has both."""
+        letter = SHAPES.get(stem, stem)
+        is_own = stem in self.vocabulary.stems or letter not in self.vocabulary.stems
+        return stem if is_own or f"{WORD}{letter}{END_WORD}" in self._signs else letter
 
-def _mark_bars(tokens: list[Token], text: str) -> list[Token]:
-    """Pair the bars. A bar after an operand closes if the rest can then be read, and opens otherwise."""
-    ends = ("NAME", "NUMBER", "INDEX", "RPAR", "RANGLE")
-    marked: list[Token] = []
-    # A choice: where to go on, what is open there, how much of `marked` it keeps, and the bar that it adds.
-    pending: list[tuple[int, tuple[str, ...], int, list[Token]]] = [(0, (), 0, [])]
-    budget = 4 * len(tokens) + 10_000
-    while pending and budget > 0:
-        at, stack, kept, added = pending.pop()
-        marked[kept:] = added
-        while at < len(tokens) and (kind := tokens[at].type) != "BAR":
-            if kind in ("RPAR", "RANGLE", "COMMA", "RELATION", "IN", "WITHIN") and stack[-1:] not in ((), ("(",)):
-                break
-            stack = (*stack, "(") if kind in ("LPAR", "LANGLE") else stack[:-1] if kind in ends[3:] else stack
-            marked.append(tokens[at])
-            at += 1
-        budget -= len(marked) - kept
-        if at == len(tokens) and not set(stack) - {"("}:
-            return marked
-        if at == len(tokens) or tokens[at].type != "BAR":
-            continue
-        bar = tokens[at]
-        doubled = bar == "|" and tokens[at + 1 : at + 2] == ["|"] and place(tokens[at + 1]) == place(bar) + 1
-        shapes = [str(bar), "||"] if doubled else [str(bar)]
-        if len(stack) - stack.count("(") < MAX_NESTING:
-            pending += [(at + len(s), (*stack, s), len(marked), [Token("LBAR", s, place(bar))]) for s in shapes]
-        if stack and stack[-1] in shapes and marked[-1].type in (*ends, "RBAR"):
-            pending.append((at + len(stack[-1]), stack[:-1], len(marked), [Token("RBAR", stack[-1], place(bar))]))
-    last = [token for token in tokens if token.type == "BAR"][-1]
-    too_deep = f", or nest deeper than the limit of {MAX_NESTING}" * ("|" * MAX_NESTING in text)
-    raise NotationError(f"the norm bars do not pair up{too_deep}; norm(u) is always clear", text, place(last))
+    def _word(self, name: str, at: int) -> None:
+        if name == "n" and self.is_latex and self.vocabulary.index != "n":
+            self._fail(f"the index of this file is {self.vocabulary.index}, and n cannot name anything else", at)
+        self._emit(_KINDS.get(name, "NAME"), "n" if name == self.vocabulary.index else name, at)
 
+    def _scripts(self, stem: str, end: int, signs: str) -> tuple[Script | None, Script | None, str, int]:
+        """The subscript, the superscript and the primes from `end` on, and where they end."""
+        below = above = None
+        primes = ""
+        while True:
+            sign = signs[end : end + 1]
+            if sign == "'":
+                primes, end = primes + sign, end + 1
+            elif sign == "_" and not below:
+                below = subscript_at(signs, end + 1, stem, self.vocabulary, self.is_latex)
+                if below is None:
+                    self._fail(f"an index is n plus or minus a whole number, as in {stem}[n+1]", end)
+                end = below.end
+            elif sign == "^" and not above and (script := script_at(signs, end + 1)):
+                if script.text and not script.text.strip("'"):
+                    primes += script.text
+                else:
+                    above = script
+                end = script.end
+                if self._is_exponent(script, stem, signs):  # In plain text, a^b_n is a^(b_n).
+                    return below, above, primes, end
+            else:
+                return below, above, primes, end
 
-def place(token: Token) -> int:
-    return token.start_pos or 0
+    def _is_exponent(self, script: Script, stem: str, signs: str) -> bool:
+        is_letter = script.text.isalpha() and not script.is_bracketed
+        return is_letter and not self.is_latex and stem not in SUBSCRIPTED
 
+    def _name(self, stem: str, at: int, end: int, signs: str) -> int:
+        """A name with its scripts. Returns where the scan goes on."""
+        vocabulary = self.vocabulary
+        below, above, primes, after = self._scripts(stem, end, signs)
+        if below and stem in SUBSCRIPTED and self._is_form(stem, below):
+            return self._form(stem, at, below, above, after)
+        marks = [mark for script in (below, above) if script and (mark := decoration(script.text))]
+        tail, index = self._subscript(stem, "".join(marks), below, signs)
+        bare = stem + tail + primes
+        if above and self._is_adjoint(bare, f"{stem}star{tail}", above):
+            for kind, text in (("HEAD", "adj"), ("LPAR", "("), ("NAME", bare), ("RPAR", ")")):
+                self._emit(kind, text, at)
+            return after
+        name = stem + "".join(marks) + tail + primes
+        if marks or index or (below and below.is_bracketed):
+            self.is_plain = False
+        if above and decoration(above.text):
+            above = None
+        if above and not index and (raised := self._raised_index(name, above, signs)):
+            index, above = raised, None
+        if above and name == "e" and not index and self._is_euler():
+            self._emit("NAME", "exp", at)
+            self._inside(above)
+            return after
+        self._word(name, at)
+        if index:
+            self._emit("INDEX", index, end)
+        elif not above and (found := _BRACKET.match(signs, after)) and name not in WORDS - vocabulary.names:
+            position = index_of(compact(found[1]), vocabulary)
+            if position:
+                self._emit("INDEX", position, after)
+                return found.end()
+        if above and above.end == after:
+            return above.start - (2 if above.is_bracketed else 1)
+        if above:
+            self._emit("CARET", "^", above.start - 1)
+            self._inside(above)
+        return after
 
-def tokenize(text: str, vocabulary: Vocabulary) -> list[Token]:
-    """The tokens of `text`. A name before `(` is a call if it is an operator or built in, else a factor."""
-    if len(text) > MAX_LENGTH:
-        raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", text, MAX_LENGTH)
-    tokens = _mark_bars(_mark_angles(list(_scan(text, vocabulary.indexed)), text), text)
-    for at, token in enumerate(tokens):
-        if token.type == "NAME" and tokens[at + 1 : at + 2] == ["("]:
-            form = token in OPERATOR_FORMS and tokens[at + 3 : at + 4] == [","] and tokens[at + 2].type == "NAME"
-            form = form or (token in ("P", "N") and tokens[at + 2] == "halfspace")
-            form = form or (token == "P" and tokens[at + 4 : at + 5] == [","] and tokens[at + 3].type == "INDEX")
-            is_word = token in WORDS and token not in vocabulary.names
-            if form or is_word or token in CALLS or token in vocabulary.operators:
-                token.type = "CALL"
-    return tokens
+    def _is_adjoint(self, name: str, starred: str, above: Script) -> bool:
+        is_marked = above.text in ("*", "T", "⊤")
+        return is_marked and name in self.vocabulary.operators and starred not in self.vocabulary.names
+
+    def _is_euler(self) -> bool:
+        return "e" not in self.vocabulary.names and (self.is_latex or not self.vocabulary.is_open)
+
+    def _subscript(self, stem: str, marks: str, below: Script | None, signs: str) -> tuple[str, str]:
+        """What a subscript adds to the name, and the index in it."""
+        vocabulary = self.vocabulary
+        if below is None or decoration(below.text):
+            return "", ""
+        if f"{stem}{marks}_{below.text}" in vocabulary.undecorated:
+            return f"_{below.text}", ""
+        if vocabulary.index != "n" and self.is_latex and re.match(r"n\b", below.text):
+            self._word("n", below.start)
+        tail, index = "", ""
+        for part in below.text.split(","):
+            found = index_of(part, vocabulary)
+            is_term = found is not None and (
+                found[0] != "@" or (stem + marks in vocabulary.indexed and part == below.text)
+            )
+            if found and is_term and not index:
+                index = "_" + found
+            elif re.fullmatch("[A-Za-z0-9]+(?:_[A-Za-z0-9]+)*", part) and not re.fullmatch(r"\d+n|n_.*", part):
+                tail += "_" + part
+            else:
+                advice = index_advice(part, vocabulary)
+                self._fail(f"an index is n plus or minus a whole number, as in {stem}[n+1]{advice}", below.start)
+        return tail, index
+
+    def _raised_index(self, name: str, above: Script, signs: str) -> str:
+        """The index that a superscript is if the name turns out to be a vector."""
+        text = above.text[1:-1] if re.fullmatch(r"\(.*\)", above.text) else above.text
+        index = index_of(text, self.vocabulary)
+        run = _STEM.match(signs, above.start)
+        is_longer = not above.is_bracketed and run is not None and run[0] != text and run[0] in self.vocabulary.stems
+        if not index or is_longer or signs[above.end : above.end + 1] in ("^", "!"):
+            return ""
+        is_indexed = name in self.vocabulary.indexed or (self._joins_letters and index[0] != "@")
+        return "^" + index if is_indexed and (index[0] != "@" or abs(int(text)) <= 1) else ""
+
+    def _is_form(self, stem: str, below: Script) -> bool:
+        is_own = f"{stem}_{below.text}" in self.vocabulary.undecorated or stem in self.vocabulary.indexed
+        return not is_own and index_of(below.text, self.vocabulary) is None
+
+    def _form(self, stem: str, at: int, below: Script, above: Script | None, after: int) -> int:
+        self._emit("HEAD", SUBSCRIPTED[stem], at)
+        if above and SUBSCRIPTED[stem] in ("J", "prox"):
+            self._inside(below, above)
+            return after
+        self._inside(below)
+        if above:
+            self._emit("CARET", "^", above.start - 1)
+            self._inside(above)
+        return after
+
+    def _derivative(self, at: int, signs: str) -> int:
+        """`∇f` and `∂f`. What follows the sign is the argument of the form, which brackets may hold."""
+        self._emit("HEAD", "grad" if signs[at] == "∇" else "subdiff", at)
+        start = at + 1 + len(signs[at + 1 :]) - len(signs[at + 1 :].lstrip())
+        if signs.startswith("(", start):
+            return start
+        found = _STEM.match(signs, start)
+        if found is None:
+            self._fail("the name of a function is needed here, as in grad(g, u) or subdiff(f, u)", at)
+        end = found.end()
+        if (
+            found[2]
+            and found[2] not in self.vocabulary.stems
+            and (self.is_latex or found[2][0] in self.vocabulary.names)
+        ):
+            end = start + 1
+        elif signs.startswith("_", end):
+            below = subscript_at(signs, end + 1, compact(found[0]), self.vocabulary, self.is_latex)
+            end = below.end if below else end
+        self._inside(Script("", start, end, end))
+        return end
+
+    def _limit(self, word: str, at: int, end: int, signs: str) -> int:
+        """`lim`, `sum` and their kin. As papers print them they reach over the product that follows."""
+        joined = re.compile(rf"[\s{NARROW}]*{WORD}?(inf|sup)(?![A-Za-z0-9]){END_WORD}?")
+        if word == "lim" and (found := joined.match(signs, end)):
+            word, end = word + found[1], found.end()
+        below, above, _, after = (
+            self._scripts(word, end, signs) if signs[end : end + 1] in "_^" else (None, None, "", end)
+        )
+        if word == "lim" and below and (found := joined.match(signs, after)) and signs[found.end() :][:1] != "_":
+            word, after = word + found[1], found.end()
+        if not (below or above or self.is_latex):
+            self._emit("NAME", word, at)
+            return end
+        index = self.vocabulary.index
+        first = first_of(below.text, self.vocabulary) if below else self.vocabulary.start
+        if word.startswith("lim") and below and re.fullmatch(rf"{index}(?:→|->)\+?oo", below.text):
+            first = self.vocabulary.start
+        if above and not re.fullmatch(r"\+?oo", above.text):
+            self._fail("a finite sum is not read: write it out, or carry it in 'algorithm', as in s[n+1] = s + a", at)
+        if first is None:
+            advice = index_advice(below.text, self.vocabulary) if below else ""
+            self._fail(f"'{word}' is read only over the index {index}, as in {word}(a){advice}", at)
+        self._emit("LIMIT", f"{word} {first}", at)
+        return after
+
+    def _after_bracket(self, at: int, signs: str) -> int:
+        """Where the scripts of a closing bracket end, if they have a meaning there, and otherwise 0."""
+        closer = self.lexemes[-1] if self.lexemes else None
+        script = script_at(signs, at + 1)
+        if closer is None or script is None or (closer.kind not in ("RPAR", "BAR", "RANGLE") and closer.text != ">"):
+            return 0
+        if closer.kind == "RPAR" and script.text == "+" and (script.is_bracketed or self.is_latex or signs[at] == "_"):
+            self._emit("POSTFIX", "+", at)
+        elif signs[at] == "^":
+            return 0
+        elif closer.kind != "RPAR":  # The norm of the space, and no other.
+            is_space = re.fullmatch(r"2|H(?:_?\{?\d\}?)?", script.text) and script.text not in self.vocabulary.operators
+            return script.end if is_space else 0
+        elif first_of(script.text, self.vocabulary) is None:
+            return 0
+        elif first_of(script.text, self.vocabulary) != self.vocabulary.start:
+            self._fail(f"sequences begin at {self.vocabulary.start} here: change 'start', or leave this range out", at)
+        elif signs.startswith("^", script.end) and (above := script_at(signs, script.end + 1)):
+            return above.end if re.fullmatch(r"\+?oo", above.text) else 0
+        return script.end

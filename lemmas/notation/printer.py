@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from lemmas.notation.terms import RELATIONS, Term, number
@@ -53,6 +54,14 @@ def write(term: Term) -> str:
     return _Printer(write, exact=True).text(term)
 
 
+def chained(term: Term) -> str:
+    """`show`, with `a < b and b < c` as `a < b < c`."""
+    is_chain = term.op == "and" and all(link.op in RELATIONS for link in term.args)
+    if not is_chain or any(left.args[1] != right.args[0] for left, right in pairwise(term.args)):
+        return show(term)
+    return show(term.args[0]) + "".join(f" {link.op} {show(link.args[1])}" for link in term.args[1:])
+
+
 class _Printer(NamedTuple):
     """Prints one node, and its parts with `inner`."""
 
@@ -95,9 +104,10 @@ class _Printer(NamedTuple):
                 return indexed(term.name, term.shift)
             case "at":
                 return f"{args[0].name}[{term.shift}]"
+            case "halfspace":
+                return f"halfspace({', '.join(map(inner, args[:2] if args[2] == number(0) else args))})"
             case "project":
-                bound = args[:2] if args[2] == number(0) else args[:3]
-                return f"P(halfspace({', '.join(map(inner, bound))}), {inner(args[3])})"
+                return f"P({inner(Term('halfspace', 'set', args[:3]))}, {inner(args[3])})"
             case "add":
                 return self.total(args)
             case "neg":

@@ -26,7 +26,7 @@ SAME = [
     ("|u||v|", "norm(u)*norm(v)", "norm(u)"),
     ("||u||||v||", "norm(u)*norm(v)", "abs(norm(u))*norm(v)"),
     ("||u| - |v||", "abs(norm(u) - norm(v))", "norm(u) - norm(v)"),
-    ("|t|u|v|", "abs(t)*u*norm(v)", "norm(t*norm(u)*v)"),
+    ("|t| u |v|", "abs(t)*u*norm(v)", "norm(t*norm(u)*v)"),
     ("⟨u, v⟩ ≤ ‖u‖·‖v‖", "inner(u, v) <= norm(u)*norm(v)", "inner(u, v) < norm(u)*norm(v)"),
     ("<u,v>>=0", "inner(u, v) >= 0", "inner(u, v) > 0"),
     ("<u,v>=0", "inner(u, v) = 0", "inner(u, v) >= 0"),

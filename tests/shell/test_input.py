@@ -40,7 +40,7 @@ MISTAKES = {
     "key under [[claims]]": ('id = "true"', 'id = "true"\n»vectors = ["w"]', "'vectors' is a top-level key"),
     "LaTeX that TOML refuses": ("t > 0", "t »\\geq 0", "LaTeX"),
     "LaTeX that TOML takes for a tab": ("0 < theta", "0 < »\\theta", "LaTeX"),
-    "LaTeX in a literal string": ('"t > 0"', "'»\\alpha > 0'", "LaTeX"),
+    "a macro of the paper": ('"t > 0"', "'t > »\\eps'", "unknown command"),
     "misspelt name": ("0 < theta", "0 < »thta", "did you mean 'theta'?"),
     "misspelt name on a later line": ('"|u - v|^2 <= |u|^2 + |v|^2"', '"""\n|u|^2\n  <= |»vv|"""', "name 'vv'"),
     "misspelt name after an escape": ("t > 0", "\\u03b8 > »tt", "name 'tt'"),

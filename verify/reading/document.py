@@ -4,16 +4,22 @@ import re
 import tomllib
 from bisect import bisect_right
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
-from lemmas.notation.lexer import DASHES, DECIMAL_COMMA, INVISIBLE, LATEX
+from lemmas.notation.advice import DECIMAL_COMMA
+from lemmas.notation.symbols import DASHES, INVISIBLE
+from verify.reading.errors import InputError
 from verify.reading.places import TOKEN, Places
-from verify.results import InputError, Source
 
 MAX_NESTING = 20
+SINGLE_QUOTES = (
+    r"""between double quotes TOML reads a backslash as an escape: put LaTeX between single ones, '\theta'"""
+)
 
 _SPACES = re.compile(r"[^\S \t\n]")
 _PLAIN = str.maketrans({**dict.fromkeys(DASHES, "-"), **dict.fromkeys(INVISIBLE, " ")})
+# Letters of Windows-1252 as they come of reading another script in it.
+_GARBLED = re.compile("[¡-¬®-±´-¶¸-ÿ]{4}|[¡¦][¡-ÿ]")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 
@@ -21,10 +27,17 @@ class Numeral(str):
     """A TOML float as it was written, so that `0.1` stays exact and the id `3.10` keeps its zero."""
 
 
+class File(Protocol):
+    @property
+    def file(self) -> str: ...
+    @property
+    def text(self) -> str: ...
+
+
 class Document:
     """A file's TOML `data`, and the `places` of its entries. Bad TOML raises `InputError`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: File) -> None:
         self.file, self._text = source.file, source.text
         self._starts = [0, *(found.end() for found in re.finditer("\n", source.text))]
         # Both mendings keep the length, and so every position.
@@ -45,7 +58,10 @@ class Document:
     def error(self, cause: str, offset: int) -> InputError:
         line = self.line(offset)
         start = self._starts[line - 1]
-        return InputError(cause, self.file, line, offset - start + 1, self._text[start:].partition("\n")[0])
+        excerpt = self._text[start:].partition("\n")[0]
+        if _GARBLED.search(excerpt):
+            cause = "this line seems to be in an encoding that is not read, such as GBK or EUC: save the file as UTF-8"
+        return InputError(cause, self.file, line, offset - start + 1, excerpt)
 
     def _limit_nesting(self, text: str) -> None:
         depth = dots = 0
@@ -70,7 +86,7 @@ class Document:
         if after.startswith("```"):
             return self.error("this is the fence of a Markdown block: remove it, and the one at the end", offset)
         if re.match("Unescaped|Invalid hex", message) and "\\" in before:
-            return self.error(f"{LATEX}. In a note or title, double the backslash", start + before.rindex("\\"))
+            return self.error(SINGLE_QUOTES, start + before.rindex("\\"))
         if comma := re.search(r"= *[-+]?\d+(,)\d", text[start : offset + 3]):
             return self.error(DECIMAL_COMMA, start + comma.start(1))
         if after.startswith(tuple("“”„‘’«»")):
@@ -82,6 +98,10 @@ class Document:
         if re.match("Cannot (overwrite|declare|mutate|redefine)|Duplicate", message):
             cause = "a key or table is given twice; each entry needs its own [[claims]], [[rules]] or [[theorems]]"
             return self.error(cause, offset if "inline" in message else start)
+        if re.match(r"[^'\"]*'.*[\w}]'$", before) and not after.startswith((",", "]", "}")):
+            return self.error(
+                "a prime ends a text in single quotes: write ^\\prime, or use three quotes, '''", offset - 1
+            )
         hint = '; a formula goes between quotes, "like this"' if "=" in before else ""
         return self.error(f"not valid TOML: {message[0].lower()}{message[1:]}{hint}", offset)
 

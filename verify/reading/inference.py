@@ -5,23 +5,22 @@ from typing import Literal
 
 from lark import Token, Tree
 
-from lemmas.notation.grammar import Syntax
-from lemmas.notation.lexer import OPERATOR_FORMS, RESERVED
+from lemmas.notation.syntax import Syntax, parts
+from lemmas.notation.vocabulary import OPERATOR_FORMS, RESERVED
 
 Sort = Literal["scalar", "vector"]
+
+_FORMS = OPERATOR_FORMS | {"subgrad"}
+_HALFSPACE: tuple[Sort, ...] = ("vector", "vector", "scalar")
 
 # Where the use leaves a choice, as in |t*u|, custom settles it.
 _VECTOR_LETTERS = "uvwxyzpq"
 
 
-def _parts(tree: Syntax) -> list[Syntax]:
-    return [child for child in tree.children if isinstance(child, Tree)]
-
-
 def _factors(product: Syntax) -> tuple[list[Syntax], list[Syntax]]:
     """The factors of a product, and its divisors."""
     divisors = [b for a, b in zip(product.children, product.children[1:], strict=False) if a == "/"]
-    factors = [part for part in _parts(product) if not any(part is divisor for divisor in divisors)]
+    factors = [part for part in parts(product) if not any(part is divisor for divisor in divisors)]
     return factors, [divisor for divisor in divisors if isinstance(divisor, Tree)]
 
 
@@ -63,21 +62,23 @@ class Inference:
 
     def _sort(self, tree: Syntax) -> Sort | None:
         """The sort of an expression, as far as it is known."""
-        first, parts = tree.children[0], _parts(tree)
+        first, inside = tree.children[0], parts(tree)
         match tree.data:
             case "name":
                 return self.sorts.get(str(first))
             case "number":
                 return None if first == "0" else "scalar"
-            case "call" if first in self._operators or first in OPERATOR_FORMS:
+            case "call" if first in self._operators or first in _FORMS:
                 return "scalar" if first in self._functions else "vector"
             case "product":
                 sorts = {self._sort(factor) for factor in _factors(tree)[0]}
                 return "vector" if "vector" in sorts else None if None in sorts else "scalar"
             case "group" | "sign" | "sum":
-                return self._common(parts)
+                return self._common(inside)
+            case "call" if first == "halfspace":
+                return "vector"
             case "call" if first == "if":
-                return self._common(parts[1:])
+                return self._common(inside[1:])
         return "scalar"
 
     def _common(self, trees: list[Syntax]) -> Sort | None:
@@ -92,28 +93,32 @@ class Inference:
             self._impose(part, wanted)
 
     def _demands(self, tree: Syntax, sort: Sort | None) -> list[tuple[Syntax, Sort | None]]:
-        parts = _parts(tree)
+        inside = parts(tree)
         form = str(tree.children[0] if tree.data == "call" else tree.data)
-        if tree.data == "call" and (form in self._operators or form in OPERATOR_FORMS):
-            return [(part, "vector" if part is parts[-1] else "scalar") for part in parts]
+        if tree.data == "call" and (form in self._operators or form in _FORMS):
+            return [(part, "vector" if part is inside[-1] else "scalar") for part in inside]
         match form:
+            case "halfspace":
+                return list(zip(inside, _HALFSPACE, strict=False))
+            case "backtrack" | "eventually":
+                return [(part, None if part is inside[-1] else "scalar") for part in inside]
             case "product":
                 return self._product_demands(tree, sort)
             case "if":
-                return [(parts[0], None), *((part, sort or self._common(parts[1:])) for part in parts[1:])]
+                return [(inside[0], None), *((part, sort or self._common(inside[1:])) for part in inside[1:])]
             case "bars" | "norm":
-                if self._sort(parts[0]) is None:
-                    self._normed.append(parts[0])
+                if self._sort(inside[0]) is None:
+                    self._normed.append(inside[0])
                 sort = None
             case "angles" | "inner" | "membership":
                 sort = "vector"
             case "chain":
-                sort = self._common(parts) if set(tree.children[1::2]) <= {"=", "!="} else "scalar"
+                sort = self._common(inside) if set(tree.children[1::2]) <= {"=", "!=", "→"} else "scalar"
             case "group" | "sign" | "sum" | "both" | "either":
-                sort = sort or (None if form in ("both", "either") else self._common(parts))
+                sort = sort or (None if form in ("both", "either") else self._common(inside))
             case _:
                 sort = "scalar"
-        return [(part, sort) for part in parts]
+        return [(part, sort) for part in inside]
 
     def _product_demands(self, tree: Syntax, sort: Sort | None) -> list[tuple[Syntax, Sort | None]]:
         """At most one factor is a vector."""

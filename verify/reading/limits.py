@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from lemmas.errors import NotationError, Path
+from lemmas.errors import NotationError
 from lemmas.meaning.setting import Setting, listed
+from lemmas.notation.arithmetic import MAX_SHIFT
+from lemmas.notation.printer import show
 from lemmas.notation.terms import INDEXED, Term, walk
-from lemmas.notation.typed import MAX_SHIFT
 from verify.model import Audit
 
 MAX_NAMES = 1000
@@ -34,10 +35,23 @@ class Reach:
         self._setting = setting
         self._spans: dict[str, tuple[int, int]] = {}
 
-    def limit(self, terms: Iterable[Term], path: Path) -> None:
+    def limit(self, terms: Iterable[Term]) -> None:
+        """Raises `NotationError`."""
         if any(abs(end) > MAX_SHIFT for term in terms for end in self._span(term)):
             cause = f"with its definitions written out, this is past the limit of {MAX_SHIFT} unrolled steps"
-            raise NotationError(cause, path=path)
+            raise NotationError(cause)
+
+    def limit_step(self) -> None:
+        """A step may read a first iterate such as `x[1]`, but no later one, which it would itself have to give."""
+        setting = self._setting
+        bodies = [definition.body for definition in setting.definitions.values() if definition.is_state]
+        self.limit(bodies)
+        for part in (part for body in bodies for part in setting.reads(body) if part.op == "at"):
+            states = [
+                p for p in setting.reads(part) if p.name in setting.definitions and setting.definitions[p.name].is_state
+            ]
+            if any(part.shift + state.shift > setting.start for state in states):
+                raise NotationError(f"a step reads {show(part)}, which is later than the first iterates")
 
     def _span(self, term: Term) -> tuple[int, int]:
         ends = [part.shift + end for part in walk(term) if part.op in INDEXED for end in self._named(part.name)]

@@ -2,43 +2,48 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from lemmas.errors import NotationError
-from lemmas.meaning.classes import CLASSES
 from lemmas.meaning.setting import Texts, listed
-from lemmas.notation.grammar import Syntax, parse
-from lemmas.notation.lexer import RESERVED, Vocabulary, place, plain_name
+from lemmas.notation.grammar import defined_names, parse
+from lemmas.notation.lexer import plain_name
+from lemmas.notation.syntax import Syntax, bare_name, parts
 from lemmas.notation.terms import ASYMPTOTICS
-from verify.reading.audits import read_audit
+from lemmas.notation.vocabulary import RESERVED, Vocabulary
+from verify.reading.audits import Source, read
+from verify.reading.errors import InputError
 from verify.reading.inference import Inference, Sort, name_tokens
-from verify.results import InputError, Source
+from verify.reading.undeclared import (
+    implied_operators,
+    open_vocabulary,
+    read_all,
+    refuse_dot_product,
+    refuse_unknown_words,
+)
 
 STATEMENT, RULE = "<statement>", "<rule>"
-
-# The class that a built-in form implies for an operator that is not declared.
-_IMPLIED = {
-    "J": "maximal_monotone",
-    "prox": "convex",
-    "subdiff": "convex",
-    "subgrad": "convex",
-    "P": "convex_set",
-    "N": "convex_set",
-}
 
 
 def _names(texts: Texts) -> list[str]:
     return [plain_name(name) for text in listed(texts) for name in re.split(r"[,\s]+", text.strip()) if name]
 
 
-def _parse(text: str, operators: Iterable[str] = ()) -> Syntax:
+def _used(trees: Iterable[Syntax]) -> list[str]:
+    return list(dict.fromkeys(str(name) for tree in trees for name in name_tokens(tree) if name not in RESERVED))
+
+
+@contextmanager
+def _as_input() -> Iterator[None]:
     try:
-        return parse(text, Vocabulary(operators=set(operators)))
+        yield
     except NotationError as error:
-        raise InputError(error.cause, column=error.offset + 1, excerpt=text) from None
+        raise InputError(error.cause, column=error.offset + 1, excerpt=error.text) from None
 
 
+@_as_input()
 def statement_source(
     statement: str,
     *,
@@ -58,85 +63,62 @@ def statement_source(
     texts = [*definitions, *listed(solution), *listed(assume), statement]
     declared = {"scalars": _names(scalars), "sequences": _names(sequences), "vectors": _names(vectors)}
     sorts: dict[str, Sort] = {n: "vector" if key == "vectors" else "scalar" for key in declared for n in declared[key]}
-    for text in texts:
-        classes = {**_implied_operators(_parse(text, classes)), **classes}
-    trees = [_parse(text, classes) for text in texts]
-    constants = [_parse(c[c.index("(") :]) for own in classes.values() for c in own if "(" in c]
-    defined = {str(name) for tree in trees[: len(definitions)] for name in name_tokens(tree)[:1]}
-    for text, tree in zip(texts, trees, strict=True):
-        _refuse_undeclared_call(text, tree, {*sorts, *defined, *(n for c in constants for n in name_tokens(c))})
+    defined = {name for text in definitions for name in defined_names(text, "n")}
+    for formula in read_all(texts, definitions, open_vocabulary(sorts, classes, declared["sequences"], start)):
+        classes = {name: own for name, own in implied_operators(formula.tree).items() if name not in defined} | classes
+    vocabulary = open_vocabulary(sorts, classes, declared["sequences"], start)
+    formulas = read_all(texts, definitions, vocabulary)
+    trees = [formula.tree for formula in formulas]
+    constants = [parse(c[c.index("(") :], vocabulary).tree for own in classes.values() for c in own if "(" in c]
+    fixed = _used(constants)
+    refuse_unknown_words(formulas, {*sorts, *defined, *classes, *fixed})
 
     varying = _varying(trees)
     given = {*sorts, *defined, *classes, *RESERVED, *(["z"] if solution else [])}
-    sorts |= {str(name): "scalar" for tree in constants for name in name_tokens(tree) if name not in given}
+    sorts |= {name: "scalar" for name in fixed if name not in given}
     if solution:
         sorts["z"] = "vector"
     if "x" in varying and "x" not in given:
         sorts["x"] = "vector"
         given.add("x")
-    functions = [name for name, own in classes.items() if any(_family(text) == "function" for text in own)]
-    inference = Inference(sorts, classes, functions)
+    inference = Inference(sorts, classes, vocabulary.functions)
     inference.settle(trees)
-    for text, tree in zip(texts, trees, strict=True):
-        _refuse_dot_product(text, tree, inference.sorts, given)
-    fixed = {name for tree in constants for name in name_tokens(tree)}
-    for name in dict.fromkeys(str(name) for tree in [*constants, *trees] for name in name_tokens(tree)):
-        if name not in given:
-            key = "sequences" if name in varying and name not in fixed else "scalars"
-            declared["vectors" if inference.sorts[name] == "vector" else key].append(name)
+    for formula in formulas:
+        refuse_dot_product(formula, inference.sorts, given)
+    indexed = _indexed(trees)
+    declared["vector_sequences"] = []
+    for name in _used([*constants, *trees]):
+        if name not in given and inference.sorts[name] == "vector":
+            declared["vector_sequences" if name in indexed else "vectors"].append(name)
+        elif name not in given:
+            declared["sequences" if name in varying and name not in fixed else "scalars"].append(name)
 
-    parts = [f"{key} {', '.join(names)}" for key, names in declared.items() if names]
-    parts += [f"{name} is {' and '.join(own)}" for name, own in classes.items()]
+    title = [f"{key.replace('_', ' ')} {', '.join(names)}" for key, names in declared.items() if names]
+    title += [f"{name} is {' and '.join(own)}" for name, own in classes.items()]
     setting = {**declared, "solution": listed(solution), "algorithm": listed(algorithm), "let": listed(let)}
     claim = {"id": "statement", "assume": listed(assume), "says": statement}
-    head = {"title": "; ".join(parts), "start": start, **setting}
+    head = {"title": "; ".join(title), "start": start, **setting}
     return _source(STATEMENT, {"": head, "[operators]": classes, "[[claims]]": claim})
 
 
-def _family(text: str) -> str:
-    cls = CLASSES.get(text.partition("(")[0].strip())
-    return cls.family if cls else ""
+def _indexed(trees: Iterable[Syntax]) -> set[str]:
+    return {str(part.children[0]) for tree in trees for part in tree.find_data("name") if not bare_name(part)}
 
 
-def _implied_operators(tree: Syntax) -> dict[str, list[str]]:
-    """`J(A, r, u)` makes A maximal monotone, `prox(f, r, u)` f convex, and `P(C, u)` C a convex set."""
-    calls = [call for call in tree.find_data("call") if call.children[0] in _IMPLIED and len(call.children) > 4]
-    calls = [call for call in calls if getattr(call.children[2], "data", "") == "name"]
-    return {str(name_tokens(call)[0]): [_IMPLIED[str(call.children[0])]] for call in calls}
-
-
-def _refuse_undeclared_call(text: str, tree: Syntax, declared: set[str]) -> None:
-    """`T(u)` would be read as a scalar times u, and give a verdict on another statement."""
-    for name in name_tokens(tree):
-        is_customary = re.fullmatch(r"([A-Z]|[fgh])[0-9]*(_\w+)?", name) and name not in declared
-        if is_customary and re.match(r"\w+\(", text[place(name) :]):
-            cause = f"'{name}' needs a class, as in --operator {name}=nonexpansive; for a product, write {name}*(...)"
-            raise InputError(cause, column=place(name) + 1, excerpt=text)
-
-
-def _refuse_dot_product(text: str, tree: Syntax, sorts: Mapping[str, Sort], declared: set[str]) -> None:
-    """In `|u*v|`, one of two customary vectors would be read as a scalar, and give a verdict on another statement."""
-    for product in tree.find_data("product"):
-        factors = [part for part in product.children if not isinstance(part, str) and part.data == "name"]
-        names = [name for part in factors for name in name_tokens(part) if re.fullmatch("[uvwxyz][0-9]*", name)]
-        if "/" not in product.children and any(sorts.get(name) == "vector" for name in names):
-            for name in names:
-                if name not in declared and sorts.get(name) == "scalar":
-                    cause = f"two vectors seem to be multiplied: write <u, v>, or declare --scalars {name}"
-                    raise InputError(cause, column=place(name) + 1, excerpt=text)
-
-
-def _varying(trees: Iterable[Syntax]) -> set[str]:
+def _varying(trees: list[Syntax]) -> set[str]:
     """The names that bear an index, and where none in a `lim`, `sum` or the like does, all of those."""
-    trees = list(trees)
-    found = {str(part.children[0]) for tree in trees for part in tree.find_data("name") if len(part.children) > 1}
-    for call in (call for tree in trees for call in tree.find_data("call") if call.children[0] in ASYMPTOTICS):
+    found = _indexed(trees)
+    binders = (*ASYMPTOTICS, "eventually")
+    arrows = [parts(chain)[-2] for tree in trees for chain in tree.find_data("chain") if chain.children[-2] == "→"]
+    for call in arrows + [call for tree in trees for call in tree.find_data("call") if call.children[0] in binders]:
         names = {str(name) for name in name_tokens(call)}
-        if "n" not in names and not any(len(part.children) > 1 for part in call.find_data("name")):
+        is_alone = call.children[0] != "eventually" or not names & found
+        if "n" not in names and not _indexed([call]) and is_alone:
             found |= names
     return found
 
 
+@_as_input()
 def rule_source(
     formulas: Texts | Mapping[str, object], conditions: Texts, assume: Texts = (), start: int = 1
 ) -> Source:
@@ -144,51 +126,56 @@ def rule_source(
     texts = listed(conditions)
     if not texts:
         raise InputError('give one or more conditions, such as "sum(a) = oo"')
-    trees = [_parse(text) for text in texts]
-    used = dict.fromkeys(str(name) for tree in trees for name in name_tokens(tree) if name not in RESERVED)
-    written = formulas if isinstance(formulas, Mapping) else _formulas(listed(formulas), used)
-    rule = {plain_name(name): str(formula) for name, formula in written.items()}
-    inside = [_parse(text) for text in [*rule.values(), *listed(assume)]]
-    free = dict.fromkeys(str(name) for tree in inside for name in name_tokens(tree) if name not in RESERVED)
-    indexed = {
-        str(part.children[0]) for tree in [*trees, *inside] for part in tree.find_data("name") if part.children[1:]
-    }
-    indexed |= {key.partition("[")[0] for key in rule if "[" in key}
-    given = dict.fromkeys(key.partition("[")[0] for key in rule)
-    for name in used:
+    vocabulary = Vocabulary(start=start, is_open=True)
+    written = formulas if isinstance(formulas, Mapping) else _formulas(listed(formulas), texts, vocabulary)
+    rule = {str(key): str(formula) for key, formula in written.items()}
+    named = [name for key in rule for name in defined_names(f"{key} =", "n")]
+    vocabulary = open_vocabulary(named, {}, ["x"], start)
+    read_texts = read_all([*rule, *rule.values(), *listed(assume), *texts], [], vocabulary)
+    trees = [formula.tree for formula in read_texts]
+    keys, inside = trees[: len(rule)], trees[len(rule) : -len(texts)]
+    given, free = _used(keys), _used(inside)
+    refuse_unknown_words(read_texts, given)
+    for name in _used(trees[-len(texts) :]):
         if name not in given and name not in free and name != "x":
             cause = f"'{name}' has no formula: give one, as in --set \"{name} = 1/2\", or limit it with --assume"
             raise InputError(cause)
+    indexed = _indexed(trees)
     names = [*given, *(name for name in free if name not in given and (name != "x" or name not in indexed))]
     varying = {"n", *indexed}
     for _ in rule:
-        varying |= {name for name, tree in zip(rule, inside, strict=False) if varying & set(name_tokens(tree))}
+        for key, tree in zip(keys, inside, strict=False):
+            varying |= set(_used([key])) if varying & set(name_tokens(tree)) else set()
     head = {
+        "title": ", ".join(f"{plain_name(key)} = {formula}" for key, formula in rule.items()),
         "start": start,
         "scalars": [name for name in names if name not in varying],
         "sequences": [name for name in names if name in varying],
     }
     labels = {" ".join(text.split()): text for text in texts}
     entry = {"id": "rule", "assume": listed(assume)}
-    title = ", ".join(f"{name} = {formula}" for name, formula in rule.items())
-    return _source(RULE, {"": {"title": title, **head}, "[assume]": labels, "[[rules]]": entry, "[rules.set]": rule})
+    return _source(RULE, {"": head, "[assume]": labels, "[[rules]]": entry, "[rules.set]": rule})
 
 
 def assignment(text: str) -> tuple[str, str] | None:
-    """The sides of `name = formula` or `name[n] = formula`."""
+    """The sides of `name = formula`. The name may have an index; an index n is left out."""
+    script = r"\[[^][]*\]|[_^]\{[^{}]*\}|[ₙ₊₋]"
     found = re.fullmatch(
-        r"\s*([\w']+?(?:\[\s*(?:n\s*\+\s*\d+|-?\d+)\s*\])?)(?:\[n\]|_n|_\{n\}|ₙ)?\s*=(?!=)\s*(.*)", text, re.DOTALL
+        rf"\s*((?:[\w'\\]|(?<![_^])\{{\w*\}}|{script})+?)(?:\[n\]|_n|_\{{n\}}|ₙ)?\s*:?=(?!=)\s*(.*)",
+        text[:20_000],
+        re.DOTALL,
     )
-    return (found[1], found[2]) if found else None
+    return (found[1], text[found.start(2) :]) if found else None
 
 
-def _formulas(texts: list[str], used: Iterable[str]) -> dict[str, str]:
+def _formulas(texts: list[str], conditions: list[str], vocabulary: Vocabulary) -> dict[str, str]:
     found: dict[str, str] = {}
     for text in sorted(texts, key=lambda text: assignment(text) is None):
         if sides := assignment(text):
             name, formula = plain_name(sides[0]), sides[1]
         else:
-            taken = {*found, *name_tokens(_parse(text)), "x"}
+            taken = {*found, *name_tokens(parse(text, vocabulary).tree), "x"}
+            used = _used(condition.tree for condition in read_all(conditions, [], vocabulary))
             names = [name for name in used if name not in taken]
             if len(names) != 1:
                 raise InputError(f'say which name the formula sets, as in "{[*names, "a"][0]} = {text}"')
@@ -204,10 +191,10 @@ def _source(file: str, tables: Mapping[str, Mapping[str, Any]]) -> Source:
     lines = []
     for header, table in tables.items():
         pairs = [f"{_key(key)} = {_value(value)}" for key, value in table.items() if value != []]
-        lines += ["", header] * bool(header and pairs) + pairs
+        lines += ["", header, *pairs] if header and pairs else pairs
     source = Source(file=file, text="\n".join(lines).encode(errors="replace").decode() + "\n")
     try:
-        read_audit(source)
+        read(source)
     except InputError as error:  # The user never saw this file, so its line numbers would say nothing.
         raise InputError(error.cause, column=error.column, excerpt=error.excerpt) from None
     return source

@@ -7,11 +7,13 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
-from lemmas.errors import NotationError, Path, suggestion
-from lemmas.notation.lexer import plain_name
+from lemmas.errors import Faults, NotationError, Path, suggestion
 from verify.model import FORMAT, Audit
 from verify.reading.document import Numeral
 
+_ENTRIES = ("claims", "rules", "theorems", "coverage")
+_SETTING_ONLY = set(Audit.__struct_fields__) - {"assume", "note"}
+_STAND_INS = {"says": "0 = 0", "status": "checked"}
 _SYNONYMS = {
     "statement": "says", "claim": "says", "name": "id", "label": "id", "assumptions": "assume", "limit": "converges_to",
     "parameters": "scalars", "constants": "scalars", "definitions": "let", "description": "note", "lemmas": "claims",
@@ -19,22 +21,28 @@ _SYNONYMS = {
 
 
 def to_audit(data: dict[str, Any]) -> Audit:
-    """Raises `NotationError`, with the path of the key at fault."""
+    """Raises `NotationError`, with the path of the first key at fault."""
+    audit = fitted(data, faults := Faults())
+    if audit is None or faults.found:
+        raise faults.found[0]
+    return audit
+
+
+def fitted(data: dict[str, Any], faults: Faults) -> Audit | None:
+    """The audit, without the keys of entries that are at fault. None if the setting's own keys are."""
     version = data.get("format", FORMAT)
     if isinstance(version, int) and version != FORMAT:
         advice = ": upgrade fejer" if version > FORMAT else ""
         cause = f"the file has format {version}, and this version reads format {FORMAT}{advice}"
-        raise NotationError(cause, path=("format",))
+        faults.found.append(NotationError(cause, path=("format",)))
+        return None
     _spread_expectations(data)
-    audit = _fit(data, _audit_type(), ())
-    for at, rule in enumerate(audit.get("rules", [])):
-        written = rule.get("set", {})
-        rule["set"] = {
-            plain_name(name).replace(" ", "").removesuffix("[n]"): formula for name, formula in written.items()
-        }
-        if len(rule["set"]) < len(written):
-            raise NotationError("a name is set twice, in two spellings", path=("rules", at, "set"))
-    return msgspec.convert(audit, Audit)
+    audit = _fit(data, _audit_type(), (), faults)
+    is_local = (
+        len(error.path) > 1 and isinstance(error.path[1], int) and error.path[0] in _ENTRIES for error in faults.found
+    )
+    is_moved = any(len(error.path) == 3 and error.path[2] in _SETTING_ONLY for error in faults.found)
+    return msgspec.convert(audit, Audit) if all(is_local) and not is_moved and set(data) == set(audit) else None
 
 
 def misplaced(path: Path) -> NotationError:
@@ -56,7 +64,7 @@ def _spread_expectations(data: dict[str, Any]) -> None:
                 rule["expect"] = dict.fromkeys(labels, rule["expect"])
 
 
-def _fit(value: Any, wanted: inspect.Type, path: Path) -> Any:
+def _fit(value: Any, wanted: inspect.Type, path: Path, faults: Faults) -> Any:
     """The value in the shape that is wanted."""
     is_text = isinstance(value, str | int) and not isinstance(value, bool)
     match wanted:
@@ -64,13 +72,13 @@ def _fit(value: Any, wanted: inspect.Type, path: Path) -> Any:
             alike = [choice for choice in choices if isinstance(choice, inspect.ListType) == isinstance(value, list)]
             if value == [] and "expect" in path:
                 raise NotationError("'expect' lists no verdict", path=path)
-            return _fit(value, (alike or choices)[0], path)
+            return _fit(value, (alike or choices)[0], path, faults)
         case inspect.StructType(fields=fields) if isinstance(value, dict):
-            return _fit_table(value, {field.name: field for field in fields}, path)
+            return _fit_table(value, {field.name: field for field in fields}, path, faults)
         case inspect.DictType(value_type=item) if isinstance(value, dict):
-            return {key: _fit(part, item, (*path, key)) for key, part in value.items()}
+            return {key: _fit(part, item, (*path, key), faults) for key, part in value.items()}
         case inspect.ListType(item_type=item) if isinstance(value, list):
-            return [_fit(part, item, (*path, at)) for at, part in enumerate(value)]
+            return [_fit(part, item, (*path, at), faults) for at, part in enumerate(value)]
         case inspect.ListType(item_type=inspect.StrType()) | inspect.StrType() if is_text:
             return str(value) if isinstance(wanted, inspect.StrType) else [str(value)]
         case inspect.IntType() if type(value) is int:
@@ -81,10 +89,10 @@ def _fit(value: Any, wanted: inspect.Type, path: Path) -> Any:
                 raise NotationError(cause, value, 0, path)
             return value
         case inspect.AnyType() if isinstance(value, dict):
-            return _fit(value, inspect.DictType(wanted, wanted), path)
+            return _fit(value, inspect.DictType(wanted, wanted), path, faults)
         case inspect.AnyType():
             if isinstance(value, list):
-                return _fit(value, inspect.ListType(wanted), path)
+                return _fit(value, inspect.ListType(wanted), path, faults)
             return value if isinstance(value, int) else str(value)
     if len(path) > 1 and path[-1] in Audit.__struct_fields__ and path[0] in ("operators", "assume"):
         raise misplaced(path)
@@ -96,19 +104,30 @@ def _fit(value: Any, wanted: inspect.Type, path: Path) -> Any:
     raise NotationError(f"{subject} must be {_spoken(wanted, key)}, not {_described(value)}", path=path)
 
 
-def _fit_table(table: dict[str, Any], fields: Mapping[str, inspect.Field], path: Path) -> dict[str, Any]:
-    for key in table:
-        if key in fields:
-            continue
-        if path and key in Audit.__struct_fields__:
-            raise misplaced((*path, key))
-        meant = _SYNONYMS[key] if _SYNONYMS.get(key) in fields else key
-        hint = suggestion(meant, fields) or f"; the keys here are {', '.join(sorted(fields))}"
-        raise NotationError(f"unknown key '{key}'{hint}", path=(*path, key))
+def _fit_table(
+    table: dict[str, Any], fields: Mapping[str, inspect.Field], path: Path, faults: Faults
+) -> dict[str, Any]:
+    """What is missing or wrong gets a stand-in, so that the rest of the file can still be judged."""
+    found = {}
+    for key, value in table.items():
+        with faults.at(*path, key):
+            if key not in fields:
+                raise _unknown_key(key, fields, path)
+            found[key] = _fit(value, fields[key].type, (*path, key), faults)
     for name, field in fields.items():
-        if field.required and name not in table:
-            raise NotationError(f"this entry of [[{path[0]}]] has no '{name}'", path=path)
-    return {key: _fit(value, fields[key].type, (*path, key)) for key, value in table.items()}
+        if field.required and name not in found:
+            if len(found) == len(table):
+                faults.found.append(NotationError(f"this entry of [[{path[0]}]] has no '{name}'", path=path))
+            found[name] = _STAND_INS.get(name, str(path))
+    return found
+
+
+def _unknown_key(key: str, fields: Mapping[str, inspect.Field], path: Path) -> NotationError:
+    if path and key in Audit.__struct_fields__:
+        return misplaced((*path, key))
+    meant = _SYNONYMS[key] if _SYNONYMS.get(key) in fields else key
+    hint = suggestion(meant, fields) or f"; the keys here are {', '.join(sorted(fields))}"
+    return NotationError(f"unknown key '{key}'{hint}")
 
 
 def _spoken(wanted: inspect.Type, key: str) -> str:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from lemmas.errors import suggestion
-from verify.results import InputError, Source
+from verify.reading.audits import Source
+from verify.reading.errors import InputError
 
 MAX_BYTES = 2_000_000
 PAPERS = Path(__file__).parent.parent / "papers"
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY = re.compile("[\udc80-\udcff]")
+_JAPANESE = re.compile("[\u0391-\u03c9\u2010-\u22ff\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}")
 _OTHER_TOOLS = frozenset({"pyproject.toml", "ruff.toml", "pytest.toml", "Cargo.toml", "Project.toml", "Manifest.toml"})
 
 
@@ -77,14 +79,24 @@ def _load(path: Path, file: str, paper: str = "") -> Source | InputError:
 
 
 def decode(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    """The text of a file in UTF-8, UTF-16, UTF-32, Shift-JIS or Windows-1252, with plain line ends."""
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
     with suppress(UnicodeDecodeError):
         text = _text(data).lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" not in text:
             return re.sub("\r\r?\n|\r", "\n", text)
-    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252: save the audit file as UTF-8")
+    raise InputError("this is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252: save the audit file as UTF-8")
+
+
+def _is_shift_jis(data: bytes) -> bool:
+    """An accented letter and the next can pass for one kanji, but not for two, nor for kana, Greek or a sign."""
+    try:
+        text = data.decode("cp932")
+    except UnicodeDecodeError:
+        return False
+    is_narrow_kana = len(re.findall("[\uff61-\uff9f]", text)) > len(re.findall("[\u3041-\u30ff\u4e00-\u9fff]", text))
+    return bool(_JAPANESE.search(text)) and not is_narrow_kana
 
 
 def _text(data: bytes) -> str:
@@ -97,6 +109,8 @@ def _text(data: bytes) -> str:
     text = data.decode(errors="surrogateescape")
     strays = len(_STRAY.findall(text))
     if 2 * strays > len(text) - len(text.encode("ascii", "ignore")) and not data.startswith(codecs.BOM_UTF8):
-        return data.decode("cp1252")
+        return data.decode("cp932" if _is_shift_jis(data) else "cp1252")
+    if strays and not data.startswith(codecs.BOM_UTF8) and not _JAPANESE.search(text) and _is_shift_jis(data):
+        return data.decode("cp932")
     # UTF-8, into which an older editor may have put a few bytes of its own.
     return _STRAY.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252"), text)
