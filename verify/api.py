@@ -73,8 +73,9 @@ def _command(name: str, paths: Sequence[PathLike], **options: Sequence[object]) 
 
 def _raise_if_unread(report: Report) -> None:
     if report.errors and not report.results:
-        first = report.errors[0]
-        raise InputError(first.cause, first.file, first.line, first.column, first.excerpt)
+        first, *rest = report.errors
+        others = tuple(InputError(p.cause, p.file, p.line, p.column, p.excerpt) for p in rest)
+        raise InputError(first.cause, first.file, first.line, first.column, first.excerpt, others)
 
 
 def prove(

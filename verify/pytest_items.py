@@ -78,7 +78,7 @@ class AuditFile(pytest.File):
     def collect(self) -> Iterator["AuditItem"]:
         planned, problems = plan(find_sources(self.path))
         if problems:
-            raise self.CollectError("\n".join(error_lines(problems[0])))
+            raise self.CollectError("\n".join(line for problem in problems for line in error_lines(problem)))
         if not planned:
             raise self.CollectError(f"{self.path}: error: this audit file has nothing to check")
         for source, check in planned:

@@ -53,3 +53,11 @@ def test_the_plugin_says_why_an_item_failed(inner_pytest, small):
 def test_the_plugin_places_an_error_in_a_file(inner_pytest, small):
     status, out = inner_pytest("--fejer", small("0.5", "0,5"))
     assert status != 0 and "small.toml:24:19: error: a decimal comma" in out and "Traceback" not in out
+
+
+def test_every_error_of_a_file_is_reported(inner_pytest, small):
+    bad = small("t > 0", "t > s", "0.5", "0,5")
+    with pytest.raises(verify.InputError) as caught:
+        verify.audit(bad)
+    assert [error.line for error in (caught.value, *caught.value.others)] == [14, 24]
+    assert inner_pytest("--fejer", bad)[1].count(": error: ") >= 2

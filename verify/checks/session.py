@@ -39,6 +39,7 @@ def plan(found: Iterable[Source | InputError], only: Sequence[str] = ()) -> tupl
     for id in only:
         if id not in known and not errors:
             raise InputError(f"no claim, rule or theorem has the id '{id}'" + suggestion(id, known))
+    errors = [error for first in errors for error in (first, *first.others)]
     problems = [Problem(file=e.file, line=e.line, column=e.column, cause=e.cause, excerpt=e.excerpt) for e in errors]
     return planned, problems
 
