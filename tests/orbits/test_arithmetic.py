@@ -9,7 +9,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from lemmas.checker.orbits.formulas import read_operator, write_operator
-from lemmas.checker.orbits.ratios import ZERO, Letters, N
+from lemmas.checker.orbits.letters import Letters, N
+from lemmas.checker.orbits.ratios import ZERO
 from lemmas.checker.orbits.spectrum import is_stable
 from lemmas.meaning.setting import Setting
 
@@ -53,6 +54,10 @@ def test_the_signs_hold_every_sign_that_occurs(top, first):
         ("convex", 2, "x1^2 + x1*x2 - x2"),
         ("convex_set", 1, "[1, 2]"),
         ("convex_set", 3, "R^3"),
+        ("convex_set", 3, "span((1, 1, 0), (0, 0, 2))"),
+        ("maximal_monotone", 2, "N(span((1, 2)))"),
+        ("quasi_nonexpansive", 1, "if(x > 1, (x + 1)/2, 0)"),
+        ("convex", 1, "x^2/2 + 3*max(0, x - 1)^2 + |x|"),
     ],
 )
 def test_an_operator_is_written_as_it_is_read(cls, size, text):

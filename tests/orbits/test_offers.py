@@ -2,8 +2,9 @@
 
 import pytest
 
+from lemmas.checker.orbits.instance import read_instance
 from lemmas.errors import NotationError
-from verify.checks.refutations import offer_failure, refute_theorem, validate_counterexample
+from verify.checks.refutations import offer_failure, refute_theorem
 
 CYCLE = {"operators": {"T": "-x"}, "set": {"k": "0"}, "orbit": {"x": ["1", "-1"]}}
 SUMMABLE = {"operators": {"T": "x"}, "set": {"a": "1/(n+1)^2", "u": "0"}, "start": {"x": "1"}}
@@ -118,11 +119,11 @@ def test_a_constant_cannot_follow_a_state(theorem):
     ("edits", "path", "cause"),
     [
         ({"orbits": "1"}, ("orbits",), "did you mean 'orbit'"),
-        ({"dimension": 9}, ("dimension",), "from 1 to 4"),
+        ({"dimension": 9}, ("dimension",), "from 1 to 6"),
         ({"dimension": 2}, ("operators", "T"), "2 coordinates"),
         ({"operators": {"T": "x^2"}}, ("operators", "T"), "affine"),
         ({"operators": {"T": "a*x"}}, ("operators", "T"), "with numbers and x"),
-        ({"operators": {"T": "|x|"}}, ("operators", "T"), "subdiff(|x|)"),
+        ({"operators": {"T": "max(0, x^2)"}}, ("operators", "T"), "piecewise"),
         ({"operators": {"T": "__import__('os')"}}, ("operators", "T"), ""),
         ({"operators": {"S": "x"}}, ("operators", "S"), "does not belong"),
         ({"operators": "x"}, ("operators",), "a table"),
@@ -134,8 +135,9 @@ def test_a_constant_cannot_follow_a_state(theorem):
     ],
 )
 def test_a_malformed_table_is_an_input_error_with_its_place(theorem, edits, path, cause):
-    validate_counterexample(*theorem("halpern", SUMMABLE))
+    setting = theorem("halpern")[0].setting
+    read_instance(setting, SUMMABLE)
     with pytest.raises(NotationError) as error:
-        validate_counterexample(*theorem("halpern", edited(SUMMABLE, edits)))
-    assert error.value.path == ("counterexample", *path)
+        read_instance(setting, edited(SUMMABLE, edits))
+    assert error.value.path == path
     assert cause in error.value.cause

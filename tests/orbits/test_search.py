@@ -23,6 +23,8 @@ def replay(setting, table):
     """The states of each step, computed from the first ones by the evaluator of claims, and not by that of orbits."""
     instance, shifts = read_instance(setting, table), windows(setting)
 
+    operators = {name: member.formula for name, member in instance.operators.items()}
+
     def at(n, term):
         return Concrete(setting, 1, {"n": fmpq(n)}, {}).value(term)
 
@@ -43,12 +45,12 @@ def replay(setting, table):
         values = {"n": fmpq(n), **fixed, **{show(term(*key)): value for key, value in states.items()}}
         for name, rule in instance.rules.items():
             values |= {indexed(name, shift): at(n, shifted(rule, shift)) for shift in (0, 1)}
-        yield (step := Concrete(setting, instance.dimension, values, instance.operators))
+        yield (step := Concrete(setting, instance.dimension, values, operators))
         states = {(name, shift): step.value(term(name, shift + 1)) for name, shift in states}
 
 
 def test_a_true_theorem_is_not_refuted(theorem, true_name):
-    assert refute_theorem(*theorem(true_name), 0) is None
+    assert refute_theorem(*theorem(true_name), 0, "quick") is None
 
 
 def test_a_false_theorem_is_refuted(theorem, false_name):

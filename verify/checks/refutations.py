@@ -1,65 +1,82 @@
-"""False theorems: an exact counterexample, offered by the file or found, and always checked."""
+"""False theorems: an exact counterexample, offered by the file or found, and always checked.
+
+The search is imported where it is used, so that checking saved results loads none of it.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, Literal
+
+import msgspec
 
 from lemmas.checker.orbits.check import Refutation, check
-from lemmas.checker.orbits.hypotheses import Convergence
-from lemmas.checker.orbits.instance import read_instance
+from lemmas.checker.orbits.instance import has_runs
+from lemmas.checker.orbits.runs import Convergence
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
 from verify.model import Audit, Outcome, Theorem
 
-__all__ = ["offer_failure", "recheck_theorem", "refute_theorem", "validate_counterexample"]
+__all__ = ["offer_failure", "recheck_theorem", "refute_from", "refute_theorem"]
 
 
 def _statement(audit: Audit, theorem: Theorem) -> Convergence:
-    setting, limit = audit.setting, theorem.converges_to.strip()
-    anchor = None if limit == "solution" else setting.parse(limit.removeprefix("nearest"), "vector")
-    return Convergence(setting, setting.conditions(theorem.assume), anchor)
+    setting = audit.setting
+    return Convergence(setting, setting.conditions(theorem.assume), setting.anchors(theorem.converges_to))
 
 
-def _outcome(found: Refutation, origin: str) -> Outcome:
+def _outcome(found: Refutation, origin: str, failure: str | None = None) -> Outcome:
     return Outcome(
         verdict="refuted",
         reason=f"in the counterexample {origin}, {found.reason}",
-        details=found.details,
-        evidence=found.evidence,
-        extra={"origin": origin},
+        details=[*found.details, failure] if failure else list(found.details),
+        evidence=dict(found.evidence),
+        extra={"origin": origin, "offer_failure": failure} if failure else {"origin": origin},
     )
 
 
-def _judge_offer(audit: Audit, theorem: Theorem) -> Refutation | str | None:
+@lru_cache(maxsize=8)
+def _judged(statement: Convergence, table: bytes) -> Refutation | str:
     from lemmas.search.orbits.arguments import refutation_from
 
-    if theorem.counterexample is None:
-        return None
     try:
-        return refutation_from(_statement(audit, theorem), theorem.counterexample)
+        return refutation_from(statement, msgspec.json.decode(table))
     except (Rejected, NotationError) as error:
         return f"The offered counterexample was not accepted: {error}."
 
 
+def _offer(audit: Audit, theorem: Theorem) -> Refutation | str | None:
+    if theorem.counterexample is None:
+        return None
+    return _judged(_statement(audit, theorem), msgspec.json.encode(theorem.counterexample))
+
+
 def offer_failure(audit: Audit, theorem: Theorem) -> str | None:
     """A sentence on why the theorem's `counterexample` does not refute it. None if it does, or if there is none."""
-    offer = _judge_offer(audit, theorem)
+    offer = _offer(audit, theorem)
     return offer if isinstance(offer, str) else None
 
 
-def refute_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome | None:
+def refute_theorem(
+    audit: Audit, theorem: Theorem, seed: int, effort: Literal["quick", "thorough"] = "thorough"
+) -> Outcome | None:
     """A `refuted` outcome whose `extra["origin"]` is `offered` or `found`, or None."""
     from lemmas.search.orbits.find import find_refutation
 
-    if "x" not in audit.setting.definitions or not audit.setting.solution:
+    if not has_runs(audit.setting):
         return None
-    offer = _judge_offer(audit, theorem)
+    offer = _offer(audit, theorem)
     if isinstance(offer, Refutation):
         return _outcome(offer, "offered")
-    found = find_refutation(_statement(audit, theorem), seed)
-    if found is None:
-        return None
-    outcome = _outcome(found, "found")
-    if offer is not None:
-        outcome.details.append(offer)
-        outcome.extra["offer_failure"] = offer
-    return outcome
+    found = find_refutation(_statement(audit, theorem), seed, thorough=effort == "thorough")
+    return None if found is None else _outcome(found, "found", offer)
+
+
+def refute_from(audit: Audit, theorem: Theorem, tables: Iterable[Mapping[str, Any]], seed: int = 0) -> Outcome | None:
+    """The same from runs that stalled, each given as a `counterexample` table."""
+    from lemmas.search.orbits.find import refutation_near
+
+    found = refutation_near(_statement(audit, theorem), tables, seed) if has_runs(audit.setting) else None
+    return None if found is None else _outcome(found, "found", offer_failure(audit, theorem))
 
 
 def recheck_theorem(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | None:
@@ -71,13 +88,3 @@ def recheck_theorem(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | N
     except Rejected as error:
         return str(error)
     return None
-
-
-def validate_counterexample(audit: Audit, theorem: Theorem) -> None:
-    """Raise `NotationError` if the theorem's `counterexample` table cannot be read."""
-    if theorem.counterexample is None:
-        return
-    try:
-        read_instance(audit.setting, theorem.counterexample)
-    except NotationError as error:
-        raise NotationError(error.cause, error.text, error.offset, ("counterexample", *error.path)) from None

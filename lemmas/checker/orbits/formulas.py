@@ -2,23 +2,33 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from lemmas.checker.orbits.ratios import ZERO, Letters, Ratio
+from lemmas.checker.orbits.members import Member, Piecewise, coordinate_names
+from lemmas.checker.orbits.pieces import degree, derivative, is_piecewise, kinks, pieces
+from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.steps.operators import Bounds, Formula
 from lemmas.errors import NotationError
-from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, rational, vector
+from lemmas.formulas.numbers import Number, Rejected, Vector, dot, fraction, rational, vector
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.setting import Setting
+from lemmas.notation.lexer import RESERVED
+from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 
 T = TypeVar("T")
 
 _BOX = re.compile(r"(?:^|\+)\s*(?:N|indicator)\(\s*(\[.*\])\s*\)\s*$")
 _SIDE = re.compile(r"\s*\[([^\[\],]*),([^\[\],]*)\]\s*")
+_SPAN = re.compile(r"\s*span\((.*)\)\s*")
+_CONE_OF_SPAN = re.compile(r"\s*(?:N|indicator)\(\s*span\((.*)\)\s*\)\s*")
+_POINT = re.compile(r"\([^()]*\)")
+_WORD = re.compile(r"(?<![0-9.])[A-Za-z]\w*")
 _L1 = re.compile(r"(?:^|\+)\s*(?:([0-9./]+)\s*\*?\s*)?(?:subdiff\(\|x\|(?:_1)?\)|\|x\|_1|\|x\|)\s*$")
 
 
@@ -45,57 +55,37 @@ def coordinates(text: str, size: int, read: Callable[[str], T]) -> tuple[T, ...]
     return tuple(_part(text, a + 1, text[a + 1 : b], read) for a, b in pairwise(ends))
 
 
-def _names(size: int) -> list[str]:
-    return ["x"] if size == 1 else [f"x{at + 1}" for at in range(size)]
-
-
 def _whole_space(size: int) -> str:
-    return "R" + f"^{size}" * (size > 1)
+    return "R" if size == 1 else f"R^{size}"
 
 
 @cache
 def _space(size: int) -> Setting:
-    return Setting(scalars=_names(size))
+    return Setting(scalars=coordinate_names(size))
 
 
-def _polynomial(text: str, size: int, degree: int) -> Ratio:
-    """A polynomial in the coordinates, which are the letters 1, 2, and so on."""
-    letters, shape = Letters(), ("a number", "affine in the coordinates", "quadratic in the coordinates")[degree]
-    unknowns = {name: letters.letter(name) for name in _names(size)}
+def _formula(text: str, size: int, most: int) -> Term:
+    """A formula in the coordinates, whose pieces have at most this degree."""
+    names = coordinate_names(size)
+    for word in _WORD.finditer(text):
+        if most and word[0] not in (*names, *RESERVED):
+            cause = f"unknown name '{word[0]}'; an operator is written with numbers and {', '.join(names)}"
+            raise NotationError(cause, text, word.start())
+    term = _space(size).parse(text, "scalar")
+    with suppress(Rejected):
+        if degree(term) <= most and (most or not is_piecewise(term)):
+            return term
+    shape = ("a number", "affine in the coordinates, or piecewise so", "quadratic in the coordinates, or piecewise so")
+    raise NotationError(f"this must be {shape[most]}, with rational coefficients", text)
 
-    def value(term: Term) -> Ratio:
-        parts = [value(arg) for arg in term.args]
-        match term.op:
-            case "number" | "scalar":
-                return unknowns[term.name] if term.name else Ratio.of(term.value)
-            case "add":
-                return sum(parts, ZERO)
-            case "neg":
-                return -parts[0]
-            case "mul":
-                return parts[0] * parts[1]
-            case "div" if parts[1].constant:
-                return parts[0] / parts[1]
-            case "pow" if parts[1].constant in (1, 2):
-                return parts[0] * parts[0] if parts[1].constant == 2 else parts[0]
-        raise Rejected
 
-    try:
-        found = value(_space(size).parse(text, "scalar"))
-        if found.top.total_degree() <= degree:
-            return found
-    except Rejected:
-        pass
-    except NotationError as error:
-        if not (degree and error.cause.startswith("unknown name")):
-            raise
-        cause = f"{error.cause.partition(';')[0]}; an operator is written with numbers and {', '.join(_names(size))}"
-        raise NotationError(cause, text, error.offset) from None
-    raise NotationError(f"this must be {shape}, with rational coefficients", text)
+def _polynomial(term: Term, size: int) -> Ratio:
+    """A formula of one piece. The coordinates are the letters 1, 2, and so on."""
+    return pieces(term, {name: Ratio.letter(at) for at, name in enumerate(coordinate_names(size), 1)})[0]
 
 
 def _number(text: str) -> Number:
-    return rational(_polynomial(text, 1, 0).constant)
+    return rational(_polynomial(_formula(text, 1, 0), 1).constant)
 
 
 def _box(text: str, at: int, sides: str, size: int) -> tuple[Bounds, ...]:
@@ -108,29 +98,68 @@ def _box(text: str, at: int, sides: str, size: int) -> tuple[Bounds, ...]:
     return tuple((end(side[1], ("-oo",)), end(side[2], ("oo", "+oo"))) for side in found if side)
 
 
-def read_operator(operator: Operator, text: str, size: int) -> Formula:
-    """A set is a box. A map is affine, and a function quadratic; either may add an l1 term, and then a box."""
-    rest, weight, box = text, rational(0), tuple[Bounds, ...]()
+def _span(text: str, at: int, inside: str, size: int) -> tuple[Vector, ...]:
+    """An orthogonal basis, by Gram and Schmidt."""
+    points = list(_POINT.finditer(inside))
+    if not points or _POINT.sub("", inside).strip(", "):
+        raise NotationError("a span is needed here, such as span((1, 2))", text, at)
+    basis: list[Vector] = []
+    for point in points:
+        v = Vector(_part(text, at + point.start(), point[0], lambda whole: coordinates(whole, size, _number)))
+        v = sum((e * -(dot(e, v) / dot(e, e)) for e in basis), v)
+        if any(v):
+            basis.append(v)
+    return tuple(basis)
+
+
+def read_operator(operator: Operator, text: str, size: int) -> Member:
+    """A set is a box or a span. A map is piecewise affine, and a function piecewise quadratic.
+
+    Either may add an l1 term and then a box, or be the normal cone or the indicator of a span and nothing else.
+    """
+    origin = vector([0] * size)
+    zero = Formula((origin,) * size, origin)
+    if found := (_SPAN if operator.is_set else _CONE_OF_SPAN).fullmatch(text):
+        return Member(zero, span=_span(text, found.start(1), found[1], size))
     if operator.is_set:
-        rest, box = "", () if text.strip() in ("H", _whole_space(size)) else _box(text, 0, text, size)
-    if found := _BOX.search(rest):
-        rest, box = rest[: found.start()], _box(text, found.start(1), found[1], size)
-    if found := _L1.search(rest):
-        if ("subdiff" in found[0]) == operator.is_function or (size > 1 and "_1" not in found[0]):
-            norm = "|x|" + "_1" * (size > 1)
-            raise NotationError(f"write {norm} in a function, and subdiff({norm}) in an operator", text, found.start())
-        rest, weight = rest[: found.start()], _part(text, found.start(), found[1] or "1", _number)
-    if rest != text and not rest.strip():
-        rest = "0"
-    places = range(1, size + 1)
-    origin = dict.fromkeys(places, Fraction(0))
+        return Member(replace(zero, box=() if text.strip() in ("H", _whole_space(size)) else _box(text, 0, text, size)))
+    rest, rough = _rough_part(operator, text, size, zero)
     if operator.is_function:
-        quadratic = _part(text, 0, rest, lambda part: _polynomial(part, size, 2))
-        rows = tuple(quadratic.slope(place) for place in places)
+        potential = _part(text, 0, rest, lambda part: _formula(part, size, 2))
+        rows = tuple(derivative(potential, name) for name in coordinate_names(size))
     else:
-        rows = _part(text, 0, rest, lambda whole: coordinates(whole, size, lambda part: _polynomial(part, size, 1)))
-    matrix = tuple(vector(row.slope(place).constant for place in places) for row in rows)
-    return Formula(matrix, vector(row.at(origin).constant for row in rows), weight, box)
+        potential = None
+        rows = _part(text, 0, rest, lambda whole: coordinates(whole, size, lambda part: _formula(part, size, 1)))
+    try:
+        if any(map(is_piecewise, rows)):
+            return Member(rough, Piecewise(rows, potential, kinks(rows[0]) if size == 1 else ()))
+        polynomials, places = [_polynomial(row, size) for row in rows], range(1, size + 1)
+    except Rejected:
+        raise NotationError("the formula is too intricate", text) from None
+    matrix = tuple(vector(row.slope(place).constant for place in places) for row in polynomials)
+    offset = vector(row.at(dict.fromkeys(places, Fraction(0))).constant for row in polynomials)
+    return Member(replace(rough, matrix=matrix, offset=offset))
+
+
+def _rough_part(operator: Operator, text: str, size: int, formula: Formula) -> tuple[str, Formula]:
+    """The text before the l1 term and the box, and the formula with those two."""
+    rest = text
+    if found := _BOX.search(rest):
+        rest, formula = rest[: found.start()], replace(formula, box=_box(text, found.start(1), found[1], size))
+    found = _L1.search(rest)
+    if found and ("subdiff" in found[0] or operator.is_function or not operator.is_single_valued):
+        if ("subdiff" in found[0]) == operator.is_function or (size > 1 and "_1" not in found[0]):
+            norm = _l1_norm(size)
+            raise NotationError(f"write {norm} in a function, and subdiff({norm}) in an operator", text, found.start())
+        rest, formula = (
+            rest[: found.start()],
+            replace(formula, weight=_part(text, found.start(), found[1] or "1", _number)),
+        )
+    return "0" if rest != text and not rest.strip() else rest, formula
+
+
+def _l1_norm(size: int) -> str:
+    return "|x|" if size == 1 else "|x|_1"
 
 
 def combination(parts: Sequence[tuple[Any, str]]) -> str:
@@ -139,27 +168,39 @@ def combination(parts: Sequence[tuple[Any, str]]) -> str:
     for coefficient, name in parts:
         if size := abs(fraction(coefficient)):
             top = str(size.numerator) if not name else name if size.numerator == 1 else f"{size.numerator}*{name}"
-            text += (" - " if coefficient < 0 else " + ") + top + f"/{size.denominator}" * (size.denominator > 1)
-    return ("-" * text.startswith(" -") + text[3:]) or "0"
+            text += " - " if coefficient < 0 else " + "
+            text += f"{top}/{size.denominator}" if size.denominator > 1 else top
+    return f"-{text[3:]}" if text.startswith(" -") else text[3:] or "0"
 
 
-def write_operator(operator: Operator, formula: Formula) -> str:
+def write_operator(operator: Operator, member: Member) -> str:
     """Text that `read_operator` reads as the same operator."""
-    names = _names(len(formula.offset))
-    box = " x ".join(f"[{'-oo' if a is None else a}, {'oo' if b is None else b}]" for a, b in formula.box)
+    formula, size = member.formula, len(member.formula.offset)
+    domain = " x ".join(f"[{'-oo' if a is None else a}, {'oo' if b is None else b}]" for a, b in formula.box)
+    if member.span is not None:
+        domain = f"span({', '.join(str(e) if size > 1 else f'({e})' for e in member.span or [formula.offset])})"
     if operator.is_set:
-        return box or _whole_space(len(names))
-    if operator.is_function:
-        squares = [
-            (formula.matrix[i][j] / (1 + (i == j)), f"{a}^2" if i == j else f"{a}*{names[j]}")
-            for i, a in enumerate(names)
-            for j in range(i, len(names))
-        ]
-        smooth = combination([*squares, *zip(formula.offset, names, strict=True)])
-    else:
+        return domain or _whole_space(size)
+    single = _single_part(operator, member)
+    parts = [single] if single.strip("(0, )") else []
+    if formula.weight:
+        norm = _l1_norm(size) if operator.is_function else f"subdiff({_l1_norm(size)})"
+        parts.append(norm if formula.weight == 1 else f"{formula.weight}*{norm}")
+    if domain:
+        parts.append(f"indicator({domain})" if operator.is_function else f"N({domain})")
+    return " + ".join(parts) or "0"
+
+
+def _single_part(operator: Operator, member: Member) -> str:
+    formula, names = member.formula, coordinate_names(len(member.formula.offset))
+    if piecewise := member.piecewise:
+        return show(piecewise.potential) if piecewise.potential else str(Vector(map(show, piecewise.image)))
+    if not operator.is_function:
         rows = ([*zip(row, names, strict=True), (b, "")] for row, b in zip(formula.matrix, formula.offset, strict=True))
-        smooth = str(Vector(map(combination, rows)))
-    norm = "|x|" + "_1" * (len(names) > 1)
-    l1 = f"{formula.weight}*" * (formula.weight != 1) + (norm if operator.is_function else f"subdiff({norm})")
-    cone = f"{'indicator' if operator.is_function else 'N'}({box})"
-    return " + ".join([smooth] * bool(smooth.strip("(0, )")) + [l1] * bool(formula.weight) + [cone] * bool(box)) or "0"
+        return str(Vector(map(combination, rows)))
+    squares = [
+        (formula.matrix[i][j] / 2, f"{a}^2") if i == j else (formula.matrix[i][j], f"{a}*{names[j]}")
+        for i, a in enumerate(names)
+        for j in range(i, len(names))
+    ]
+    return combination([*squares, *zip(formula.offset, names, strict=True)])

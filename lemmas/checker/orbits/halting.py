@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
 from math import ceil, floor
 
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.growth import MAX_DELAY
-from lemmas.checker.orbits.hypotheses import Trial
 from lemmas.checker.orbits.ratios import ZERO, Ratio
+from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import show
@@ -25,50 +23,49 @@ class Halt:
     delay: int
 
 
-def coefficients(trial: Trial, step: Step, sign: int) -> tuple[Ratio, Ratio, Ratio]:
+def coefficients(run: Run, step: Step, sign: int) -> tuple[Ratio, Ratio, Ratio]:
     """The a, b and r of `d[n+1] = a*d[n] + b*x[n] + r`, where `d[n] = x[n] - sign*x[n-1]`."""
-    window = trial.ledger.windows["x"]
-    if trial.instance.dimension > 1 or len(window) > 2:
+    window = run.window
+    if len(step.iterate(0)) > 1 or len(window) > 2:
         raise Rejected("steps are summed only on the line, and for at most two iterates")
-    (older,), (x,), (later,) = (step.state("x", shift) for shift in (window.start, 0, 1))
+    (older,), (x,), (later,) = (step.iterate(shift) for shift in (window.start, 0, 1))
     a = later.slope(min(older.letters)) * -sign if len(window) > 1 else ZERO
     rest = later - x * sign - a * (x - older * sign)
     b = rest.slope(min(x.letters))
-    if not trial.letters.is_known(a, b, r := rest - b * x):
+    if not run.letters.is_known(a, b, r := rest - b * x):
         raise Rejected("the step is not linear")
     return a, b, r
 
 
-def halt(trial: Trial, bound: Halt) -> Argument:
+def halt(run: Run, bound: Halt) -> Argument:
     """By induction. The steps after the m-th add up to less than `size/m`, and that bounds x in turn."""
     sign, size, m = bound.sign, bound.size, bound.delay + 1
-    if sign not in (1, -1) or size <= 0 or not 1 <= bound.delay <= MAX_DELAY:
-        raise Rejected(
-            f"a bound on the steps needs a sign and a positive size, and must begin within {MAX_DELAY} steps"
-        )
-    first, last = trial.setting.start + bound.delay, next(islice(trial.run(), bound.delay - 1, None))
-    before, now = (last.state("x", shift)[0].constant for shift in (0, 1))
+    if sign not in (1, -1) or size <= 0 or not max(1, run.head) <= bound.delay <= MAX_HEAD:
+        raise Rejected(f"a bound on the steps needs a sign and a positive size, and must begin within {MAX_HEAD} steps")
+    first = run.setting.start + bound.delay
+    before, now = (run.exact(first - 1).iterate(shift)[0].constant for shift in (0, 1))
     if before is None or now is None or abs(now - sign * before) > size / m**2:
-        raise Rejected(f"the step to x[{first}] is not within its bound")
+        raise Rejected(f"the step at n = {first - 1} is not within its bound")
     centre = now if sign == 1 else abs(now)
     low, high = Fraction(floor(100 * (centre - size / m)), 100), Fraction(ceil(100 * (centre + size / m)), 100)
-    for step in map(trial.step_from, range(first, first + trial.ledger.period)):
-        a, b, r = map(step.absolute, coefficients(trial, step, sign))
-        count = step.n + (1 - trial.setting.start)
+    for step in run.steps_from(first).values():
+        a, b, r = map(step.absolute, coefficients(run, step, sign))
+        count = step.n + (1 - run.setting.start)
         slack = (count + 1) ** -2 * size - a * count**-2 * size - b * max(-low, high) - r
-        if -1 in trial.letters.signs(slack, step.first):
+        if -1 in run.letters.signs(slack, step.first):
             raise Rejected(f"the bound on the steps was not shown to last from n = {first} on")
-    d, name = ("x[n] - x[n-1]", "x[n]") if sign == 1 else ("x[n] + x[n-1]", "|x[n]|")
-    counter = combination([(1, "n"), (1 - trial.setting.start, "")])
+    x, (state,) = run.name(), run.setting.unknowns.values()
+    d, name = (f"{x} - {run.name(-1)}", x) if sign == 1 else (f"{x} + {run.name(-1)}", f"|{x}|")
+    counter = combination([(1, "n"), (1 - run.setting.start, "")])
     limit = f"{size}/{counter if counter == 'n' else f'({counter})'}^2"
     about, least, most = (show(number(value)) for value in (round(now, 4), low, high))
     lines = [
-        f"Exact steps give x[{first}] = {about} to four places, and |{d}| <= {limit} at n = {first}.",
+        f"Exact steps give {state}[{first}] = {about} to four places, and |{d}| <= {limit} at n = {first}.",
         f"The step keeps that bound for as long as {least} <= {name} <= {most}.",
         f"The later bounds add up to less than {size / m}, so {name} never leaves this interval.",
     ]
     if sign == -1 and low > 0:
-        return f"x[n] swings from side to side with a size of at least {least}, and has no limit", lines
-    if sign == 1 and not trial.target.allows(lambda p: (p[0] - low) * (p[0] - high), "<="):
-        return f"x[n] halts between {least} and {most}, and does not converge to {trial.target.name}", lines
+        return f"{x} swings from side to side with a size of at least {least}, and has no limit", lines
+    if sign == 1 and not run.target.allows(lambda p: (p[0] - low) * (p[0] - high), "<="):
+        return f"{x} halts between {least} and {most}, and does not converge to {run.target.name}", lines
     raise Rejected("the bound on the steps does not keep the orbit from the stated limit")

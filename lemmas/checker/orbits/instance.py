@@ -3,21 +3,34 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import Any, TypedDict
 
 from lemmas.checker.orbits.formulas import coordinates, read_operator
-from lemmas.checker.steps.operators import Formula
+from lemmas.checker.orbits.members import Member
 from lemmas.errors import NotationError, suggestion
 from lemmas.meaning.setting import Setting, entries, placed
 from lemmas.notation.lexer import plain_name
-from lemmas.notation.terms import ASYMPTOTICS, Term, walk
+from lemmas.notation.terms import BINDERS, Term, walk
 
 KEYS = ("dimension", "operators", "set", "start", "orbit", "solution")
-MAX_DIMENSION = 4
+MAX_DIMENSION = 6
 MAX_CYCLE = 12
 
 Point = tuple[Term, ...]
+
+
+class Table(TypedDict, total=False):
+    """A counterexample as a file or a saved result has it."""
+
+    dimension: int
+    operators: dict[str, str]
+    set: dict[str, str]
+    start: dict[str, list[str]]
+    orbit: dict[str, list[str]]
+    solution: str | list[str]
+    note: str
 
 
 @dataclass(frozen=True)
@@ -25,22 +38,32 @@ class Instance:
     """One problem and one run of a method.
 
     Each state is in `orbit`, with formulas that take turns from its first index on, or in `start`, with its first
-    values. A scalar state is a point with one coordinate. `solution` is a limit that the theorem allows.
+    values. A scalar state is a point with one coordinate. `vectors` holds the fixed vectors and the sequences of
+    vectors. `solution` is a limit that the theorem allows, with the coordinates of one unknown after another.
     """
 
     setting: Setting
     dimension: int
-    operators: Mapping[str, Formula]
+    operators: Mapping[str, Member]
     rules: Mapping[str, Term]
     vectors: Mapping[str, Point]
     start: Mapping[str, tuple[Point, ...]]
     orbit: Mapping[str, tuple[Point, ...]]
     solution: Point | None = None
 
+    @cached_property
+    def windows(self) -> dict[str, range]:
+        return windows(self.setting)
+
 
 def windows(setting: Setting) -> dict[str, range]:
     """For each state, the shifts of the values that one step starts from."""
     return {name: range(low, setting.definitions[name].lead) for name, low in sorted(setting.memory().items())}
+
+
+def has_runs(setting: Setting) -> bool:
+    """Whether there is an algorithm, and a solution for it to tend to."""
+    return bool(setting.solution) and all(name in setting.memory() for name in setting.unknowns.values())
 
 
 def varies(setting: Setting, term: Term) -> bool:
@@ -53,8 +76,8 @@ def read_point(setting: Setting, text: str, size: int, varying: bool = False) ->
     """`1/2` or `(1, 0)`. A plain `0` has any size."""
     point = coordinates(text, size, lambda part: setting.parse(part, "scalar"))
     for part in (part for term in point for part in walk(term)):
-        if part.op in ("scalar", "sequence", "defined", *ASYMPTOTICS) or part.kind == "vector":
-            raise NotationError("a point is written with numbers" + " and n" * varying + " alone", text)
+        if part.op in ("scalar", "sequence", "defined", *BINDERS) or part.kind == "vector":
+            raise NotationError(f"a point is written with numbers{' and n' if varying else ''} alone", text)
         if part.op == "n" and not varying:
             raise NotationError("this point is fixed and cannot depend on n", text)
     return point
@@ -65,7 +88,7 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
     for key in table:
         if key not in (*KEYS, "note"):
             raise NotationError(f"unknown key '{key}'" + suggestion(key, KEYS), path=(key,))
-    if "x" not in setting.definitions or not setting.solution:
+    if not has_runs(setting):
         raise NotationError("a counterexample needs a file with an 'algorithm' and 'solution' conditions")
     size = table.get("dimension", 1)
     if type(size) is not int or not 1 <= size <= MAX_DIMENSION:
@@ -74,11 +97,11 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
     for name, written, value in _section(table, "operators", list(setting.operators)):
         with placed("operators", written):
             operators[name] = read_operator(setting.operators[name], _text(value), size)
-    fixed = [name for name in setting.vectors if name != "z"]
+    fixed = [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
     for name, written, value in _section(table, "set", [*setting.scalars, *setting.sequences, *fixed]):
         with placed("set", written):
             if name in fixed:
-                vectors[name] = read_point(setting, _text(value), size)
+                vectors[name] = read_point(setting, _text(value), size, name in setting.vector_sequences)
             else:
                 rules[name] = setting.parse(_text(value), "scalar")
     _check_rules(setting, rules)
@@ -87,8 +110,15 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
         if (name in start) == (name in orbit):
             raise NotationError(f"give '{name}' either under 'start' or under 'orbit'")
     with placed("solution"):
-        solution = read_point(setting, _text(table["solution"]), size) if "solution" in table else None
+        solution = _solution(setting, table["solution"], size) if "solution" in table else None
     return Instance(setting, size, operators, rules, vectors, start, orbit, solution)
+
+
+def _solution(setting: Setting, value: object, size: int) -> Point:
+    texts = value if isinstance(value, list) else [value]
+    if len(texts) != len(setting.unknowns):
+        raise NotationError(f"give a point for each unknown: {', '.join(setting.unknowns)}")
+    return tuple(part for text in texts for part in read_point(setting, _text(text), size))
 
 
 def _text(value: object) -> str:
@@ -109,14 +139,14 @@ def _section(table: Mapping[str, Any], key: str, names: list[str]) -> Iterator[t
         yield name, written, value
     missing = [name for name in names if name not in map(plain_name, section)]
     if missing and key in ("operators", "set"):
-        raise NotationError(f"'{key}' gives no value to {', '.join(missing)}", path=(key,) * (key in table))
+        raise NotationError(f"'{key}' gives no value to {', '.join(missing)}", path=(key,) if key in table else ())
 
 
 def _check_rules(setting: Setting, rules: Mapping[str, Term]) -> None:
     uses = {}
     for name, rule in rules.items():
         parts = setting.reads(rule)
-        if any(part.op in ASYMPTOTICS for part in parts):
+        if setting.is_asymptotic(rule):
             raise NotationError("a rule cannot hold a limit, a bound or a sum over n", path=("set", name))
         if name in setting.scalars and (varies(setting, rule) or any(part.kind == "vector" for part in parts)):
             raise NotationError(f"'{name}' is a constant and cannot depend on n or on a vector", path=("set", name))
@@ -129,7 +159,7 @@ def _check_rules(setting: Setting, rules: Mapping[str, Term]) -> None:
 
 def _states(setting: Setting, table: Mapping[str, Any], key: str, size: int) -> dict[str, tuple[Point, ...]]:
     found, shifts = {}, windows(setting)
-    for name, written, value in _section(table, key, list(shifts)):
+    for name, written, value in sorted(_section(table, key, list(shifts)), key=lambda entry: entry[0]):
         width, points = size if setting.definitions[name].body.kind == "vector" else 1, []
         with placed(key, written):
             texts = list(map(_text, value)) if isinstance(value, list) else _text(value)

@@ -1,12 +1,16 @@
-"""Statements about formulas of n: proved at once where coefficients show them, and by `decide` otherwise."""
+"""What must hold at every n: read off coefficients, proved by `decide` of formulas, and by z3 of the iterates."""
 
-from collections.abc import Mapping
-from math import lcm
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 
-from lemmas.checker.orbits.instance import Instance, windows
-from lemmas.checker.orbits.ratios import Letters, N, Ratio
+import z3
+
+from lemmas.checker.orbits.letters import Letters, N, Test, Truth, negation
+from lemmas.checker.orbits.ratios import Ratio
+from lemmas.checker.orbits.reals import Tail
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected, satisfies
+from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, as_op, compare, number
 
@@ -18,53 +22,72 @@ def parity(index: int) -> Term:
     return Term("odd" if index % 2 else "even", "condition", (N,))
 
 
-class Ledger:
-    """Indices fall into classes modulo an even `period`, each known by its first index.
+class Obligations:
+    """Indices fall into classes modulo an even `period`. A class is known by its first index.
 
     What a step needs in order to exist is entered with `require`, and stands only once `settle` has returned.
+    `regions` says of some classes where the states lie. Whoever fills it must show that they do.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.setting, self.letters, self.windows = instance.setting, Letters(), windows(instance.setting)
-        self.period = lcm(2, *map(len, instance.orbit.values()))
-        self.classes = range(self.setting.start, self.setting.start + self.period)
-        self._pending: dict[Term, str] = {}
+    def __init__(self, setting: Setting, period: int = 2) -> None:
+        self.setting, self.period, self.letters = setting, period, Letters()
+        self.regions: dict[int, Truth] = {}
+        self._pending: list[tuple[Test, int, tuple[Test, ...], str]] = []
 
-    def require(self, value: Ratio, relation: str, first: int, what: str) -> None:
-        """Enter that `value relation 0` throughout a class."""
+    @cached_property
+    def context(self) -> z3.Context:
+        return z3.Context()
+
+    def truth(self, value: Ratio, relation: str, first: int) -> Truth:
+        """Whether `value relation 0` throughout a class, where the coefficients show it."""
         answers = {satisfies(sign, relation) for sign in self.letters.signs(value, first)}
-        if answers == {True}:
+        return answers.pop() if len(answers) == 1 else Test(relation, value)
+
+    def require(self, value: Ratio, relation: str, first: int, what: str, guards: tuple[Test, ...] = ()) -> None:
+        """Enter that `value relation 0` throughout a class, wherever the guards hold."""
+        truth = self.truth(value, relation, first)
+        if truth is True:
             return
-        if not self.letters.is_known(value):
-            raise Rejected(f"{what} depends on iterates for which there is no formula")
-        cause = f"{what} is {self.letters.text(value)}, and must be {'0' if relation == '=' else relation + ' 0'}"
-        if True not in answers:
+        wanted = "0" if relation == "=" else f"{relation} 0"
+        if self.letters.is_known(value):
+            cause = f"{what} is {self.letters.text(value)}, and must be {wanted}"
+        else:
+            cause = f"{what} depends on iterates for which there is no formula, and must be {wanted}"
+        if truth is False and not guards:
             raise Rejected(cause)
-        self._pending[self._compared(value, relation, first)] = cause
-
-    def _compared(self, value: Ratio, relation: str, first: int) -> Term:
-        return self.on_class(compare(self.letters.term(value), as_op(relation), number(0)), first)
-
-    def on_class(self, condition: Term, first: int) -> Term:
-        """A condition for every n that implies the given one throughout a class."""
-        return Term("or", "condition", (parity(first + 1), condition))
+        if (entry := (Test(relation, value), first, guards, cause)) not in self._pending:
+            self._pending.append(entry)
 
     def settle(self) -> None:
-        for condition, cause in self._pending.items():
-            if not self.proves(condition):
+        for test, first, guards, cause in self._pending:
+            if not self.shows(test, first, guards):
                 raise Rejected(f"{cause}, which was not proved for every n")
         self._pending.clear()
 
-    def proves(self, condition: Term) -> bool:
-        return decide(self.setting, condition, {}).verdict == "proved"
+    def shows(self, truth: Truth, first: int, guards: Sequence[Truth] = (), quick: bool = False) -> bool:
+        """Whether a test holds throughout a class, wherever the guards hold."""
+        if isinstance(truth, bool):
+            return truth
+        if self.letters.is_known(*truth.values):
+            proved = self.proves(self._on_class(self.letters.condition(truth), first), quick)
+            if proved or not guards:
+                return proved
+        tail = Tail(self.letters, self.context, first)
+        return tail.excludes(*map(tail.holds, (self.regions.get(first, True), *guards, negation(truth))))
+
+    def _on_class(self, condition: Term, first: int) -> Term:
+        """A condition for every n that implies the given one throughout a class."""
+        exempt = [parity(first + 1)]
+        if first > self.setting.start + 1:
+            exempt.append(compare(N, "<", number(first)))
+        return Term("or", "condition", (*exempt, condition))
+
+    def proves(self, condition: Term, quick: bool = False) -> bool:
+        return decide(self.setting, condition, {}, quick=quick).verdict == "proved"
 
     def always(self, values: Mapping[int, Ratio], relation: str) -> bool:
         """Whether each value stands in the relation to 0 throughout its class."""
-        for first, value in values.items():
-            answers = {satisfies(sign, relation) for sign in self.letters.signs(value, first)}
-            if True not in answers or (False in answers and not self.proves(self._compared(value, relation, first))):
-                return False
-        return True
+        return all(self.shows(self.truth(value, relation, first), first) for first, value in values.items())
 
     def merged(self, values: Mapping[int, Ratio]) -> Term:
         """One formula for the values on the classes. It is 0 on a parity that has none."""

@@ -8,31 +8,29 @@ from flint import fmpq_mat, fmpq_poly
 
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.hypotheses import Trial
+from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, vector
-from lemmas.notation.printer import indexed
 
-MAX_ORDER = 60
+MAX_ORDER = 120
 
 
-def is_periodically_linear(trial: Trial) -> bool:
+def is_periodically_linear(run: Run) -> bool:
     """Whether the step is affine in the states, with rational coefficients that are constant on each class."""
-    unknowns = set(trial.unknowns())
-    parts = (part for step in trial.steps.values() for part in trial.advance(step))
+    unknowns = set(run.unknowns())
+    parts = (part for step in run.steps.values() for part in (*step.memory(1), *step.iterate(run.window.start)))
     return all(part.letters <= unknowns and part.bottom.is_one() and part.top.total_degree() <= 1 for part in parts)
 
 
-def spectrum(trial: Trial) -> Argument:
+def spectrum(run: Run) -> Argument:
     """The least recurrence of `x`, and what its roots say. Every root of a least recurrence shows in the orbit."""
-    if not is_periodically_linear(trial):
+    if not is_periodically_linear(run):
         raise Rejected("the step is not linear with constant coefficients")
     # By Cayley and Hamilton, x obeys a recurrence of this order, and so does each combination of its shifts.
     # Such a combination is therefore zero for every n once it is zero at that many consecutive indices.
-    order = trial.ledger.period * (len(trial.unknowns()) + 1)
+    order = run.obligations.period * (len(run.unknowns()) + 1)
     if order > MAX_ORDER:
         raise Rejected(f"the recurrence has an order above the limit of {MAX_ORDER}")
-    shift = trial.ledger.windows["x"].start
-    points = [step.state("x", shift) for step in islice(trial.run(), 2 * order)]
+    points = [step.iterate(run.window.start) for step in islice(run.course(run.first), 2 * order)]
     if any(part.letters for point in points for part in point):
         raise Rejected("the starting points are not rational")
     orbit = [vector(part.constant for part in point) for point in points]
@@ -40,17 +38,18 @@ def spectrum(trial: Trial) -> Argument:
     rest, remainder = divmod(least, fmpq_poly([-1, 1]))
     rest = least if remainder != 0 else rest
     *lower, _ = least.coeffs()
-    right = combination([(-c, indexed("x", k)) for k, c in reversed(list(enumerate(lower)))])
-    lines = [f"The step is linear. The shortest recurrence of the orbit is {indexed('x', len(lower))} = {right}."]
+    right = combination([(-c, run.name(k)) for k, c in reversed(list(enumerate(lower)))])
+    linear = f"From n = {run.first} on, the step is linear" if run.head else "The step is linear"
+    lines = [f"{linear}. The shortest recurrence of the orbit is {run.name(len(lower))} = {right}."]
     for factor, _ in rest.factor()[1]:
         if not is_stable(factor.coeffs()):
             lines.append(f"Its characteristic polynomial has {_lasting_root(factor.coeffs())}.")
-            return "x[n] has no limit", lines
+            return f"{run.name()} has no limit", lines
     terms = [x * (c / rest(1)) for x, c in zip(orbit, rest.coeffs(), strict=False)]
     limit = sum(terms[1:], terms[0])
     lines.append(f"Its characteristic roots other than 1 have modulus below 1, so the limit is {limit}.")
     exact: list[Fraction] = list(map(fraction, limit))
-    return f"x[n] tends to {limit}, which {trial.target.miss(exact)}", lines
+    return f"{run.name()} tends to {limit}, which {run.target.miss(exact)}", lines
 
 
 def _lasting_root(coefficients: Sequence[Number]) -> str:

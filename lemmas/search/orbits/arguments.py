@@ -1,100 +1,171 @@
-"""Finds what the checker needs beyond the instance: an allowed limit, and a quantity to follow."""
+"""Finds what the checker needs beyond the instance: an allowed limit, a head, and a quantity or a region to follow."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 import z3
 
-from lemmas.checker.orbits.check import Guide, Refutation, argue, check, open_trial, write_guide
-from lemmas.checker.orbits.hypotheses import Convergence, Trial, check_classes
-from lemmas.checker.orbits.instance import read_instance
-from lemmas.checker.orbits.obligations import Ledger
+from lemmas.checker.orbits.check import Evidence, Guide, Refutation, argue, check, open_run, write_guide
+from lemmas.checker.orbits.instance import Table
 from lemmas.checker.orbits.products import Quantity, recurrence
 from lemmas.checker.orbits.ratios import ONE
-from lemmas.checker.orbits.solutions import WORK, Solutions
+from lemmas.checker.orbits.reals import WORK
+from lemmas.checker.orbits.runs import MAX_HEAD, Convergence, Run
+from lemmas.checker.orbits.solutions import Solutions, at_unknowns
 from lemmas.checker.orbits.spectrum import is_periodically_linear
 from lemmas.formulas.numbers import Rejected, Vector
-from lemmas.notation.terms import walk
-from lemmas.search.orbits.bounds import growing_forms, step_bounds
+from lemmas.notation.terms import Term, walk
+from lemmas.search.orbits.bounds import growing_forms, limit_of, step_bounds
+from lemmas.search.orbits.guesses import final_cycle, scalar_formulas
+from lemmas.search.orbits.motion import Motion
+from lemmas.search.orbits.traps import traps
 
+HEADS = (0, 1, 2, 4, 16, 64, MAX_HEAD)
 NO_ARGUMENT = (
     "no exact argument follows the orbit from its start: the step is not linear with constant coefficients, and no "
-    "simple quantity settles it; give the formula of the orbit under 'orbit'"
+    "simple quantity or region settles it; give the formula of the orbit under 'orbit'"
 )
 
 
-def refutation_from(theorem: Convergence, table: Mapping[str, Any]) -> Refutation:
-    """Complete a counterexample table and have it checked. Raises `Rejected` if it does not refute the theorem."""
+@np.errstate(all="ignore")
+def refutation_from(theorem: Convergence, offer: Mapping[str, Any], thorough: bool = True) -> Refutation:
+    """Complete a counterexample table and have it checked. Raises `Rejected` if it does not refute the theorem.
+
+    Only a `thorough` search looks for regions, and for the cycle on which the run ends.
+    """
+    table = cast(Table, dict(offer))
     if "solution" not in table:
-        table = {**table, "solution": _allowed_limit(theorem, table)}
-    evidence: dict[str, Any] = {"counterexample": dict(table)}
-    trial = open_trial(theorem, table)
-    if "x" in trial.instance.orbit or is_periodically_linear(trial):
-        return check(theorem, evidence)
-    guides: Iterator[Guide] = chain(_quantities(trial), growing_forms(trial), step_bounds(trial))
-    for guide in guides:
-        try:
-            argue(trial, guide)
-        except Rejected:
-            continue
-        return check(theorem, evidence | {"argument": write_guide(guide)})
-    trial.target.describe()  # A fault in the stated limit is the better reason.
-    raise Rejected(NO_ARGUMENT)
+        table["solution"] = _allowed_limit(open_run(theorem, table))
+    run = _opened(theorem, table)
+    with suppress(Rejected):
+        if formulas := scalar_formulas(run):
+            known = _with_orbit(table, formulas)
+            return _argued(_opened(theorem, known), known, thorough)
+    return _argued(run, table, thorough)
 
 
-def _allowed_limit(theorem: Convergence, table: Mapping[str, Any]) -> str:
+def _with_orbit(table: Table, orbit: dict[str, list[str]]) -> Table:
+    start = {name: points for name, points in table["start"].items() if name not in orbit}
+    found = table | Table(start=start, orbit=table.get("orbit", {}) | orbit)
+    if not start:
+        del found["start"]
+    return found
+
+
+def _opened(theorem: Convergence, table: Table) -> Run:
+    """The run with the shortest head after which no formula of n changes its case, or else with none."""
+    for head in (*HEADS, 0):
+        run = open_run(theorem, table, head)
+        for step in run.steps.values():
+            step.memory(1)
+            for name in run.instance.orbit:
+                step.state(name, run.instance.windows[name].stop)
+        if not any(isinstance(key, Term) and key.op in ("if", "min", "max") for key in run.letters.keys):
+            break
+    return run
+
+
+def _evidence(table: Table, head: int, guide: Guide | None = None) -> Evidence:
+    evidence = Evidence(counterexample=table)
+    if guide is not None:
+        evidence["argument"] = write_guide(guide)
+    if head:
+        evidence["head"] = head
+    return evidence
+
+
+def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
+    theorem, failure = run.theorem, Rejected(NO_ARGUMENT)
+    if run.is_explicit:
+        return check(theorem, _evidence(table, run.head))
+    run.check_steps()
+    try:
+        run.obligations.settle()
+    except Rejected as error:
+        failure = error  # The step may yet have a value inside a region.
+    else:
+        if is_periodically_linear(run):
+            return check(theorem, _evidence(table, run.head))
+        for guide in chain[Guide](_quantities(run), growing_forms(run), step_bounds(run)):
+            try:
+                argue(run, guide)
+            except Rejected:
+                continue
+            return check(theorem, _evidence(table, run.head, guide))
+    run.target.describe()  # A fault in the stated limit is the better reason.
+    if thorough:
+        for evidence in _from_floats(run, table):
+            with suppress(Rejected):
+                return check(theorem, evidence)
+    raise failure
+
+
+def _from_floats(run: Run, table: Table) -> Iterator[Evidence]:
+    motion = Motion(run)
+    with suppress(Rejected, OverflowError):
+        if cycle := final_cycle(motion):
+            yield _evidence(_with_orbit(table, cycle), run.head)
+        yield from (_evidence(table, head, trap) for head, trap in traps(motion))
+
+
+def _allowed_limit(run: Run) -> str | list[str]:
     """The solution nearest to its anchor in the l1 norm, which on a line or a box is the nearest one."""
-    instance = read_instance(theorem.setting, table)
-    check_classes(instance)
-    solutions = Solutions(instance, Ledger(instance))
-    point = solutions.point()
-    if (model := solutions.model(solves := solutions.contains(point))) is None:
+    solutions: Solutions = run.solutions
+    point, reals, anchors = solutions.point(), solutions.reals, run.theorem.anchors
+    if (model := reals.model(solves := solutions.contains(point))) is None:
         raise Rejected("the instance has no solution")
-    gaps = point if theorem.anchor is None else point - solutions.value(theorem.anchor, point)
-    optimizer = z3.Optimize(ctx=solutions.context)
+    gaps = point if anchors is None else point - solutions.anchor(anchors, point)
+    optimizer = z3.Optimize(ctx=reals.context)
     optimizer.set("rlimit", WORK)
-    optimizer.add(solves)
-    optimizer.minimize(z3.Sum([z3.Abs(solutions.real(gap)) for gap in gaps]))
+    optimizer.minimize(z3.Sum([z3.Abs(reals.polynomial(gap.top)) for gap in gaps]))
+    optimizer.add(solves, *reals.facts)
     model = optimizer.model() if optimizer.check() == z3.sat else model
-    values = [model.eval(solutions.real(part), model_completion=True) for part in point]
+    values = [model.eval(reals.polynomial(part.top), model_completion=True) for part in point]
     if not all(map(z3.is_rational_value, values)):
         raise Rejected("no rational solution was found; name one under 'solution'")
-    return str(Vector(value.as_fraction() for value in values))
+    texts = list(map(str, at_unknowns(run.instance, Vector(value.as_fraction() for value in values)).values()))
+    return texts if len(texts) > 1 else texts[0]
 
 
-def _weights(trial: Trial) -> Iterator[tuple[Fraction, ...]]:
+def _weights(run: Run) -> Iterator[tuple[Fraction, ...]]:
     """The newest iterate; with memory also the last difference, and what a step with no operators conserves."""
-    step, window = trial.steps[trial.setting.start], trial.ledger.windows["x"]
+    step, window = run.steps[run.first], run.window
     older = (Fraction(0),) * (len(window) - 2)
     yield (*(Fraction(0),) * (len(window) - 1), Fraction(1))
+    if len(run.instance.start) > len(run.setting.unknowns):  # Only computed iterates are tied to the other states.
+        yield (*(Fraction(0),) * len(window), Fraction(1))
     if len(window) > 1:
         yield (*older, Fraction(-1), Fraction(1))
-        (letter,) = step.state("x", window[-2])[0].letters
-        if (slope := step.state("x", window.stop)[0].slope(letter).constant) not in (None, 0, -1):
-            yield (*older, slope or Fraction(0), Fraction(1))
+        for letter in step.iterate(window[-2])[0].letters:
+            if (slope := step.iterate(1)[0].slope(letter).constant) not in (None, 0, -1):
+                yield (*older, slope or Fraction(0), Fraction(1))
 
 
-def _quantities(trial: Trial) -> Iterator[Quantity]:
-    size, plain = trial.instance.dimension, trial.steps[trial.setting.start]
-    origin = (Fraction(0),) * size
-    solution = tuple(part.constant or Fraction(0) for part in plain.point(trial.instance.solution or ()))
+def _quantities(run: Run) -> Iterator[Quantity]:
+    solution = tuple(part.constant or Fraction(0) for part in run.steps[run.first].point(run.instance.solution or ()))
+    origin = (Fraction(0),) * len(solution)
+    # A quantity is cheap to follow only where the step is affine.
+    if any(at in run.letters.pieces and not isinstance(run.letters.keys[at], Term)
+           for step in run.steps.values() for part in step.iterate(1) for at in part.letters):  # fmt: skip
+        return
     for stride, delay in ((1, 0), (2, 0), (2, 1)):
-        for weights in _weights(trial):
+        for weights in _weights(run):
             stated = tuple(part * sum(weights) for part in solution)
-            for coordinate in (*range(size), None):
+            for coordinate in (*range(len(solution)), None):
                 for centre in dict.fromkeys((stated, origin)):
                     with suppress(Rejected):
-                        yield from _variants(trial, Quantity(weights, centre, coordinate, stride, delay))
+                        yield from _variants(run, Quantity(weights, centre, coordinate, stride, delay))
 
 
-def _variants(trial: Trial, quantity: Quantity) -> Iterator[Quantity]:
+def _variants(run: Run, quantity: Quantity) -> Iterator[Quantity]:
     """If the quantity has a recurrence: itself, its negative, and itself centred at the recurrence's own limit."""
-    factors, terms = recurrence(trial, quantity)
-    parts = (part for r in terms.values() if r for part in walk(trial.letters.term(r)))
+    factors, terms = recurrence(run, quantity)
+    parts = (part for r in terms.values() if r for part in walk(run.letters.term(r)))
     if any(part.op in ("sin", "cos") for part in parts):  # Limits of their quotients take seconds, and seldom exist.
         return
     yield quantity
@@ -102,6 +173,6 @@ def _variants(trial: Trial, quantity: Quantity) -> Iterator[Quantity]:
         return
     yield replace(quantity, weights=tuple(-w for w in quantity.weights), centre=tuple(-c for c in quantity.centre))
     q, r = next(zip(factors.values(), terms.values(), strict=True))
-    if q != ONE and not (resting := r / (ONE - q)).letters - {0} and (limit := resting.limit()):
+    if q != ONE and (limit := limit_of(run, r / (ONE - q))):
         moved = tuple(c + limit * (at == quantity.coordinate) for at, c in enumerate(quantity.centre))
         yield replace(quantity, centre=moved)

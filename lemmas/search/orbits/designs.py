@@ -1,68 +1,96 @@
 """Where a run cannot be solved, choose a simple orbit that resembles it, and solve the step for one parameter."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
+
+import numpy as np
 
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.instance import Instance
-from lemmas.checker.orbits.obligations import Ledger
+from lemmas.checker.orbits.instance import Instance, Table, read_instance
+from lemmas.checker.orbits.letters import Letters
+from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
+from lemmas.checker.orbits.runs import Convergence
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
-from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
-from lemmas.search.orbits.floats import Array
-from lemmas.search.orbits.parameters import Option
+from lemmas.search.floats import Array
+from lemmas.search.orbits.batches import Batch
+from lemmas.search.orbits.parameters import seem_admissible
+from lemmas.search.orbits.tables import periods, table_of, written_out
+from lemmas.search.stock.operators import simple
+
+MAX_BRANCHES = 4
 
 
-class _Hopeful(Ledger):
+class _Hopeful(Obligations):
     """Takes it that every value exists."""
 
-    def require(self, value: Ratio, relation: str, first: int, what: str) -> None:
+    def require(self, *_: object, **__: object) -> None:
         pass
 
 
-def resembling(setting: Setting, run: Array, solution: float) -> list[list[str]]:
+def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
+    """For an instance on the line whose other states are numbers that stay as they are."""
+    setting, table = theorem.setting, table_of(batch, row)
+    (state, *others), start = setting.unknowns.values(), table.pop("start")
+    if others or any(periods(batch.history[name][:, row : row + 1])[0] != 1 for name in start if name != state):
+        return
+    level = {name: [str(simple(batch.history[name][-1, row].real))] for name in start if name != state}
+    run, chosen = batch.history[state][:, row].real, batch.parameters.rules(row)
+    if np.allclose(run[-8:], run[-1] / run[-2] * run[-9:-1], rtol=1e-9, atol=0) and abs(run[-1]) > abs(run[-2]):
+        yield table | Table(orbit=level | {state: [f"({simple(run[-1] / run[-2])})^n"]})
+    for orbit in _resembling(setting, run, batch.solution[0, row]):
+        along = table | Table(orbit=level | {state: orbit})
+        instance = read_instance(setting, along)
+        instance = replace(instance, rules={name: chosen[name] for name in instance.rules})
+        for name in setting.sequences:
+            with suppress(Rejected):
+                for rule in _solved(instance, name, state):
+                    if seem_admissible(setting, chosen | {name: rule}, theorem.hypotheses):
+                        yield along | Table(set=written_out(setting, chosen | {name: rule}))
+
+
+def _resembling(setting: Setting, run: Array, solution: float) -> list[list[str]]:
     """Orbits on the line that swing, run off or creep to a halt as the run does."""
-    older, before, last = run[-3:].real
+    older, before, last = run[-3:]
     if (last - before) * (before - older) < 0 and abs(last - before) > 1e-2:
         return [[str(Fraction(solution) + 1), str(Fraction(solution) - 1)]]
-    if abs(last) > 5:
-        return [["n" if last > 0 else "-n"]]
+    counters = [combination([(1, "n"), (k - setting.start, "")]) for k in (2, 11)]
+    early, late = np.diff(run[[len(run) // 4, len(run) // 2, -1]])
+    if abs(late) > 0.9 * abs(early) and abs(last) > abs(before):
+        slow = [f"log({counters[0]})", f"sqrt({counters[0]})"] if abs(late) < 1.7 * abs(early) else []
+        return [[text if last > 0 else f"-{text}"] for text in (*slow, "n")]
     level = Fraction(round(2 * last), 2)
-    level += Fraction(1 if last > solution else -1, 2) * (level == solution)
+    if level == solution:
+        level += Fraction(1 if last > solution else -1, 2)
     side = 1 if before >= last else -1
-    counters = (combination([(1, "n"), (k - setting.start, "")]) for k in (2, 11))
     return [[str(level)], *([combination([(level, ""), (side, f"1/({counter})")])] for counter in counters)]
 
 
-def solved_rules(instance: Instance) -> Iterator[dict[str, Term]]:
-    """The rules of an instance on the line, with one sequence changed so that the method follows its `orbit`."""
-    for name in instance.setting.sequences:
-        with suppress(Rejected):
-            yield {**instance.rules, name: _solve(instance, name)}
-
-
-def _solve(instance: Instance, name: str) -> Term:
-    ledger, values = _Hopeful(instance), {}
-    unknown = ledger.letters.unknown()
+def _solved(instance: Instance, name: str, state: str) -> Iterator[Term]:
+    """Rules for one sequence with which the method may follow its `orbit`: one for each branch that is linear in it."""
+    obligations, roots = _Hopeful(instance.setting), {}
+    unknown = obligations.letters.unknown()
     (letter,) = unknown.letters
-    for first in ledger.classes:
-        step = Step(instance, ledger, first)
+    for first in range(instance.setting.start, instance.setting.start + obligations.period):
+        step = Step(instance, obligations, first)
         step.named[name, 0] = unknown
-        gap = Ratio((step.state("x", 1) - step.stated("x", 1))[0].top)
-        values[first] = unknown - gap / gap.slope(letter)
-    return ledger.merged(values)
+        gaps = _branches(obligations.letters, (step.state(state, 1) - step.stated(state, 1))[0])
+        tops = [Ratio(gap.top) for gap in islice(gaps, MAX_BRANCHES)]
+        roots[first] = [unknown - top / top.slope(letter) for top in tops if top.slope(letter)]
+    for values in zip(*roots.values(), strict=False):
+        yield obligations.merged(dict(zip(roots, values, strict=True)))
 
 
-def written_out(setting: Setting, rules: Mapping[str, Term]) -> dict[str, str]:
-    """The rules as text, each free of other names, and in lowest terms where that is shorter."""
-    instance = Instance(setting, 1, {}, rules, {}, {}, {})
-    ledger, texts = _Hopeful(instance), {}
-    steps = [Step(instance, ledger, first) for first in ledger.classes]
-    for name, rule in rules.items():
-        reduced = show(ledger.merged({step.first: step.value(rule) for step in steps}))
-        texts[name] = reduced if Option(rule, 1).is_derived else min(show(rule), reduced, key=len)
-    return texts
+def _branches(letters: Letters, value: Ratio) -> Iterator[Ratio]:
+    cases = (at for at in sorted(value.letters & letters.pieces.keys()) if not letters.is_known(Ratio.letter(at)))
+    if (at := next(cases, None)) is None:
+        yield value
+    elif letters.pieces[at].op in ("min", "max", "if"):
+        for branch in letters.pieces[at].args:
+            yield from _branches(letters, value.substituted({at: branch}))

@@ -1,0 +1,92 @@
+"""Any step, linear or not: the states enter a region that they never leave, and that keeps off the stated limit."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from lemmas.checker.orbits.explicit import Argument
+from lemmas.checker.orbits.letters import Test, Truth
+from lemmas.checker.orbits.reals import Tail
+from lemmas.checker.orbits.runs import Run
+from lemmas.checker.orbits.steps import Step
+from lemmas.errors import NotationError
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting
+from lemmas.notation.printer import indexed, show
+from lemmas.notation.terms import Term, rewritten
+
+GAP = Fraction(1, 10**6)
+
+
+@dataclass(frozen=True)
+class Trap:
+    """Conditions on n and on `s1`, `s2`, ..., for the even n and for the odd n, from the end of the run's head on.
+
+    The `s` are the coordinates from which a step starts: state by state in the order of their names, and oldest first.
+    """
+
+    even: str
+    odd: str
+
+    def condition(self, size: int, n: int) -> Term:
+        try:
+            return Setting(scalars=_names(size)).parse(self.odd if n % 2 else self.even, "condition")
+        except NotationError as error:
+            raise Rejected(f"the region cannot be read: {error}") from None
+
+    def holds(self, step: Step, shift: int = 0) -> Truth:
+        """That the states at `n + shift` are in the region."""
+        states = step.memory(shift)
+        numbers = step.with_scalars(dict(zip(_names(len(states)), states, strict=True)), shift)
+        return numbers.truth(self.condition(len(states), step.first + shift))
+
+
+def _names(size: int) -> list[str]:
+    return [f"s{at + 1}" for at in range(size)]
+
+
+def enter(run: Run, region: Trap) -> None:
+    """Let the obligations of the later steps assume the region. `trap` shows, by induction, that they may."""
+    inside = {first: region.holds(step) for first, step in run.steps.items()}
+    run.obligations.settle()
+    run.obligations.regions = inside
+
+
+def trap(run: Run, region: Trap) -> Argument:
+    """If the iterates tended to an allowed limit, then for all large n those of one step would be near it at once."""
+    obligations = run.obligations
+    if not run.head or not obligations.shows(region.holds(run.exact(run.first)), run.setting.start):
+        raise Rejected(f"the states at n = {run.first} are not in the region")
+    for first, step in run.steps.items():
+        if not obligations.shows(region.holds(step, 1), first):
+            raise Rejected("the step was not shown to keep the states in the region")
+    if not any(_keeps_off(run, region, step) for step in run.steps.values()):
+        raise Rejected("the region was not shown to keep the orbit from the stated limit")
+    even, odd = (_text(run, region, n) for n in (0, 1))
+    where = even if even == odd else f"{even} for even n, and {odd} for odd n"
+    return f"{run.name()} is trapped, and does not converge to {run.target.name}", [
+        f"Consider the region where {where}.",
+        f"Exact steps put the states there at n = {run.first}, and every later step keeps them there.",
+        f"In it, the iterates of one step are never all close to {run.target.name}.",
+    ]
+
+
+def _keeps_off(run: Run, region: Trap, step: Step) -> bool:
+    tail = Tail(run.letters, run.obligations.context, step.first)
+    point, is_allowed = run.target.limit(tail)
+    gaps = [gap for shift in run.window for gap in step.iterate(shift) - point]
+    near = [tail.holds(Test("<", gap * sign - GAP)) for gap in gaps for sign in (1, -1)]
+    if tail.excludes(is_allowed, tail.holds(region.holds(step)), *near):
+        return True
+    near += [tail.holds(Test("<", gap * sign - GAP)) for gap in step.iterate(1) - point for sign in (1, -1)]
+    return tail.excludes(is_allowed, tail.holds(region.holds(step)), *near)
+
+
+def _text(run: Run, region: Trap, n: int) -> str:
+    step, labels = run.steps[run.first], []
+    for name in run.instance.start:
+        for shift in run.instance.windows[name]:
+            size, label = len(step.state(name, shift)), indexed(name, shift)
+            labels += [label] if size == 1 else [f"{label}_{at + 1}" for at in range(size)]
+    names = dict(zip(_names(len(labels)), labels, strict=True))
+    condition = region.condition(len(labels), n)
+    return show(rewritten(condition, lambda part: replace(part, name=names[part.name]) if part.name else None))

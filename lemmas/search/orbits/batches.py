@@ -1,0 +1,163 @@
+"""Thousands of instances of the line or the plane, drawn with an allowed limit each, and run at once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from lemmas.checker.orbits.instance import windows
+from lemmas.checker.orbits.runs import Convergence
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import Term
+from lemmas.search.floats import Array
+from lemmas.search.orbits.banks import Bank, draw_bank
+from lemmas.search.orbits.parameters import Parameters
+from lemmas.search.orbits.trends import TOLERANCE, Trends
+
+GRID = (0, 1, -1, 2, -2, 0.5, -0.5, 1.5, -1.5, 3, -3)
+JOINT_GRID = (0, 1, -1, 2)
+# A value, and how often it is drawn.
+STARTS: dict[float, float] = {1: 8, 0: 5, -1: 1, 2: 1.5, -2: 0.3}
+SCALAR_STARTS: dict[float, float] = {1: 6, 0.5: 6, 2: 1, 0.25: 2, 0.1: 1, 0: 0.7, -1: 0.1}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Instances, one to a column.
+
+    `history` holds each state from the oldest value that the step at `first` reads. The allowed limits are `solution`,
+    and all from `low` to `high`; these have a line for each unknown. `cost` grows with how intricate an instance is.
+    """
+
+    parameters: Parameters
+    banks: Mapping[str, Bank]
+    history: Mapping[str, Array]
+    first: int
+    solution: Array
+    low: Array
+    high: Array
+    cost: Array
+
+    @property
+    def setting(self) -> Setting:
+        return self.parameters.setting
+
+    @property
+    def size(self) -> int:
+        return self.parameters.size
+
+    def rows(self, rows: Array) -> "Batch":
+        return Batch(
+            self.parameters.rows(rows),
+            {name: bank.rows(rows) for name, bank in self.banks.items()},
+            {name: values[:, rows] for name, values in self.history.items()},
+            self.first,
+            *(field[..., rows] for field in (self.solution, self.low, self.high, self.cost)),
+        )
+
+    def where(self, wanted: Array) -> "Batch":
+        return self.rows(np.flatnonzero(wanted))
+
+    def iterates(self, count: int) -> Array:
+        """The last values of the states that should converge, by time, unknown and instance."""
+        return np.stack([self.history[name][-count:] for name in self.setting.unknowns.values()], axis=1)
+
+    def evaluators(self, steps: Array) -> Callable[..., Trends]:
+        """Makes evaluators at one or at several of these steps, given their place and a line for each unknown."""
+        setting = self.setting
+        n, shifts = (steps + float(self.first))[:, None], windows(setting)
+        numbers = self.parameters.floats(n)
+
+        def evaluator(place: Array, z: Array, tolerance: Array = TOLERANCE) -> Trends:
+            def look_up(term: Term) -> Array:
+                if term.op == "at":
+                    step = max(term.shift - self.first, 0)
+                    later = replace(term.args[0], shift=term.shift - self.first - step)
+                    return self.evaluators(np.array([step]))(0, z).value(later)
+                if term.op == "defined":
+                    values = self.history[term.name]
+                    return values[np.clip(steps[place] + term.shift - shifts[term.name].start, 0, len(values) - 1)]
+                if term.name in setting.unknowns and term.op == "vector":
+                    return z[list(setting.unknowns).index(term.name)]
+                return numbers.leaf(term)[place]
+
+            return Trends(setting, n[place], look_up, self.banks, tolerance)
+
+        return evaluator
+
+    def run(self, count: int) -> "Batch":
+        """With this many further steps. The history must hold the first values alone."""
+        history = {name: np.pad(values, ((0, count), (0, 0))) for name, values in self.history.items()}
+        batch = replace(self, history=history)
+        evaluator = batch.evaluators(np.arange(count))
+        for step in range(count):
+            floats = evaluator(step, self.solution)
+            for name, values in history.items():
+                lead = self.setting.definitions[name].lead
+                values[step - count] = floats.value(Term("defined", "vector", name=name, shift=lead))
+        return batch
+
+    def resumed(self, first: int) -> "Batch":
+        """The last values as first ones, at another index."""
+        history = {name: self.history[name][-len(window) :] for name, window in windows(self.setting).items()}
+        return replace(self, history=history, first=first)
+
+
+def draw_batch(theorem: Convergence, parameters: Parameters, random: np.random.Generator) -> Batch:
+    """Operators and starts for each row of the parameters. Instances with no allowed limit are left out."""
+    setting, size, cost = parameters.setting, parameters.size, parameters.cost()
+
+    def pick(pool: Mapping[float, float]) -> Array:
+        odds = np.array(list(pool.values()))
+        chosen = random.choice(len(odds), size, p=odds / odds.sum())
+        cost[:] -= np.log(odds / 8)[chosen] / 2
+        return np.array(list(pool), float)[chosen]
+
+    numbers, banks, history = parameters.floats(np.array([[float(setting.start)]])), {}, {}
+    for name, operator in setting.operators.items():
+        classes = [(cls, constant and np.ravel(numbers.value(constant))) for cls, constant in operator.classes]
+        banks[name] = draw_bank(operator, classes, size, random)
+        cost += banks[name].members.cost
+    for name, window in windows(setting).items():
+        if setting.definitions[name].body.kind == "scalar":
+            history[name] = np.array([pick(SCALAR_STARTS)] * len(window))
+        else:
+            history[name] = np.array([pick(STARTS) + 0j for _ in window])
+    unset = np.zeros((len(setting.unknowns), size))
+    batch = Batch(parameters, banks, history, setting.start, unset, unset, unset, cost)
+    return with_limits(theorem, batch.rows(_distinct(batch)))
+
+
+def with_limits(theorem: Convergence, batch: Batch) -> Batch:
+    """The instances that have an allowed limit on the grid, or at the anchor."""
+    count, evaluator = len(batch.solution), batch.evaluators(np.array([0]))
+    marks = np.array(GRID if count == 1 else JOINT_GRID[: max(2, 6 - count)], float)
+    grid = np.array(list(product(marks, repeat=count))).T[:, :, None] + np.zeros(batch.size)
+    if theorem.anchors is not None:
+        extra = np.real([evaluator(0, grid[:, 0]).value(anchor) + grid[0, 0] for anchor in theorem.anchors])[:, None]
+        grid = np.hstack([grid, np.where(np.isclose(extra, grid).all(0).any(0), np.nan, extra)])
+    floats, solves = evaluator(0, grid), np.isfinite(grid[0] + batch.cost)
+    for condition in theorem.setting.solution:
+        solves &= floats.holds(condition)
+    low, high = np.where(solves, grid, np.inf).min(1), np.where(solves, grid, -np.inf).max(1)
+    low, high = np.where(low <= marks.min(), -np.inf, low), np.where(high >= marks.max(), np.inf, high)
+    if theorem.anchors is not None:
+        for at, anchor in enumerate(map(floats.value, theorem.anchors)):
+            nearest = np.clip(np.real(anchor), low[at], high[at])
+            solves &= (np.abs(nearest - grid[at]) < TOLERANCE) & (np.imag(anchor) == 0)
+        solves &= solves.sum(0) == 1
+        for bank in batch.banks.values():  # On a slanted line, the nearest point is off the grid.
+            solves &= bank.line == 0
+    solution = grid[:, solves.argmax(0), np.arange(batch.size)]
+    low, high = (low, high) if theorem.anchors is None else (solution, solution)
+    return replace(batch, solution=solution, low=low, high=high).where(solves.any(0))
+
+
+def _distinct(batch: Batch) -> Array:
+    """One row for each instance that was drawn."""
+    fields = [*batch.parameters.chosen.values(), batch.cost]
+    fields += [field for bank in batch.banks.values() for field in bank.fields]
+    fields += [line for values in batch.history.values() for line in values]
+    mixed = sum(np.nan_to_num(field, posinf=7, neginf=-11) * np.sqrt(at + np.pi) for at, field in enumerate(fields))
+    return np.unique(mixed, return_index=True)[1]

@@ -1,0 +1,78 @@
+"""Formulas for states, guessed from their first values. The checker substitutes them into the step."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+from flint import fmpq_mat
+
+from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.instance import MAX_CYCLE
+from lemmas.checker.orbits.runs import Run
+from lemmas.formulas.numbers import Vector, fraction, rational
+from lemmas.search.orbits.motion import Motion
+from lemmas.search.stock.operators import simple
+
+COUNT, MAX_LEAD, MAX_BITS = 14, 4, 600
+
+
+def scalar_formulas(run: Run) -> dict[str, list[str]]:
+    """For the states that are numbers, such as an adaptive step. The first few values may be exceptions."""
+    found = {}
+    for name in (name for name in run.instance.start if run.setting.definitions[name].body.kind == "scalar"):
+        shift = run.instance.windows[name].start
+        first, values = run.setting.start + shift, list(_values(run, name, shift))
+        for lead in range(MAX_LEAD + 1) if len(values) == COUNT else ():
+            if text := next(_formulas(values[lead:], first + lead), None):
+                for at in reversed(range(lead)):
+                    text = f"if(n <= {first + at}, {values[at]}, {text})"
+                found[name] = [text]
+                break
+    return found
+
+
+def _values(run: Run, name: str, shift: int) -> Iterator[Fraction]:
+    for n in range(run.setting.start, run.setting.start + COUNT):
+        step = run.exact(n)
+        value = step.state(name, shift)[0].constant
+        if value is None or any(part.constant is None or part.bits > MAX_BITS for part in step.memory()):
+            return
+        yield value
+
+
+def _formulas(values: Sequence[Fraction], first: int) -> Iterator[str]:
+    """Constant, of period 2, geometric, or a quotient of polynomials of low degree."""
+    if values[2:] == values[:-2]:
+        even, odd = values[first % 2], values[1 - first % 2]
+        yield str(even) if even == odd else f"if(even(n), {even}, {odd})"
+    if values[0] and values[1] and all(b * values[0] == a * values[1] for a, b in pairwise(values)):
+        ratio = values[1] / values[0]
+        yield combination([(values[0] / ratio**first, f"({ratio})^n")])
+    for degree in (1, 2, 3):
+        powers = [[n**k for k in range(degree + 1)] for n in range(first, first + len(values))]
+        rows = [[*line, *(-rational(value) * a for a in line)] for line, value in zip(powers, values, strict=True)]
+        reduced, rank = fmpq_mat(rows).rref()
+        if rank == 2 * degree + 1 and (free := next((j for j in range(rank) if not reduced[j, j]), rank)) > degree:
+            weights = [*(-fraction(reduced[j, free]) for j in range(free)), Fraction(1)]
+            top, bottom = (_polynomial(part) for part in (weights[: degree + 1], weights[degree + 1 :]))
+            yield f"({top})/({bottom})"
+
+
+def _polynomial(weights: Sequence[Fraction]) -> str:
+    return combination(list(zip(weights, ("", "n", "n^2", "n^3"), strict=False))[::-1])
+
+
+def final_cycle(motion: Motion) -> dict[str, list[str]] | None:
+    """The cycle on which a run in floats ends, in fractions."""
+    run, path = motion.run, motion.path
+    repeats = (k for k in range(1, MAX_CYCLE + 1) if np.abs(path[-k:] - path[-2 * k : -k]).max() < 1e-11)
+    if (period := next(repeats, None)) is None or np.abs(path[-1]).max() > 1e9:
+        return None
+    at = len(path) - period - (len(path) - period + run.head) % period
+    found, place = {}, 0
+    for name in run.instance.start:
+        size = len(run.steps[run.first].state(name, run.instance.windows[name].start))
+        found[name] = [str(Vector(map(simple, line[place : place + size]))) for line in path[at : at + period]]
+        place += size * len(run.instance.windows[name])
+    return found

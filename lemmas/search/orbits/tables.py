@@ -1,0 +1,105 @@
+"""Rows of a batch as counterexample tables, simplest first."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from lemmas.checker.orbits.instance import Instance, Table, windows
+from lemmas.checker.orbits.obligations import Obligations
+from lemmas.checker.orbits.steps import Step
+from lemmas.formulas.numbers import Vector
+from lemmas.meaning.setting import Setting
+from lemmas.notation.printer import show
+from lemmas.notation.terms import Term, walk
+from lemmas.search.floats import Array
+from lemmas.search.orbits.batches import Batch
+from lemmas.search.orbits.parameters import vector_names
+from lemmas.search.stock.operators import simple
+
+PERIODS = (1, 2, 3, 4, 6)
+TAIL = 24  # A multiple of every period, as is the number of steps.
+
+
+def periods(values: Array) -> Array:
+    """For each instance the period of the last values if they are simple fractions, and otherwise 0."""
+    tail, found = values[-TAIL:], np.zeros(values.shape[1], int)
+    for period in reversed(PERIODS):
+        found[(np.abs(tail[period:] - tail[:-period]) < 1e-9).all(0)] = period
+    return found * (np.abs(tail * 3600 - np.round(tail * 3600)) < 1e-6).all(0)
+
+
+def are_cycles(batch: Batch) -> Array:
+    found = np.all([periods(values) for values in batch.history.values()], axis=0)
+    for bank in batch.banks.values():
+        found &= ~bank.jumps
+    return found
+
+
+def are_planar(batch: Batch) -> Array:
+    return np.any([np.zeros(batch.size, bool), *(bank.is_planar for bank in batch.banks.values())], axis=0)
+
+
+def are_affine(batch: Batch) -> Array:
+    return np.all([np.ones(batch.size, bool), *(bank.is_affine for bank in batch.banks.values())], axis=0)
+
+
+def simplest(batch: Batch, wanted: Array, tries: int) -> Iterator[int]:
+    """Instances of one kind differ only in their constants and starts, and get a few tries. So do rules."""
+    tried, cycles = Counter[object](), are_cycles(batch)
+    order = np.argsort(batch.cost + 3 * ~cycles, kind="stable")
+    for row in order[wanted[order]]:
+        shapes = tuple(rule for rule in batch.parameters.rules(row).values() if varies(rule))
+        operators = tuple(field[row] for bank in batch.banks.values() for field in bank.fields)
+        kind = cycles[row], shapes, operators
+        if tried[kind] < tries and (not shapes or tried[shapes] < 2):
+            tried.update([kind, shapes])
+            yield row
+
+
+def varies(rule: Term) -> bool:
+    return any(part.op == "n" for part in walk(rule))
+
+
+def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
+    """The run from its first values, or the cycle on which it ends."""
+    setting, size = batch.setting, 2 if any(bank.is_planar[row] for bank in batch.banks.values()) else 1
+
+    def point(value: complex, size: int = size) -> str:
+        return str(Vector(map(simple, (value.real, value.imag)[:size])))
+
+    states = {}
+    for name, window in windows(setting).items():
+        values = batch.history[name][:, row : row + 1]
+        shown = values[-TAIL - len(window) :][: periods(values)[0]] if as_cycle else values[: len(window)]
+        states[name] = [point(value, size if np.iscomplexobj(values) else 1) for value in shown[:, 0]]
+    solution = [point(value) for value in batch.solution[:, row]]
+    table = Table(
+        dimension=size,
+        operators={name: bank.text(setting.operators[name], row, size) for name, bank in batch.banks.items()},
+        set=written_out(setting, batch.parameters.rules(row), size),
+    )
+    if as_cycle:
+        table["orbit"] = states
+    else:
+        table["start"] = states
+    table["solution"] = solution if len(solution) > 1 else solution[0]
+    return table
+
+
+def written_out(setting: Setting, rules: Mapping[str, Term], dimension: int = 1) -> dict[str, str]:
+    """The rules as text, each free of other names, and in lowest terms where that is shorter."""
+    obligations, texts = Obligations(setting), {}
+    steps = [Step(Instance(setting, 1, {}, rules, {}, {}, {}), obligations, setting.start + k) for k in (0, 1)]
+
+    def text(rule: Term) -> str:
+        if rule.op == "if" and varies(rule.args[0]):
+            return f"if({show(rule.args[0])}, {text(rule.args[1])}, {text(rule.args[2])})"
+        reduced = show(obligations.merged({step.first: step.value(rule) for step in steps}))
+        is_derived = any(part.name for part in walk(rule))
+        return reduced if is_derived or len(reduced) <= len(show(rule)) or not varies(rule) else show(rule)
+
+    for name, rule in rules.items():
+        is_point = name in vector_names(setting) and dimension > 1
+        texts[name] = f"({text(rule)}, 0)" if is_point else text(rule)
+    return texts
