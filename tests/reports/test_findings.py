@@ -143,3 +143,16 @@ def test_the_corollaries_are_not_proved_without_demiclosedness():
     """The file's two theorems are one statement."""
     report = verify.audit(Path(__file__).parent / "audits" / "not-demiclosed.toml", only=["corollary-2"], jobs=1)
     assert (report["corollary-2"].verdict != "proved", report["corollary-2"].failure) == (True, "")
+
+
+def test_latex_is_shown_with_how_it_was_read(capsys, tmp_path):
+    says = r"\|y_n\| \ge \frac{0}{2}"
+    report = as_expected(
+        f"""let = ['y_n = 2x_{{n-1}} \\,']\nclaims = [{{ id = "a", says = '{says}', expect = "proved" }}]"""
+    )
+    print_report(report, proofs=True)
+    out = capsys.readouterr().out
+    assert "read as: y = 2*x[n-1]" in out
+    assert "read as: |y| >= 0/2" in out
+    write_report(report, tmp_path)
+    assert f"|y| >= 0/2\n```\n\nThis is how `{says}` is read." in (tmp_path / "report.md").read_text(encoding="utf-8")

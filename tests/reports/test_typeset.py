@@ -20,7 +20,7 @@ from verify.reports.typeset import Typesetter
 SETTING = Setting(
     scalars=["a", "b", "c", "gamma", "mu1", "tau_max"],
     sequences=["theta", "Gamma", "beta2"],
-    vectors=["u"],
+    vectors=["u", "xstar", "ybar_1"],
     operators={
         "A": "maximal_monotone",
         "B": "cocoercive(gamma)",
@@ -55,6 +55,11 @@ def tex(box):
     [
         ("theta*x[n+1]", r"\theta_nx_n+1"),
         ("beta2[n-1]^2 + Gamma", r"\beta_2,n-1^2+\Gamma_n"),
+        ("xstar + ybar_1", r"x^*+\bary_1"),
+        ("theta[1]*factorial(n + 1)", r"\theta_1(n+1)!"),
+        ("eventually(theta > 0)", r"\theta_n>0\textforalllargen"),
+        ("subgrad(f, u)", "subgrad_f(u)"),
+        ("P(halfspace(u, z), w)", "P(halfspace(u,z),w_n)"),
         ("mu1 + tau_max", r"\mu_1+\tau_max"),
         ("K + M + gap", "K+M+gap_n"),
         ("|u|^2 + |a|", r"\|u\|^2+|a|"),

@@ -12,6 +12,7 @@
 | `scripts` | the base, the subscript and the superscript; either may be `EMPTY` |
 | `under` | `lim` or its like, and what stands under it |
 | `fraction`, `root` | two parts, and one |
+| `accent` | one letter, and as `text` the mark over it |
 | `cases` | rows of a value and its condition |
 """
 

@@ -11,6 +11,7 @@ from lemmas.notation.lexer import CALLS, OPERATOR_FORMS
 from verify.reports.boxes import COMMA, SPACE, Box, fence, group, row, scripts
 from verify.reports.document import Block, Display, Indent, Math, Paragraph, Phrase, Styled, joined
 from verify.reports.typeset import GREEK, INFINITY, SIGNS, Typesetter, infix, listed_boxes, name_box
+from verify.views.text import as_read
 
 _NAME = r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*'*"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
@@ -40,6 +41,7 @@ class Formulas:
 
     def inline(self, text: str) -> Phrase:
         """A formula of the file, within a sentence."""
+        text = as_read(self.setting, text) or text
         box = self._read(text, self._flat)
         return Math(text, box) if box else Styled(text, "code")
 
@@ -50,7 +52,14 @@ class Formulas:
         return Display(text, [Math(text, box) if box else Styled(text, "code")])
 
     def displays(self, texts: Sequence[str]) -> list[Block]:
-        return list(map(self.display, texts))
+        """Each as it was read, followed by what was written where that is not the plain notation."""
+        blocks: list[Block] = []
+        for text in texts:
+            plain = as_read(self.setting, text)
+            blocks += map(self.display, plain.split("; ") if plain else [text])
+            if plain:
+                blocks.append(Paragraph(["This is how ", Styled(text.strip(), "code"), " is read."], "aside"))
+        return blocks
 
     def words(self, text: str) -> list[Phrase]:
         """Text as it is written, but that an id in backticks leads to its entry, and the setting's Greek is Greek."""

@@ -49,6 +49,8 @@ def _element(box: Box, small: bool = False) -> str:
             parts[0] = f'<mpadded depth="0">{parts[0]}</mpadded>'
         name = "msup" if box.parts[1] == EMPTY else "msub" if box.parts[2] == EMPTY else "msubsup"
         parts = [text for text, part in zip(parts, box.parts, strict=True) if part != EMPTY]
+    elif box.tag == "accent":
+        return f'<mover accent="true">{parts[0]}<mo stretchy="false">{box.text}</mo></mover>'
     elif box.tag == "cases":
         cells = ("".join(f"<mtd>{_element(cell)}</mtd>" for cell in case.parts) for case in box.parts)
         parts = ["<mo>{</mo><mtable>", *(f"<mtr>{line}</mtr>" for line in cells), "</mtable>"]

@@ -13,7 +13,7 @@ _SYMBOLS = {
     "·": r"\cdot", "×": r"\times", "∈": r"\in", "→": r"\to", "⇀": r"\rightharpoonup", "∞": r"\infty", "∑": r"\sum",
     "∇": r"\nabla", "∂": r"\partial", "∗": "*", "′": r"\prime", "‖": r"\|", "⟨": r"\langle", "⟩": r"\rangle",
     "⌊": r"\lfloor", "⌋": r"\rfloor", "±": r"\pm", "≈": r"\approx", "✓": r"\checkmark", "✗": r"\times",
-    "²": "{}^2", "³": "{}^3", "∩": r"\cap", "⊂": r"\subset", "√": r"\surd",
+    "²": "{}^2", "³": "{}^3", "∩": r"\cap", "⊂": r"\subset", "√": r"\surd", "†": r"\dagger", "ℓ": r"\ell",
     "{": r"\{", "}": r"\}", "<": "<", ">": ">", "|": "|", "\\": r"\backslash",
 }  # fmt: skip
 _TEXT = {
@@ -25,6 +25,7 @@ _TEXT = {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
+_OVER = {"¯": "bar", "^": "hat", "~": "tilde"}
 _BREAK = "\\penalty{}\n"
 
 
@@ -83,6 +84,8 @@ def _tex(box: Box) -> str:
             return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
         case "root":
             return rf"\sqrt{{{parts[0]}}}"
+        case "accent":
+            return rf"\{_OVER[box.text]}{{{parts[0]}}}"
         case "under":
             return rf"\mathop{{{parts[0]}}}_{{{parts[1]}}}"
         case "scripts":

@@ -17,6 +17,8 @@ SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠", "-": "−", "*": "⋅"}
 RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 INFINITY = Box("sign", "∞")
 
+_ACCENTS = {"star": "∗", "dagger": "†", "bar": "¯", "hat": "^", "tilde": "~"}
+_VARIANTS = {"varphi": "φ", "varepsilon": "ε", "ell": "ℓ"}
 _ONE_LINE = 72.0
 # How tightly a layout binds. `_LOOSE` is what may be a term but no factor: a limit, or a quotient with a slash.
 _CONDITION, _SUM, _LOOSE, _PRODUCT, _POWER, _ATOM = range(6)
@@ -31,6 +33,9 @@ def infix(sign: str) -> Box:
 def name_box(name: str, *below: Box) -> Box:
     """`theta1` and `theta_1` are a Greek letter with a subscript, to which `below` is added."""
     stem, *tails = re.findall(r"[A-Za-z]+|[0-9]+", name)
+    accent = re.fullmatch(r"(.+)(star|dagger|bar|hat|tilde)", stem)
+    if accent and (len(accent[1]) == 1 or accent[1] in GREEK):
+        return _accented(name_box(accent[1] + name.removeprefix(stem), *below), _ACCENTS[accent[2]])
     marks = [Box("number", tail) if tail.isdigit() else _stem(tail) for tail in tails] + list(below)
     primes = Box("sign", "′" * name.count("'")) if "'" in name else EMPTY
     if not marks and primes == EMPTY:
@@ -38,8 +43,17 @@ def name_box(name: str, *below: Box) -> Box:
     return scripts(_stem(stem), row(*[box for mark in marks for box in (COMMA, mark)][1:]), primes)
 
 
+def _accented(box: Box, accent: str) -> Box:
+    """A star or a dagger is a superscript, and the others stand over the letter."""
+    if accent in "∗†":
+        return scripts(box, above=Box("sign", accent))
+    if box.tag == "scripts":
+        return box._replace(parts=(_accented(box.parts[0], accent), *box.parts[1:]))
+    return Box("accent", accent, (box,))
+
+
 def _stem(stem: str) -> Box:
-    letter = GREEK.get(stem, stem)
+    letter = GREEK.get(stem) or _VARIANTS.get(stem, stem)
     upright = len(letter) > 1 or unicodedata.name(letter).startswith("GREEK CAPITAL")
     return Box("word" if upright else "letter", letter)
 

@@ -8,12 +8,14 @@ from itertools import groupby
 from rich.console import Console
 from rich.text import Text
 
+from lemmas.meaning.setting import listed
 from verify.checks.saved import Review
+from verify.model import Audit
 from verify.recheck.session import SecondOpinion, left_to_the_first, second_tally
 from verify.results import VERDICTS, Change, Report, Result
 from verify.views.citations import with_citations
 from verify.views.findings import Audited, Fault, audited
-from verify.views.text import change_note, counted, explanation, one_line, rejected_offer, shortfall
+from verify.views.text import as_read, change_note, counted, explanation, one_line, rejected_offer, shortfall
 
 _STYLES = {"proved": "green", "refuted": "red", "supported": "cyan", "undecided": "yellow"}
 _ID_WIDTH = 40
@@ -24,17 +26,17 @@ _NARROWEST = 20
 
 
 def print_report(report: Report, *, proofs: bool = False, every_row: bool = False) -> None:
-    titles = {source.file: source.audit.title for source in report.files}
+    audits = {source.file: source.audit for source in report.files}
     is_short = proofs or every_row or len(report.results) <= _LONG_AUDIT
     lines: list[Text] = []
     for file, group in groupby((with_citations(report) if proofs else report).results, key=lambda r: r.file):
         results = list(group)
-        listed = [r for r in results if is_short or not (r.ok and r.expect) or rejected_offer(r)]
-        rest = f"  {len(results) - len(listed)} as expected" if len(listed) < len(results) else ""
-        title = f"  {one_line(titles[file])}".rstrip() if listed else ""
+        shown = [r for r in results if is_short or not (r.ok and r.expect) or rejected_offer(r)]
+        rest = f"  {len(results) - len(shown)} as expected" if len(shown) < len(results) else ""
+        title = f"  {one_line(audits[file].title)}".rstrip() if shown else ""
         lines.append(Text.assemble((one_line(file), "bold"), title, (rest, "dim")))
-        if listed:
-            lines += [*_rows(listed, proofs), Text()]
+        if shown:
+            lines += [*_rows(audits[file], shown, proofs), Text()]
     if lines and lines[-1]:
         lines.append(Text())
     if report.changes is not None:
@@ -90,11 +92,14 @@ def _wrapped(line: Text, console: Console) -> Iterator[Text]:
             yield Text(hanging) + part
 
 
-def _rows(results: Sequence[Result], proofs: bool) -> Iterator[Text]:
+def _rows(audit: Audit, results: Sequence[Result], proofs: bool) -> Iterator[Text]:
+    groups = (audit.solution, audit.algorithm, audit.let, *audit.assume.values()) if proofs else ()
+    readings = (as_read(audit.setting, text) for texts in groups for text in listed(texts))
+    yield from (Text(f"  read as: {plain}", "dim") for plain in readings if plain)
     width = min(_ID_WIDTH, max(len(result.id) for result in results))
     for result in results:
         yield result_row(result, width)
-        evidence = explanation(result) if proofs or not result.ok else []
+        evidence = explanation(result, audit.setting) if proofs or not result.ok else []
         if (offer := one_line(rejected_offer(result))) and offer not in evidence:
             evidence.append(offer)
         yield from (Text(f"{_INDENT}{line}".rstrip()) for line in evidence)
@@ -156,5 +161,7 @@ def _tally(report: Report) -> list[Text]:
     if any(result.contradiction for result in failed):
         lines.append(Text("The tool contradicts itself. Do not trust that result, and please report it.", "bold red"))
     if report.errors:
-        lines.append(Text(f"{counted(len(report.errors), 'file')} could not be read.", "bold red"))
+        lines.append(
+            Text(f"{counted(len({problem.file for problem in report.errors}), 'file')} could not be read.", "bold red")
+        )
     return lines

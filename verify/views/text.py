@@ -6,6 +6,8 @@ import textwrap
 
 import msgspec
 
+from lemmas.errors import NotationError
+from lemmas.meaning.setting import Setting
 from verify.results import Change, InputError, Problem, Result
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -61,11 +63,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def explanation(result: Result) -> list[str]:
+def as_read(setting: Setting, text: str) -> str:
+    """How a formula of the file was read, if it is not in the plain notation."""
+    try:
+        return setting.as_read(text)
+    except NotationError:
+        return ""
+
+
+def explanation(result: Result, setting: Setting | None = None) -> list[str]:
     """The statement, then the proof or the counterexample, then the file's note."""
     lines = [f"statement: {one_line(result.statement)}"]
     if result.assume:
         lines.append(f"assuming: {'; '.join(map(one_line, result.assume))}")
+    texts = [result.statement, *result.assume] if result.kind == "claim" else result.assume
+    lines += [f"read as: {plain}" for text in texts if setting and (plain := as_read(setting, text))]
     lines += [inert(line) for detail in result.details for line in detail.split("\n")]
     return [*lines, f"note: {one_line(result.note)}"] if result.note else lines
 

@@ -116,7 +116,7 @@ class Case(ABC):
         if relation == "in" and condition[2][0] == "name":
             return self.decide(("=", ("call", "P", condition[2], condition[1]), condition[1]))
         if condition[:2] in (("call", "even"), ("call", "odd")):
-            return self._is_even(self.value(condition[2])) == (condition[1] == "even")
+            return self._is_even(self.value(condition[2]) + int(condition[1] == "odd"))
         if relation not in RELATIONS:
             raise Uncovered("a case depends on an inclusion")
         poly = self.difference(condition)

@@ -105,12 +105,17 @@ class Member:
                 for name, margin in inequalities(p, q).items()
             )
         is_function, size = set(classes) & set(FUNCTION_CLASSES), len(self.offset)
+        has_ends = any(end is not None for ends in self.box for end in ends)
         if is_function and "lipschitz" in classes:
-            raise Uncovered("it does not test that a function is Lipschitz")
+            steepest = sum((abs(b) + self.weight) ** 2 for b in self.offset)
+            if any(self.matrix) or has_ends or steepest > classes["lipschitz"] ** 2:
+                return False
+            classes = {name: constant for name, constant in classes.items() if name != "lipschitz"}
         if "pseudomonotone" in classes and not (self.matrix + self.matrix.T).is_positive_semidefinite:
             raise Uncovered("it does not test that a map is pseudomonotone")
-        has_jumps = self.weight or any(end is not None for ends in self.box for end in ends)
-        if has_jumps and (self.weight < 0 or not self.matrix.is_diagonal() or not set(classes) <= _SET_VALUED):
+        if (self.weight or has_ends) and (
+            self.weight < 0 or not self.matrix.is_diagonal() or not set(classes) <= _SET_VALUED
+        ):
             return False
         if (is_function and not self.matrix.is_symmetric()) or ("linear" in classes and any(self.offset)):
             return False
@@ -222,10 +227,12 @@ class Instance:
             return self._search(*args)
         if name == "P" and args[0][:2] == ("call", "halfspace"):
             return self._project(self.vector(args[1]), *args[0][2:])
-        if name not in ("adj", "grad", "J", "prox", "P") or args[0][0] != "name":
+        if name not in ("adj", "grad", "subgrad", "J", "prox", "P") or args[0][0] != "name":
             raise Uncovered(f"it does not know '{name}'")
         member, v = self.members[args[0][1]], self.vector(args[-1])
-        if name in ("adj", "grad"):
+        if name == "subgrad" and (member.table or member.weight):
+            raise Uncovered("it does not know which subgradient is taken")
+        if name in ("adj", "grad", "subgrad"):
             return member.matrix.T * v if name == "adj" else member.point(0, v).u
         r = self.value(ONE if name == "P" else args[1])
         if exact_sign(r) < 0:
