@@ -23,14 +23,16 @@ def audit(
     seed: int = 0,
     jobs: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    cache: bool = False,
 ) -> Report:
     """Audit files, folders and bundled papers.
 
     A file that cannot be read is listed in the report's `errors`. If none can be read, `InputError` is raised.
+    With `cache`, `.fejer_cache/` in the working folder is read and written, as the command does.
     """
     ids = listed(only)
     command = _command("audit", paths, only=ids, seed=[seed])
-    report = run(_sources(paths), only=ids, seed=seed, jobs=jobs, timeout=timeout, command=command)
+    report = run(_sources(paths), only=ids, seed=seed, jobs=jobs, timeout=timeout, command=command, cache=cache)
     _raise_if_unread(report)
     return report
 

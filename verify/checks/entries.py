@@ -6,12 +6,18 @@ An engine is imported when it is needed: the command itself needs none, and a wo
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 import msgspec
 
 from lemmas.meaning.setting import listed
-from verify.model import Audit, Claim, Kind, Outcome, Rule, Theorem
+from lemmas.notation.printer import show
+from lemmas.notation.terms import shifted
+from verify.model import Audit, Claim, Entry, Kind, Outcome, Rule, Theorem
+
+_FOR_THE_READER = ("note", "expect", "finding", "repeats", "repair")
+_LEMMA_SHIFTS = range(4)
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,35 @@ class Check:
             "finding": entry.finding,
         }
 
+    def question(self) -> list[object]:
+        """All that the search reads, as plain data, but for `earlier`."""
+        entries = [_asked(entry) for entry in (self.entry, *self._used())]
+        return [self.audit.format, self.audit.setting_keys, type(self.entry).__name__, self.label, entries]
+
+    def earlier(self) -> list[str]:
+        """What the claims before this one say. Its search tries them as lemmas when all else has failed."""
+        return [claim.says for claim in takewhile(lambda other: other.id != self.entry.id, self.audit.claims)]
+
+    def depends_on_earlier(self, outcome: Outcome) -> bool:
+        """Whether a change in `earlier` could give a proof that is missing, or take this one away."""
+        if not isinstance(self.entry, Claim) or outcome.verdict == "refuted":
+            return False
+        if outcome.verdict != "proved":
+            return True
+        if not (lemmas := set(_lemmas(outcome.evidence))):
+            return False
+        unnamed = set(self.earlier()) - {claim.says for claim in self._used()}
+        links = (link for says in unnamed for link in self.audit.setting.conditions(says))
+        return any(show(shifted(link, by)) in lemmas for link in links for by in _LEMMA_SHIFTS)
+
+    def _used(self) -> list[Claim]:
+        """The claims that it names in `using`, and those that they name."""
+        ids = set() if isinstance(self.entry, Rule) else set(self.entry.using)
+        for claim in reversed(self.audit.claims):
+            if claim.id in ids:
+                ids.update(claim.using)
+        return [claim for claim in self.audit.claims if claim.id in ids]
+
     def decide(self, seed: int) -> Outcome:
         """Search for a verdict, in this process."""
         if isinstance(self.entry, Claim):
@@ -78,6 +113,21 @@ class Check:
         from verify.checks.refutations import recheck_theorem
 
         return recheck_theorem(self.audit, self.entry, outcome)
+
+
+def _asked(entry: Entry) -> dict[str, Any]:
+    return {key: value for key, value in msgspec.structs.asdict(entry).items() if key not in _FOR_THE_READER}
+
+
+def _lemmas(evidence: object) -> Iterator[str]:
+    """What each lemma of a proof says."""
+    if isinstance(evidence, dict):
+        if isinstance(says := evidence.get("says"), str):
+            yield says
+        evidence = list(evidence.values())
+    if isinstance(evidence, list):
+        for part in evidence:
+            yield from _lemmas(part)
 
 
 def checks(audit: Audit, only: Sequence[str] = ()) -> Iterator[Check]:

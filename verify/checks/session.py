@@ -1,14 +1,15 @@
 """One run: sources in, a `Report` out."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 
 import msgspec
 
 from lemmas.errors import suggestion
-from verify.checks.entries import Check, checks, decide
-from verify.model import Audit
+from verify.checks.cache import Cache
+from verify.checks.entries import Check, checks, decide, recheck
+from verify.model import Audit, Outcome
 from verify.reading.audits import read
 from verify.release import DEFAULT_TIMEOUT, __version__
 from verify.results import InputError, Problem, Progress, Report, Result, Source, digest
@@ -66,6 +67,7 @@ def run(
     timeout: float = DEFAULT_TIMEOUT,
     command: str = "",
     progress: Progress | None = None,
+    cache: bool = False,
 ) -> Report:
     """Validate every source, then decide every check."""
     check_options(seed, jobs, timeout)
@@ -75,28 +77,77 @@ def run(
         command=command,
         seed=seed,
         only=list(only),
-        results=decide_all(planned, seed, jobs, timeout, progress),
+        results=decide_all(planned, seed, jobs, timeout, progress, cache),
         errors=problems,
         files=list(dict.fromkeys(source for source, _ in planned)),
     )
 
 
 def decide_all(
-    planned: Sequence[Planned], seed: int, jobs: int | None, timeout: float, progress: Progress | None = None
+    planned: Sequence[Planned],
+    seed: int,
+    jobs: int | None,
+    timeout: float,
+    progress: Progress | None = None,
+    cache: bool = False,
 ) -> list[Result]:
-    """The results, in the order of the checks."""
+    """The results, in the order of the checks. With `cache`, only those that it cannot supply are searched for."""
     audits = {source: check.audit for source, check in planned}
     encoded = {source: msgspec.json.encode(audit).decode() for source, audit in audits.items()}
-    calls = [Call(decide, encoded[source], (check.id, seed)) for source, check in planned]
+    asked = [(encoded[source], check) for source, check in planned]
     results: dict[int, Result] = {}
     if progress:
-        progress(0, len(calls), "")
-    with closing(run_calls(calls, jobs, timeout)) as replies:
+        progress(0, len(planned), "")
+    with closing(_replies(asked, seed, jobs, timeout, Cache(seed) if cache else None)) as replies:
         for reply in replies:
             results[reply.position] = result = _result(*planned[reply.position], reply)
             if progress:
-                progress(len(results), len(calls), result.id)
-    return [results[position] for position in range(len(calls))]
+                progress(len(results), len(planned), result.id)
+    return [results[position] for position in range(len(planned))]
+
+
+def _replies(
+    asked: Sequence[tuple[str, Check]], seed: int, jobs: int | None, timeout: float, cache: Cache | None
+) -> Generator[Reply, None, None]:
+    """One reply for each check, which comes with its audit as JSON."""
+    searches = {at: Call(decide, audit, (check.id, seed)) for at, (audit, check) in enumerate(asked)}
+    if cache:
+        with closing(_recalled(asked, jobs, timeout, cache)) as replies:
+            for reply in replies:
+                del searches[reply.position]
+                yield reply
+    with closing(_run(searches, jobs, timeout)) as replies:
+        for reply in replies:
+            if cache and not reply.failure:
+                cache.store(asked[reply.position][1], msgspec.convert(reply.value, Outcome), reply.seconds)
+            yield reply
+
+
+def _recalled(
+    asked: Sequence[tuple[str, Check]], jobs: int | None, timeout: float, cache: Cache
+) -> Generator[Reply, None, None]:
+    """The cached outcomes that stand. A `proved` or `refuted` stands only if the checker accepts its evidence now."""
+    outcomes, rechecks = {}, {}
+    for at, (audit, check) in enumerate(asked):
+        if (outcome := cache.load(check, timeout)) is None:
+            continue
+        outcomes[at] = msgspec.structs.asdict(outcome)
+        if outcome.verdict in ("proved", "refuted"):
+            rechecks[at] = Call(recheck, audit, (check.id, outcome))
+        else:
+            yield Reply(at, outcomes[at], 0.0)
+    with closing(_run(rechecks, jobs, timeout)) as replies:
+        for reply in replies:
+            if not reply.failure and reply.value is None:
+                yield reply._replace(value=outcomes[reply.position])
+
+
+def _run(calls: Mapping[int, Call], jobs: int | None, timeout: float) -> Generator[Reply, None, None]:
+    """Each reply has the key of its call for a position."""
+    positions = list(calls)
+    with closing(run_calls(list(calls.values()), jobs, timeout)) as replies:
+        for reply in replies:
+            yield reply._replace(position=positions[reply.position])
 
 
 def _result(source: Source, check: Check, reply: Reply) -> Result:

@@ -10,7 +10,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from verify.cli.options import add_json, add_seed, add_workers
+from verify.cli.options import add_cache, add_json, add_seed, add_workers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="write conditions.json and the report there")
     add_seed(parser)
     add_workers(parser)
+    add_cache(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -62,6 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
             timeout=arguments.timeout,
             command=arguments.command_line,
             progress=progress,
+            cache=arguments.cache,
         )
     try:
         if arguments.json:

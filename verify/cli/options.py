@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from verify.release import DEFAULT_TIMEOUT
+from verify.release import CACHE_FOLDER, DEFAULT_TIMEOUT
 
 
 def _whole(text: str, least: int) -> int:
@@ -46,6 +46,12 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_cache(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-cache", dest="cache", action="store_false", help=f"neither read nor write {CACHE_FOLDER}/"
+    )
+
+
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     """The options of every command that ends in verdicts."""
     add_json(parser)
@@ -57,3 +63,4 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     )
     add_seed(parser)
     add_workers(parser)
+    add_cache(parser)

@@ -44,6 +44,7 @@ def run_and_publish(
             timeout=arguments.timeout,
             command=arguments.command_line,
             progress=progress,
+            cache=arguments.cache,
         )
         if tables:
             from verify.conditions.session import with_theorem_tables

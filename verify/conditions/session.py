@@ -25,6 +25,7 @@ def run_conditions(
     timeout: float,
     command: str,
     progress: Progress | None = None,
+    cache: bool = False,
 ) -> Conditions:
     check_options(seed, jobs, timeout)
     planned, problems = plan(found, only)
@@ -39,7 +40,7 @@ def run_conditions(
     if vary or values:
         results = varied(crew, planned, vary, values)
     else:
-        results = decide_all(planned, seed, jobs, timeout, progress)
+        results = decide_all(planned, seed, jobs, timeout, progress, cache)
         crew.done = len(results)
         results = with_repairs(crew, with_needs(crew, with_uses(crew, results, not only)))
     files = [source for source in sources if any(result.file == source.file for result in results)]
