@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
-from verify import __version__
+from verify.release import __version__
 from verify.checks.session import check_options, decide_all, plan
 from verify.conditions.findings import Conditions
 from verify.conditions.ranges import varied

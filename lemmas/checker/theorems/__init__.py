@@ -1,0 +1,1 @@
+"""Trusted: the check of a proof about a whole run. docs/proofs.md states each rule."""

@@ -1,0 +1,134 @@
+"""Checks a certificate line by line, with no search, and then that it shows the theorem or the claim."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import msgspec
+
+from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.theorems import certificate as rules
+from lemmas.checker.theorems import clusters, estimates, limits, recursions, terms
+from lemmas.checker.theorems.certificate import Certificate, Line
+from lemmas.checker.theorems.conclusions import shows
+from lemmas.checker.theorems.facts import Because, Kind, Shown, every, some
+from lemmas.checker.theorems.knowledge import Knowledge
+from lemmas.checker.theorems.reading import Reading
+from lemmas.checker.theorems.run import Run
+from lemmas.checker.theorems.values import check_steps, has_value
+from lemmas.checker.theorems.witness import check_witness
+from lemmas.errors import NotationError
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting
+from lemmas.meaning.statement import Statement
+from lemmas.notation.printer import show
+from lemmas.notation.terms import Term
+
+_RULES: dict[type, Any] = {
+    rules.Claim: estimates.claim,
+    rules.Formula: estimates.formula,
+    rules.Step: estimates.step,
+    rules.Sum: estimates.added,
+    rules.Squeeze: estimates.squeeze,
+    rules.Triangle: estimates.triangle,
+    rules.Continuity: estimates.continuity,
+    rules.Gauge: recursions.gauge,
+    rules.Growth: recursions.growth,
+    rules.Fejer: recursions.fejer,
+    rules.Floor: recursions.floor,
+    rules.Weights: recursions.weights,
+    rules.Cluster: clusters.cluster,
+    rules.Projection: limits.projection,
+    rules.Opial: limits.opial,
+}
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A line that stands. `because` has the numbers of the lines that it uses, and the negative ones of hypotheses."""
+
+    line: Line
+    number: int
+    because: Because
+    conclusions: list[tuple[Kind, Term]]
+    known: Knowledge
+    along: list["Checked"] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`because` has the lines from which the theorem or the claim follows."""
+
+    run: Run
+    certificate: Certificate
+    lines: list[Checked]
+    because: Because
+
+    def steps(self) -> Iterator[tuple[Statement, dict[str, Any]]]:
+        """Each one-step inequality of the proof, with its certificate."""
+        for checked in (inner for outer in self.lines for inner in (*outer.along, outer)):
+            if isinstance(checked.line, rules.Step):
+                yield estimates.step_statement(checked.line, Reading(checked.known, 0)), checked.line.proof
+
+
+def check_line(known: Knowledge, line: Line, numbers: Iterator[int]) -> Checked:
+    """Check one line, and add what it shows to what is known. Raises `Rejected`."""
+    reading, along = Reading(known, next(numbers)), []
+    if isinstance(line, rules.Xu):
+        reading.need_all_indices()
+        part = recursions.subsequence(line, reading)
+        along = [check_line(part, inner, numbers) for inner in line.along]
+        recursions.xu(line, reading, part)
+    else:
+        _RULES[type(line)](line, reading)
+    for kind, term in reading.conclusions:
+        known.add(kind, term, reading.cite())
+    return Checked(line, reading.number, Because(reading.because), reading.conclusions, known, along)
+
+
+def check_theorem(setting: Setting, anchors: tuple[Term, ...] | None, evidence: object) -> Proof:
+    """The proof, if it shows that every run converges: in norm to the solution nearest the anchors, or weakly to one."""
+    run, certificate, known, lines = _checked(setting, evidence)
+    if not run.is_blind:
+        raise Rejected("the algorithm or a hypothesis reads the solution")
+    because = converges_in_norm(known)
+    if because and anchors is not None and known.anchors is not None:
+        # With no anchor chosen, the run tends to every solution. Then there is only one, and it is nearest to any point.
+        if [*map(run.algebra.form, anchors)] != [*map(run.algebra.form, known.anchors)]:
+            raise Rejected("the proof is about another solution than the theorem")
+    if because and anchors is not None and not every(has_value(known, anchor) for anchor in anchors):
+        raise Rejected("the anchor is not shown to have a value")
+    if not because and anchors is None:
+        because = some(Because([checked.number]) for checked in lines if isinstance(checked.line, rules.Opial))
+    if not because:
+        raise Rejected("the lines do not show that the run converges as stated")
+    return Proof(run, certificate, lines, because)
+
+
+def converges_in_norm(known: Knowledge) -> Shown:
+    pairs = zip(known.run.states, known.run.unknowns, strict=True)
+    return every(known.has("vanishes", terms.norm(terms.less(state, unknown))) for state, unknown in pairs)
+
+
+def check_claim(setting: Setting, says: Sequence[Term], evidence: object) -> Proof:
+    """The proof, if it shows each link: a limit, a bound, a series, or a condition for large n."""
+    run, certificate, known, lines = _checked(setting, evidence)
+    if known.anchors is not None and any(map(run.reads_solution, says)):
+        raise Rejected("the proof is about one solution, and the claim about any")
+    because = every(shows(known, link) for link in says)
+    if not because:
+        raise Rejected(f"the lines do not show that {' and '.join(map(show, says))}")
+    return Proof(run, certificate, lines, because)
+
+
+def _checked(setting: Setting, evidence: object) -> tuple[Run, Certificate, Knowledge, list[Checked]]:
+    try:
+        certificate = msgspec.convert(evidence, Certificate)
+        run = Run(setting)
+        check_steps(setting, certificate.values)
+        check_witness(setting, certificate.witness)
+        known, numbers = Knowledge(run), count(1)
+        return run, certificate, known, [check_line(known, line, numbers) for line in certificate.lines]
+    except (msgspec.ValidationError, NotationError, Unsupported, ZeroDivisionError, RecursionError) as error:
+        raise Rejected(f"the proof is malformed ({error})") from None

@@ -1,0 +1,121 @@
+"""The rules that speak of one index at a time. Each may be used along a subsequence."""
+
+from lemmas.checker.steps.evidence import check_proved
+from lemmas.checker.steps.gram import total
+from lemmas.checker.steps.proof import check_proof
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Claim, Continuity, Formula, Squeeze, Step, Sum, Triangle
+from lemmas.checker.theorems.facts import Shown, read_condition
+from lemmas.checker.theorems.reading import Reading
+from lemmas.formulas import decide
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.statement import Statement
+from lemmas.notation.terms import RELATIONS, Term
+
+
+def claim(line: Claim, reading: Reading) -> None:
+    """What holds at every n of every run holds for large n."""
+    setting = reading.run.stated
+    says = setting.parse(line.says, "condition")
+    if setting.is_asymptotic(says):
+        raise Rejected(f"'{line.says}' is no pointwise claim")
+    check_proved(setting, says, (), line.evidence)
+    reading.conclude("holds", says)
+
+
+def formula(line: Formula, reading: Reading) -> None:
+    """A condition in n alone is decided by `lemmas.formulas`."""
+    setting = reading.run.stated
+    says = setting.parse(line.says, "condition")
+    if setting.reads_vectors(says) or decide(setting, says, {}).verdict != "proved":
+        raise Rejected(f"it is not shown that {line.says}")
+    for kind, term in read_condition(setting, says):
+        reading.conclude(kind, term)
+
+
+def step_statement(line: Step, reading: Reading) -> Statement:
+    """The inequality at one large n, for any values of the opaque terms: so also for those that the run gives them."""
+    run = reading.run
+    goal = run.read(line.says, "condition")
+    opaque = [reading.term(text, "scalar", "vector") for text in line.opaque]
+    given = [run.read(text, "condition") for text in (*line.signs, *line.given)]
+    for text in line.signs:
+        reading.need(_sign(reading, reading.term(text, "condition")), text)
+    for text in line.given:
+        reading.need(reading.known.known(run.read(text, "condition")), text)
+    if run.setting.is_asymptotic(goal):
+        raise Rejected(f"'{line.says}' is no pointwise statement")
+    if any(part.op == "value" for part in run.setting.reads(goal)):  # The check of a step takes them to be finite.
+        reading.term(line.says, "condition")
+    given = [*run.setting.ranges, *given, *run.solution([goal, *given])]
+    abstract = [run.abstracted(condition, opaque) for condition in dict.fromkeys(given)]
+    return Statement(run.setting, run.abstracted(goal, opaque), tuple(abstract), (), run.setting.start, 0)
+
+
+def step(line: Step, reading: Reading) -> None:
+    check_proof(step_statement(line, reading), line.proof)
+    reading.conclude("holds", reading.run.read(line.says, "condition"))
+
+
+def _sign(reading: Reading, condition: Term) -> Shown:
+    if condition.op not in RELATIONS or condition.args[0].kind != "scalar":
+        return None
+    margin = reading.algebra.margin(condition)
+    return reading.parameters.holds(margin[()], condition.op.replace("<", ">")) if margin.is_plain else None
+
+
+def added(line: Sum, reading: Reading) -> None:
+    """An inequality holds if its margin exceeds a sum of known ones by terms that are not negative."""
+    says = reading.term(line.says, "condition")
+    if not line.uses:
+        reading.need(_sign(reading, says), line.says)
+    elif says.op in ("<=", ">="):
+        reading.need(reading.known.termwise(reading.algebra.margin(says) - reading.combination(line.uses)), line.says)
+    else:
+        raise Rejected(f"a sum of inequalities does not give '{line.says}'")
+    reading.conclude("holds", says)
+
+
+def squeeze(line: Squeeze, reading: Reading) -> None:
+    """A quantity has a size by the limit laws, or as it lies between 0 and one that has."""
+    term, known = reading.term(line.of), reading.known
+    if line.uses:
+        value = reading.algebra.form(term)
+        reading.need(known.is_nonnegative(value), f"{line.of} >= 0")
+        reading.need(known.is_at_most(line.size, value + reading.combination(line.uses)), f"{line.of} is small")
+    else:
+        reading.need(known.has(line.size, term), f"{line.of} is small")
+    reading.conclude(line.size, term)
+
+
+def triangle(line: Triangle, reading: Reading) -> None:
+    """The norm of a sum is at most the sum of the norms."""
+    vector = reading.term(line.of, "vector")
+    parts = [(reading.term(factor), reading.term(part, "vector")) for factor, part in line.parts]
+    if reading.algebra.form(vector) != total(reading.algebra.form(terms.scaled(*part)) for part in parts):
+        raise Rejected(f"the parts do not add up to {line.of}")
+    for factor, part in parts:
+        size = Term("mul", "scalar", (factor, terms.norm(part)))
+        reading.need(reading.known.has(line.size, size), f"each part of {line.of} is small")
+    reading.conclude(line.size, terms.norm(vector))
+
+
+def continuity(line: Continuity, reading: Reading) -> None:
+    """The values of a Lipschitz map are as near as its arguments, up to a constant.
+
+    Projections are nonexpansive, and so are the resolvents of one monotone operator with one parameter. A map that is
+    uniformly continuous on bounded sets keeps a vanishing distance between bounded sequences.
+    """
+    first, second = reading.term(line.first, "vector"), reading.term(line.second, "vector")
+    operator, form = reading.run.setting.operators.get(first.name), reading.algebra.form
+    is_same = (first.op, first.name) == (second.op, second.name) and bool(first.args)
+    if not is_same or operator is None or [*map(form, first.args[:-1])] != [*map(form, second.args[:-1])]:
+        raise Rejected(f"{line.first} and {line.second} are not values of one map")
+    is_nonexpansive = first.op == "P" or (first.op in ("J", "prox") and operator.concavity is None)
+    if not (is_nonexpansive or first.op == "adj" or (first.op in ("apply", "grad") and operator.is_lipschitz)):
+        if first.op != "apply" or not operator.has("uniformly_continuous") or line.size != "vanishes":
+            raise Rejected(f"{first.name} is not known to be Lipschitz")
+        reading.need(reading.known.is_bounded(first.args[-1]), f"the argument of {line.first} is bounded")
+    distance = terms.norm(terms.less(first.args[-1], second.args[-1]))
+    reading.need(reading.known.has(line.size, distance), f"the arguments of {first.name} are near")
+    reading.conclude(line.size, terms.norm(terms.less(first, second)))

@@ -1,0 +1,105 @@
+"""Every step of the run has a value, and so has every term of a proof for large n."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from lemmas.checker.steps.evidence import check_proved
+from lemmas.checker.theorems.facts import PLAINLY, Shown, both, every
+from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
+from lemmas.checker.theorems.run import Run
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.indices import is_state
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, compare, shifted
+
+_TOTAL = (
+    "number", "pi", "zero", "n", "scalar", "vector", "sequence", "defined", "add", "neg", "mul", "inner", "norm", "abs",
+    "exp", "sin", "cos", "floor", "min", "max", "if", "even", "odd", "and", "apply", "grad", "adj", "P", "subgrad",
+    "inside", *RELATIONS,
+)  # fmt: skip
+
+
+def _is_total(setting: Setting, term: Term) -> bool:
+    """Whether the operation has a value whenever its arguments have."""
+    if term.op in ("div", "pow") and term.args[1].op == "number":
+        return bool(term.args[1].value) and (term.op == "div" or term.args[1].value.denominator == 1)
+    if term.op == "value":
+        return setting.operators[term.name].is_smooth
+    return term.op in _TOTAL
+
+
+def step_claims(setting: Setting) -> dict[str, Term]:
+    """For each state whose step might have no value, a claim that can be proved only if it always has one."""
+    claims = {}
+    for name, definition in setting.definitions.items():
+        following = Term("defined", definition.body.kind, name=name, shift=definition.lead)
+        if definition.is_state and not all(_is_total(setting, part) for part in setting.reads(following)):
+            claims[name] = compare(following, "=", following)
+    return claims
+
+
+def check_steps(setting: Setting, evidence: Mapping[str, dict[str, Any]]) -> None:
+    for name, claim in step_claims(setting).items():
+        if name not in evidence:
+            raise Rejected(f"the step of {name} is not shown to have a value")
+        check_proved(setting, claim, (), evidence[name])
+
+
+@lru_cache(maxsize=8)
+def _evaluated(run: Run, by_steps: bool = False) -> frozenset[Term]:
+    """The terms that a step or a hypothesis evaluates whichever way its conditions go. A run gives each a value."""
+    setting = run.setting
+
+    def parts(term: Term) -> Iterator[Term]:
+        if term.op not in ("oo", *ASYMPTOTICS):
+            yield term
+        if (body := setting.body(term)) is not None:
+            yield from parts(body)
+        elif term.op not in ("if", "or", "min", "backtrack", "at", "eventually"):
+            for arg in term.args:
+                yield from parts(arg)
+
+    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
+    stated = [] if by_steps else [hypothesis.condition for hypothesis in run.hypotheses]
+    roots = [*steps, *setting.solution, *stated]
+    return frozenset(part for root in roots for part in parts(root))
+
+
+def always_has_value(run: Run, term: Term) -> bool:
+    """Whether the term has a value at every n from its beginning: the steps evaluate it, or it cannot fail."""
+    setting = run.setting
+    if is_state(setting, term) or term in _evaluated(run, True):
+        return True
+    if (body := setting.body(term)) is not None:
+        return always_has_value(run, body)
+    return _is_total(setting, term) and all(always_has_value(run, arg) for arg in term.args)
+
+
+def has_value(known: Knowledge, term: Term) -> Shown:
+    setting, op, args = known.run.setting, term.op, term.args
+    if is_state(setting, term) or any(shifted(term, shift) in _evaluated(known.run) for shift in NEARBY):
+        return None if setting.is_asymptotic(term) else PLAINLY
+    if (body := setting.body(term)) is not None:
+        return has_value(known, body)
+    inside = every(has_value(known, arg) for arg in args)
+    if not inside or _is_total(setting, term):
+        return inside
+    if op in ("div", "sqrt"):
+        form = known.algebra.form(args[-1])
+        return both(inside, known.parameters.holds(form[()], "!=" if op == "div" else ">=")) if form.is_plain else None
+    if op in ("J", "prox") and setting.operators[term.name].concavity is None:
+        return both(inside, known.parameters.holds(known.algebra.coefficient(args[0]), ">"))
+    if op == "value":
+        return both(inside, _is_in_the_domain(known, term.name, args[0]))
+    return None
+
+
+def _is_in_the_domain(known: Knowledge, function: str, point: Term) -> Shown:
+    """A function is finite where it has a subgradient: at a solution, and at a value of its prox."""
+    places = [part.point for found in known.run.requirements for part in found.parts if part.operator == function]
+    while (body := known.run.setting.body(point)) is not None:
+        point = body
+    if point.op == "prox" and point.name == function:
+        return known.parameters.holds(known.algebra.coefficient(point.args[0]), ">")
+    return PLAINLY if point in places else None

@@ -1,0 +1,1 @@
+"""Untrusted: the search for a proof about a whole run."""

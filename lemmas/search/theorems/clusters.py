@@ -1,0 +1,101 @@
+"""Finds the calls of the step that show the weak cluster points of a sequence to be solutions."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Cluster, Witness
+from lemmas.checker.theorems.clusters import graph_point
+from lemmas.checker.theorems.solutions import Part, Requirement
+from lemmas.notation.printer import show
+from lemmas.notation.terms import Term, rewritten
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.references import summands
+from lemmas.search.theorems.smallness import Smallness, draw_consequences, draw_roots
+from lemmas.search.theorems.spelling import CALLS, unrolled
+
+MOST_CHOICES = 40
+
+
+def step_calls(draft: Draft) -> list[Term]:
+    bodies = [d.body for d in draft.setting.definitions.values() if d.is_state and d.body.kind == "vector"]
+    measured = [part.args[0] for aid in draft.aids for part in draft.setting.reads(aid) if part.op == "norm"]
+    found = unrolled(draft.known, *bodies, *sorted(measured, key=show))
+    return [part for part in found if part.op in CALLS and draft.algebra.moves(part)]
+
+
+def vanishing(draft: Draft) -> Smallness:
+    draw_roots(draft)
+    if draft.aids:
+        draw_consequences(draft)
+        draw_roots(draft)
+    return Smallness(draft, "vanishes", step_calls(draft))
+
+
+class Clusters:
+    """After a failure, `missing` says what was not shown."""
+
+    def __init__(self, small: Smallness, points: Sequence[Term]) -> None:
+        self.small, self.draft, self.points = small, small.draft, points
+        self.at = dict(zip(self.draft.run.unknowns, points, strict=True))
+        self.calls = step_calls(self.draft)
+        self.names = {self.draft.algebra.meaning(p): p for p in self._names() if p.op == "defined"}
+        self.missing = ""
+
+    def _names(self) -> Iterator[Term]:
+        states = [d for d in self.draft.setting.definitions.values() if d.is_state and d.body.kind == "vector"]
+        return unrolled(self.draft.known, *(Term("defined", "vector", name=d.name, shift=d.lead) for d in states))
+
+    def show(self) -> bool:
+        draft, calls = self.draft, []
+        for found in draft.run.requirements:
+            chosen = self._inclusion(found) if found.shape == "inclusion" else self._single(found)
+            if chosen is None:
+                self.missing = f"the residual of {show(found.condition)} is not shown to vanish"
+                return False
+            calls.append([Witness(call=draft.text(self.names.get(c, c)), scale=draft.text(s)) for c, s in chosen])
+        if not draft.add(Cluster(points=draft.texts(self.points), calls=calls)):
+            self.missing = f"the residuals vanish, but {draft.obstacle}"
+            return False
+        return True
+
+    def _wanted(self, term: Term) -> Term:
+        wanted = rewritten(self.draft.run.written_out(term), self.at.get)
+        self.small.consider(wanted)
+        return wanted
+
+    def _is_near(self, point: Term, wanted: Term) -> bool:
+        return self.small.shows(terms.less(self.names.get(point, point), self._wanted(wanted)))
+
+    def _single(self, found: Requirement) -> list[tuple[Term, Term]] | None:
+        for call in (call for call in self.calls if call.name == found.operator):
+            if found.shape == "membership" and self._is_near(call, found.point):
+                return [(call, terms.ONE)]
+            if found.shape == "fixed" and call.op == "apply" and self.small.shows(terms.less(call.args[0], call)):
+                if self._is_near(call.args[0], found.point):
+                    return [(call, terms.ONE)]
+        return None
+
+    def _options(self, part: Part) -> Iterator[tuple[Term, Term]]:
+        for call in (call for call in self.calls if call.name == part.operator and call.op != "adj"):
+            if self._is_near(graph_point(call, terms.ONE, call)[0], part.point):
+                yield from ((call, scale) for scale in self._scales(call))
+
+    def _scales(self, call: Term) -> list[Term]:
+        """The normal vector of a projection is a step length times an element of the cone."""
+        if call.op != "P":
+            return [call.args[0] if call.op in ("J", "prox") else terms.ONE]
+        parts = summands(self.draft, call.args[0], lambda *_: False)
+        steps = [-c for c, part in parts if self.draft.parameters.holds(c, "<")]
+        return [*map(self.draft.spell.coefficient, dict.fromkeys(steps)), terms.ONE]
+
+    def _inclusion(self, found: Requirement) -> list[tuple[Term, Term]] | None:
+        options = [list(self._options(part)) for part in found.parts]
+        for chosen in islice(product(*options), MOST_CHOICES):
+            elements = [graph_point(call, scale, self.names.get(call, call))[1] for call, scale in chosen]
+            summed = [part.summand(element) for part, element in zip(found.parts, elements, strict=True)]
+            residual = terms.added([self._wanted(found.rest), *summed], "vector")
+            self.small.consider(residual)
+            if self.small.shows(residual):
+                return list(chosen)
+        return None

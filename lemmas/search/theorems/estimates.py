@@ -1,0 +1,244 @@
+"""Goes point by point, as papers do: bounds the squared deviation of each point of the step by those of earlier ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from lemmas.checker.steps.gram import Combo, total
+from lemmas.checker.steps.ratio import Coef
+from lemmas.checker.theorems import terms
+from lemmas.notation.terms import Term, compare
+from lemmas.search.theorems import descent
+from lemmas.search.theorems.descent import Space
+from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.search.theorems.references import Reference, summands, written
+from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+
+MOST_CUTS = 4
+FIRST = 1e4  # what the program gains by one unit of contraction
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A squared deviation is at most the sum of the `summands`, by a combination of the known inequalities `uses`."""
+
+    summands: Weighted
+    uses: Weighted = field(default_factory=list)
+
+
+class Estimates:
+    """`lemmas` are the inequalities that were proved for single points, each after those that it rests on."""
+
+    def __init__(self, draft: Draft, reference: Reference) -> None:
+        self.draft, self.reference, self.form = draft, reference, draft.form
+        self.lemmas: list[tuple[Term, Term]] = []  # a deviation, and the inequality on its square
+        self.errors: set[Term] = set()
+        self._bounds: dict[tuple[Term, Combo], Bound | None] = {}
+
+    def of(self, point: Term, centre: Term | None = None) -> Bound | None:
+        """A bound on `|point - centre|^2` by the deviations of the states."""
+        centre = centre or self.reference.of(point)
+        key = point, self.form(centre)
+        if key not in self._bounds:
+            self._bounds[key] = None
+            self._bounds[key] = self._estimate(point, centre)
+        return self._bounds[key]
+
+    def _estimate(self, point: Term, centre: Term) -> Bound | None:
+        deviation = difference(point, centre)
+        if self.reference.is_leaf(point) and self.form(centre) == self.form(self.reference.of(point)):
+            return Bound([(fmpq(1), terms.square(deviation))])
+        splits = [self._split(point, brackets) for brackets in (True, False)]
+        for parts in splits[: 1 + (splits[0] != splits[1])]:
+            if found := self._perturbed(point, centre, parts):
+                return found
+        return None
+
+    # Sums
+
+    def _split(self, point: Term, brackets: bool) -> Weighted:
+        """The point as a combination of earlier points, errors and fixed vectors. A bracket may count as a point."""
+        if self.reference.is_leaf(point) or written(self.draft, point).op in CALLS:
+            return [(fmpq(1), point)]
+
+        def is_whole(c: Coef, part: Term) -> bool:
+            if part.op not in ("add", "defined") or self.reference.is_leaf(part):
+                return part.op == "defined"
+            if written(self.draft, part).op in CALLS:
+                return True
+            weight = sum((d for d, v in summands(self.draft, part, lambda _, v: v.op == "defined") if self._moves(v)), fmpq(0))
+            if not weight:
+                return self._is_error(c, part) or (part.op == "defined" and self._has_calls(part))
+            return part.op == "defined" or (brackets and weight == 1)
+
+        return summands(self.draft, point, is_whole)
+
+    def _moves(self, vector: Term) -> bool:
+        return vector.op != "sequence" and not self.draft.algebra.is_fixed(self.form(vector))
+
+    def _has_calls(self, vector: Term) -> bool:
+        return any(part.op in CALLS for part in unrolled(self.draft.known, vector))
+
+    def _is_error(self, c: Coef, vector: Term) -> bool:
+        """Whether `c*vector` is summable, or small beside a divergent series: then only its size matters."""
+        draft = self.draft
+        size = terms.scaled(draft.spell.coefficient(c), terms.norm(vector))
+        size = terms.negative(size) if size.op == "neg" else size
+        series = [fact.term for fact in draft.known.of_kind("diverges") if draft.known.has("vanishes", fact.term)]
+        ratios = [terms.over(size, weight) for weight in series if draft.parameters.holds(self.form(weight)[()], ">")]
+        if draft.shows("summable", size) or any(draft.shows("vanishes", ratio) for ratio in ratios):
+            self.errors.add(vector)
+        return vector in self.errors
+
+    def _perturbed(self, point: Term, centre: Term, parts: Weighted) -> Bound | None:
+        """`|u + e|^2 <= |u|^2 + 2<e, u + e>`, where e holds the errors and the drift of the references."""
+        draft, reference = self.draft, self.reference
+        errors = [(c, part) for c, part in parts if part in self.errors]
+        errors += [(c, reference.deviation(part)) for c, part in parts if part.op == "sequence"]
+        moving = [(c, part) for c, part in parts if part not in self.errors and self._moves(part)]
+        drift = total(self.form(reference.of(part)) * c for c, part in parts if part not in self.errors)
+        pushes = [*self._directions(drift - self.form(centre)), *errors]
+        deviation = difference(point, centre)
+        if not pushes:
+            return self._combined(deviation, moving, point)
+        main = draft.spell.combination([(c, reference.deviation(part)) for c, part in moving], "vector")
+        if len(moving) == 1:
+            inside = self.of(moving[0][1])
+            child = (moving[0][0] ** 2, reference.deviation(moving[0][1]))
+        else:
+            inside, child = self._combined(main, moving, None), (fmpq(1), main)
+        if inside is None:
+            return None
+        right = [(child[0], terms.square(child[1])), *((2 * c, terms.dot(push, deviation)) for c, push in pushes)]
+        return self._identity(deviation, right, [(child[1], inside)], parts, pushes)
+
+    def _directions(self, drift: Combo) -> Weighted:
+        """The drift as a few multiples of vectors: atoms whose coefficients differ by a constant factor go together."""
+        groups: dict[Coef, Combo] = {}
+        for atom, c in drift.terms.items():
+            lead = next((lead for lead in groups if self.draft.algebra.is_steady(c / lead)), c)
+            groups[lead] = groups.get(lead, Combo()) + Combo([(atom, c / lead)])
+        signs = {lead: -1 if self.draft.parameters.holds(lead, "<=") else 1 for lead in groups}
+        return [(lead * signs[lead], self.draft.spell.vector(group * signs[lead])) for lead, group in groups.items()]
+
+    def _combined(self, deviation: Term, parts: Weighted, point: Term | None) -> Bound | None:
+        """A bound on the square of `deviation`, which is the combination of the deviations of the parts."""
+        if len(parts) == 1 and parts[0][0] == 1 and parts[0][1] != point:
+            return self.of(parts[0][1])
+        is_call = len(parts) == 1 and parts[0][1] == point
+        return (None if is_call else self._convex(deviation, parts)) or self._by_program(deviation, parts)
+
+    def _convex(self, deviation: Term, parts: Weighted) -> Bound | None:
+        """`|sum c_i u_i|^2 = s*sum c_i |u_i|^2 - sum c_i c_j |u_i - u_j|^2` with s = sum c_i. States may extrapolate."""
+        holds, weight = self.draft.parameters.holds, sum((c for c, _ in parts), fmpq(0))
+        is_convex = all(holds(c, ">=") for c, _ in parts) and holds(1 - weight, ">=")
+        if not is_convex and not (weight == 1 and all(self.reference.is_leaf(part) for _, part in parts)):
+            return None
+        deviations = [self.reference.deviation(part) for _, part in parts]
+        children = []
+        for (_, part), inner in zip(parts, deviations, strict=True):
+            if (bound := self.of(part)) is None:
+                return None
+            children.append((inner, bound))
+        right = [(weight * c, terms.square(inner)) for (c, _), inner in zip(parts, deviations, strict=True)]
+        for at, (c, _) in enumerate(parts):
+            for other in range(at + 1, len(parts)):
+                gap = descent.gap(deviations[at], deviations[other])
+                right.append((-c * parts[other][0], terms.square(gap)))
+        return self._identity(deviation, right, children, parts, [])
+
+    def _identity(
+        self, deviation: Term, right: Weighted, children: list[tuple[Term, Bound]], parts: Weighted, pushes: Weighted
+    ) -> Bound | None:
+        """State what holds for any vectors in place of the parts. The square of the pushes is left out."""
+        draft = self.draft
+        if self.form(terms.square(deviation)) == self.form(draft.spell.combination(right)):
+            return self._composed(right, [], children)
+        says = compare(terms.square(deviation), "<=" if pushes else "=", draft.spell.combination(right))
+        opaque = [part for _, part in parts if self._moves(part) and part.op != "add"]
+        opaque += [partner for part in opaque for partner in self.reference.partners(part)]
+        named = [part for _, push in pushes for part in unrolled(draft.known, push, stops=opaque) if part.op in CALLS]
+        signs = draft.signs(c for c, _ in [*parts, *pushes] if draft.algebra.letters and _has_divisor(c))
+        if not draft.step(says, [*opaque, *named, *draft.letters()], (), signs):
+            return None
+        self.lemmas.append((deviation, says))
+        return self._composed(right, [(fmpq(1 if pushes else -1), says)], children)
+
+    def _composed(self, right: Weighted, uses: Weighted, children: list[tuple[Term, Bound]]) -> Bound:
+        """Put the bound of each child in place of its square."""
+        bounds = {terms.square(inner): bound for inner, bound in children}
+        found, used = [], list(uses)
+        for c, term in right:
+            bound = bounds.pop(term, None) or Bound([(fmpq(1), term)])
+            found += [(c * d, inner) for d, inner in bound.summands]
+            used += [(c * d, says) for d, says in bound.uses]
+        return Bound(gathered(self.draft, found), [(c, says) for says, c in Combo((s, c) for c, s in used).terms.items()])
+
+    # Operators
+
+    def _by_program(self, deviation: Term, parts: Weighted) -> Bound | None:
+        roots = [part for _, part in parts]
+        for _, (cut, centre) in zip(range(MOST_CUTS), self._cuts(roots), strict=False):
+            if (inside := self.of(cut, centre)) is None:
+                continue
+            if right := self.against(deviation, roots, cut, centre):
+                return self._composed(right[0], [(fmpq(1), right[1])], [(difference(cut, centre), inside)])
+        return None
+
+    def _cuts(self, roots: list[Term]) -> Iterator[tuple[Term, Term]]:
+        """The points through which alone the roots depend on the states, nearest first, each with its centre."""
+        draft, call = self.draft, written(self.draft, roots[0])
+        seen = []
+        if len(roots) == 1 and call.op in CALLS and call.op != "project" and self._moves(call.args[-1]):
+            seen.append(self.form(call.args[-1]))
+            yield call.args[-1], self.reference.argument(call)
+        leaves = [part for part in unrolled(draft.known, *roots) if self.reference.is_leaf(part)]
+        for part in unrolled(draft.known, *roots, stops=leaves):
+            is_point = part.op in ("defined", "add", *CALLS) and self._moves(part) and [part] != roots
+            if is_point and self.form(part) not in seen and (len(roots) > 1 or self.form(part) != self.form(call)):
+                below = unrolled(draft.known, *roots, stops=[part, *leaves])
+                if not any(other != part and (other in leaves or other.op == "sequence") for other in below):
+                    seen.append(self.form(part))
+                    yield part, self.reference.of(part)
+
+    def against(
+        self, deviation: Term, roots: list[Term], cut: Term, centre: Term, wanted: Term | None = None
+    ) -> tuple[Weighted, Term] | None:
+        """`|deviation|^2 <= k*|cut - centre|^2` less squares, with the least k, if that is at most 1 or nearly so."""
+        draft, start = self.draft, difference(cut, centre)
+        space = Space(draft, [cut, *self.reference.partners(cut)])
+        found = descent.catalogue(space, self.reference, roots, [start, deviation])
+        contraction = found.add(space.square(start), FIRST, free=True)
+        target = space.square(start) - space.square(deviation)
+        if wanted is None:
+            weights = descent.richest(found, target)
+        else:
+            found.vectors[column := found.add(space.square(wanted))] = wanted
+            weights = next(descent.decompositions(found, target, column), None)
+        if weights is None:
+            return None
+        fall = weights.get(contraction, fmpq(0))
+        if not (draft.parameters.holds(fall, ">=") or draft.parameters.has("summable", fall)):
+            return None
+        squares = [(-c, terms.square(vector)) for c, vector in descent.gains(found, weights)]
+        right = [(1 - fall, terms.square(start)), *squares]
+        says = compare(terms.square(deviation), "<=", draft.spell.combination(right))
+        if not descent.prove(found, weights, says):
+            return None
+        self.lemmas.append((deviation, says))
+        return right, says
+
+
+def gathered(draft: Draft, summands: Weighted) -> Weighted:
+    """The sum with the terms of one normal form taken together."""
+    found: dict[tuple[int, ...], tuple[Coef, Term]] = {}
+    for c, term in summands:
+        for key, scale in draft.form(term).terms.items():
+            known, spelling = found.get(key, (fmpq(0), term))
+            found[key] = known + c * scale / draft.form(spelling)[key], spelling
+    return [(c, term) for c, term in found.values() if c]
+
+
+def _has_divisor(value: Coef) -> bool:
+    return "/(" in str(value)

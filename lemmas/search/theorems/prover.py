@@ -1,0 +1,144 @@
+"""The search for a proof about a whole run: which arguments are tried, and in what order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+from flint import fmpq
+
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Certificate, Opial
+from lemmas.checker.theorems.check import Proof, check_theorem, converges_in_norm
+from lemmas.checker.theorems.facts import Because, Shown
+from lemmas.checker.theorems.knowledge import Knowledge
+from lemmas.checker.theorems.run import Run
+from lemmas.checker.theorems.values import step_claims
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import Term, shifted
+from lemmas.search.steps.decision import decide_link
+from lemmas.search.theorems import inertia, recursions, strong, weak
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.estimates import Estimates
+from lemmas.search.theorems.recursions import Recursion
+from lemmas.search.theorems.references import Rest
+from lemmas.search.theorems.stepsizes import study_step_sizes
+from lemmas.search.theorems.witness import find_witness
+
+
+@dataclass
+class Search:
+    """`reached` lists what was shown on the way, and `missing` is the fact at which the argument stopped."""
+
+    setting: Setting
+    seed: int
+    reached: list[str] = field(default_factory=list)
+    missing: str = ""
+
+    def __post_init__(self) -> None:
+        self.draft = Draft(Knowledge(Run(self.setting)), self.seed)
+
+    def converges(self, anchors: tuple[Term, ...] | None) -> Shown:
+        draft = self.draft
+        study_step_sizes(draft)
+        rest = Rest(draft)
+        estimates = Estimates(draft, rest)
+        self.missing = "no distance to a solution is shown to fall from step to step"
+        for state, found in self._recursions(estimates) if rest.is_settled else ():
+            if because := self._from(estimates, state, found, anchors):
+                return because
+        return None
+
+    def _recursions(self, estimates: Estimates) -> Iterator[tuple[Term, Recursion]]:
+        for definition in self.setting.definitions.values():
+            if definition.is_state and definition.body.kind == "vector":
+                state = Term("defined", "vector", name=definition.name, shift=definition.lead - 1)
+                bound = estimates.of(shifted(state, 1))
+                a = terms.square(estimates.reference.deviation(state))
+                if found := bound and recursions.recursion(self.draft, a, bound):
+                    yield state, found
+
+    def _stop(self) -> None:
+        self.missing = self.draft.obstacle
+
+    def _from(self, estimates: Estimates, state: Term, found: Recursion, anchors: tuple[Term, ...] | None) -> Shown:
+        draft = self.draft
+        is_anchored = bool(found.fall) and not draft.parameters.has("summable", found.fall)
+        if found.q and not draft.parameters.holds(found.q, "<=") and not recursions.quasi_fejer(draft, found):
+            inertia.steps_are_summable(estimates, state, found)
+        is_fejer = not is_anchored and (self._converges(found) or recursions.quasi_fejer(draft, found))
+        if not recursions.bounded(estimates, found):
+            self.missing = f"the iterates are not shown to be bounded: {draft.obstacle}"
+            return None
+        self.reached = ["the iterates are bounded"]
+        if is_anchored:
+            is_shown = strong.tends_to_zero(draft, found, anchors)
+            obstacle = draft.obstacle
+            if is_shown or (strong.is_regular(draft, state) and strong.tends_to_zero(draft, found, anchors)):
+                return self._in_norm()
+            self.missing = obstacle
+        if not is_fejer and not recursions.quasi_fejer(draft, found):
+            self.missing = self.missing if is_anchored else draft.obstacle
+            return None
+        self.reached.append("their distance to each solution converges")
+        deviation = estimates.reference.deviation(state)
+        form = [(fmpq(1), deviation, deviation)]
+        if anchors is not None:
+            self.missing = "nothing pulls the run to the stated solution"
+        elif weak.by_opial(draft, form) or (weak.monotone_residual(estimates, found) and weak.by_opial(draft, form)):
+            return Because([draft.lines[-1].number]) if isinstance(draft.lines[-1].line, Opial) else None
+        else:
+            self._stop()
+        return None
+
+    def _converges(self, found: Recursion) -> bool:
+        return any(fact.term == found.a for fact in self.draft.known.of_kind("converges"))
+
+    def _in_norm(self) -> Shown:
+        draft = self.draft
+        if not converges_in_norm(draft.known):
+            small = weak.vanishing(draft)
+            for state, unknown in zip(draft.run.states, draft.run.unknowns, strict=True):
+                small.shows(terms.less(shifted(state, 1), unknown))
+        return converges_in_norm(draft.known)
+
+    def certificate(self, because: Because) -> dict[str, Any] | None:
+        """The lines that are needed, with the proofs that each step has a value, and a witness."""
+        values = {}
+        for name, claim in step_claims(self.setting).items():
+            answer = decide_link(self.setting, claim, (), self.seed, effort=1)
+            if answer.verdict != "proved" or answer.evidence is None:
+                self.missing = f"the step of {name} is not shown to have a value: {answer.reason}".rstrip(": ")
+                return None
+            values[name] = dict(answer.evidence)
+        if (witness := find_witness(self.setting)) is None:
+            self.missing = "no parameters were found that meet all the hypotheses, so they may admit no run"
+            return None
+        found: dict[str, Any] = msgspec.json.decode(
+            msgspec.json.encode(Certificate(values=values, witness=witness, lines=self.draft.needed(because)))
+        )
+        return found
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A checked proof with its evidence, or how far the search got."""
+
+    proof: Proof | None = None
+    evidence: dict[str, Any] | None = None
+    progress: str = ""
+
+
+def prove_theorem(setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0) -> Attempt:
+    try:
+        search = Search(setting, seed)
+        because = search.converges(anchors)
+        if because:
+            search.reached = ["each run that meets the hypotheses converges as stated"]
+        evidence = because and search.certificate(because)
+        if evidence:
+            return Attempt(check_theorem(setting, anchors, evidence), evidence)
+    except Rejected as error:
+        return Attempt(progress=str(error))
+    return Attempt(progress="; ".join([*filter(None, [" and ".join(search.reached)]), search.missing]))

@@ -1,0 +1,261 @@
+"""What each point of a step is compared with: its value when the run rests at a solution, or at the index before."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from flint import fmpq
+
+from lemmas.checker.steps.gram import Combo, total
+from lemmas.checker.steps.ratio import Coef, generator, substitute, variables
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.clusters import graph_point
+from lemmas.meaning.indices import is_state
+from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten, shifted
+from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+
+Site = tuple[Term, Term]  # a point, and an element of an operator there
+RESOLVENTS = ("J", "prox", "P")
+
+
+def summands(draft: Draft, term: Term, is_whole: Callable[[Coef, Term], bool], factor: Coef = 1) -> Weighted:
+    """A vector as a combination of the parts that are kept whole, with like parts gathered."""
+
+    def parts(vector: Term, c: Coef, is_root: bool) -> Iterator[tuple[Coef, Term]]:
+        body = draft.algebra.meaning(vector)
+        if vector.op == "neg":
+            yield from parts(vector.args[0], -c, False)
+        elif not is_root and is_whole(c, vector):
+            yield c, vector
+        elif vector.op == "add":
+            for arg in vector.args:
+                yield from parts(arg, c, False)
+        elif vector.op == "mul":
+            yield from parts(vector.args[1], c * draft.algebra.coefficient(vector.args[0]), False)
+        elif vector.op == "div":
+            yield from parts(vector.args[0], c / draft.algebra.coefficient(vector.args[1]), False)
+        elif body is not None and written(draft, body).op not in CALLS:
+            yield from parts(body, c, is_root)
+        elif vector.op != "zero":
+            yield c, vector
+
+    gathered = Combo((vector, c) for c, vector in parts(term, fmpq(0) + factor, True))
+    return [(c, vector) for vector, c in gathered.terms.items()]
+
+
+def written(draft: Draft, term: Term) -> Term:
+    """What a name stands for."""
+    while (body := draft.algebra.meaning(term)) is not None:
+        term = body
+    return term
+
+
+def site_of(call: Term, name: Term | None = None) -> Site:
+    return graph_point(call, call.args[0] if call.op in ("J", "prox") else terms.ONE, name or call)
+
+
+class Reference(ABC):
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.form = draft, draft.form
+
+    @abstractmethod
+    def of(self, term: Term) -> Term:
+        """What the vector is compared with."""
+
+    @abstractmethod
+    def sites(self, call: Term) -> list[Site]:
+        """The points of the operator's graph that the call is compared with, the likeliest first."""
+
+    @abstractmethod
+    def is_leaf(self, term: Term) -> bool:
+        """Whether the vector is a state from which the step starts."""
+
+    @abstractmethod
+    def argument(self, call: Term) -> Term:
+        """What the argument must be compared with, for the call to be compared with its own reference."""
+
+    def place(self, term: Term) -> Term:
+        """Points of one place come together as the run settles."""
+        return self.of(term)
+
+    def partners(self, term: Term) -> list[Term]:
+        """What else is arbitrary in an estimate that takes this vector as arbitrary."""
+        return []
+
+    def deviation(self, term: Term) -> Term:
+        return difference(term, self.of(term))
+
+
+class Previous(Reference):
+    """Compares the step at n + 1 with the step at n."""
+
+    def of(self, term: Term) -> Term:
+        return shifted(term, -1)
+
+    def place(self, term: Term) -> Term:
+        return self.draft.run.unknowns[0]
+
+    def partners(self, term: Term) -> list[Term]:
+        return [self.of(term)]
+
+    def sites(self, call: Term) -> list[Site]:
+        return [site_of(shifted(call, -1))]
+
+    def is_leaf(self, term: Term) -> bool:
+        return is_state(self.draft.setting, term) and self.draft.setting.body(shifted(term, -1)) is None
+
+    def argument(self, call: Term) -> Term:
+        point, element = self.sites(call)[0]
+        if call.op in ("J", "prox") and self.draft.algebra.moves(call.args[0]):
+            return terms.added([point, terms.scaled(call.args[0], element)])
+        return shifted(call.args[-1], -1)
+
+
+class Rest(Reference):
+    """Compares the run with the one that rests at the solution, where the parameters that vanish are 0."""
+
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self._sites: dict[str, list[Site]] = {}
+        self.equations: list[Term] = []  # vectors that are 0 at a solution
+        for unknown in draft.run.unknowns:
+            self.form(unknown)
+        self._read_solution()
+        self._found: dict[tuple[Term, bool], Term] = {}
+        self.states = {state.name: unknown for state, unknown in zip(draft.run.states, draft.run.unknowns, strict=True)}
+        self._settle_states()
+
+    def _read_solution(self) -> None:
+        for found in self.draft.run.requirements:
+            sites = []
+            if found.shape in ("membership", "fixed"):
+                sites = [(found.operator, found.point, found.point if found.shape == "fixed" else ZERO_VECTOR)]
+            elif found.shape == "inclusion":
+                sites = [(part.operator, part.point, part.element) for part in found.parts]
+                whole = terms.added([*(part.summand(part.element) for part in found.parts), found.rest], "vector")
+                plain = [at for at, part in enumerate(found.parts) if part.summand(part.element) == part.element]
+                if self.form(whole) and plain and found.parts[plain[0]].source == "call":
+                    operator, point, element = sites[plain[0]]
+                    sites[plain[0]] = operator, point, self.draft.spell.vector(self.form(element) - self.form(whole))
+                elif self.form(whole):
+                    self.equations.append(whole)
+            for operator, point, element in sites:
+                self._sites.setdefault(operator, []).append((point, element))
+                self.form(element)
+
+    def _settle_states(self) -> None:
+        """A further state rests where its own equation, or the argument of a resolvent, requires."""
+        setting = self.draft.setting
+        names = [d.name for d in setting.definitions.values() if d.is_state and d.body.kind == "vector"]
+        marks = {name: Term("vector", "vector", name=f"{name} at rest") for name in names if name not in self.states}
+        self.states |= marks
+        for _ in marks:
+            for equation in self._equations(names):
+                if solved := self._solved(equation, marks):
+                    mark, value = solved
+                    self.states = {name: rewritten(at, {mark: value}.get) for name, at in self.states.items()}
+                    self._found.clear()
+                    break
+        self.is_settled = not any(self._reads(at, marks) for at in self.states.values())
+
+    def _reads(self, term: Term, marks: dict[str, Term]) -> bool:
+        return not self.draft.setting.reads(term).isdisjoint(marks.values())
+
+    def _equations(self, names: list[str]) -> Iterator[Combo]:
+        bodies = [self.draft.setting.definitions[name].body for name in names]
+        for name, body in zip(names, bodies, strict=True):
+            yield self.form(self.of(body)) - self.form(self.states[name])
+        for call in unrolled(self.draft.known, *bodies):
+            if call.op in ("J", "prox", "apply", "grad") and call.name in self._sites:
+                point, element = self._sites[call.name][0]
+                wanted = terms.added([point, terms.scaled(call.args[0], element)]) if len(call.args) > 1 else point
+                yield self.form(self.of(call.args[-1])) - self.form(wanted)
+
+    def _solved(self, equation: Combo, marks: dict[str, Term]) -> tuple[Term, Term] | None:
+        for mark in marks.values():
+            [atom] = self.form(mark).terms
+            if equation[atom]:
+                value = self.form(mark) - equation / equation[atom]
+                if self.draft.algebra.is_fixed(value) and not self._reads(spelt := self.draft.spell.vector(value), {"": mark}):
+                    return mark, spelt
+        return None
+
+    def is_leaf(self, term: Term) -> bool:
+        return term.op == "defined" and self.draft.setting.body(term) is None
+
+    def of(self, term: Term, exactly: bool = False) -> Term:
+        if (term, exactly) not in self._found:
+            self._found[term, exactly] = self._of(term, exactly)
+        return self._found[term, exactly]
+
+    def _of(self, term: Term, exactly: bool) -> Term:
+        draft = self.draft
+        if term.op == "defined" and term.name in self.states:
+            return self.states[term.name]
+        if term.op == "sequence":
+            return self._limit(term)
+        term = written(draft, term)
+        if not draft.algebra.moves(term) and term.op not in ("add", "neg", "mul", "div"):
+            return term
+        if term.op == "defined":
+            return self.of(term)
+        if term.op == "if":
+            return self.of(term.args[1], exactly)
+        if term.op in CALLS:
+            return self._call(term)
+        parts = summands(draft, term, lambda _, part: part.op == "defined")
+        found = total(self.form(self.of(part)) * (c if exactly else self.in_the_limit(c)) for c, part in parts)
+        return draft.spell.vector(found)
+
+    def in_the_limit(self, value: Coef) -> Coef:
+        """The value with 0 for each letter that vanishes, where that is defined."""
+        gone = {index for index in variables(value) if self.draft.parameters.has("vanishes", generator(index))}
+        try:
+            return substitute(value, lambda index: fmpq(0) if index in gone else generator(index))
+        except ZeroDivisionError:
+            return value
+
+    def _limit(self, sequence: Term) -> Term:
+        fixed = [Term("vector", "vector", name=name) for name in self.draft.run.stated.vectors]
+        near = (v for v in fixed if self.draft.known.has("vanishes", terms.norm(terms.less(sequence, v))))
+        return next(near, ZERO_VECTOR)
+
+    def _call(self, call: Term) -> Term:
+        argument = self.of(call.args[-1])
+        if call.op == "project":  # The half-space is meant to hold the solution.
+            return self._nearest_point(argument)
+        sites = self.sites(call)
+        if call.op in RESOLVENTS and sites:
+            return sites[0][0]
+        if sites and self.form(sites[0][0]) == self.form(argument) and call.op != "adj":
+            return sites[0][1]
+        return self.draft.spell.vector(self.form(replace(call, args=(*call.args[:-1], argument))))
+
+    def _nearest_point(self, argument: Term) -> Term:
+        points = [*self.draft.run.unknowns, *(found.point for found in self.draft.run.requirements)]
+        atoms = self.form(argument).terms.keys()
+        return next((p for p in points if self.form(p) and self.form(p).terms.keys() <= atoms), argument)
+
+    def sites(self, call: Term) -> list[Site]:
+        if call.op == "project":
+            return []
+        argument = self.of(call.args[-1])
+        sites = self._sites.get(call.name, [])
+        atoms = self.form(argument).terms.keys()
+        if call.op in RESOLVENTS:
+            normals = [(point, ZERO_VECTOR) for point, element in sites if call.op == "P" and element != ZERO_VECTOR]
+            return sorted([*sites, *normals], key=lambda site: not self.form(site[0]).terms.keys() <= atoms)
+        matching = [site for site in sites if self.form(site[0]) == self.form(argument)]
+        return matching or [site_of(replace(call, args=(argument,)))]
+
+    def argument(self, call: Term) -> Term:
+        sites = self.sites(call)
+        if call.op not in RESOLVENTS or not sites:
+            return self.of(call.args[-1])
+        point, element = map(self.form, sites[0])
+        if call.op != "P":
+            return self.draft.spell.vector(point + element * self.draft.algebra.coefficient(call.args[0]))
+        gap = self.form(self.of(call.args[-1], True)) - point
+        atom = next((atom for atom in element.terms if atom not in point.terms), None)
+        return self.draft.spell.vector(point if atom is None else point + element * (gap[atom] / element[atom]))

@@ -1,0 +1,183 @@
+"""Shows that a vector is small, as a combination of vectors that are known to be."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from flint import fmpq
+
+from lemmas.checker.steps.gram import Combo, unit
+from lemmas.checker.steps.ratio import Coef
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Continuity, Size, Squeeze, Triangle
+from lemmas.checker.theorems.facts import SIZES
+from lemmas.notation.terms import ZERO_VECTOR, Term, shifted
+from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.search.theorems.references import summands, written
+from lemmas.search.theorems.spelling import CALLS, unrolled
+
+
+@dataclass(frozen=True)
+class Row:
+    """`vector`, whose coefficient at the `pivot` is 1, is the combination `source` of small vectors."""
+
+    pivot: object
+    vector: Combo
+    source: Combo
+    is_small: bool  # or only a multiple of it is
+
+
+class Smallness:
+    """Elimination in which only coefficients that keep away from 0 and from infinity may be divided by."""
+
+    def __init__(self, draft: Draft, size: Size, calls: list[Term]) -> None:
+        self.draft, self.size, self.calls = draft, size, calls
+        self._rows: list[Row] = []
+        self._terms: dict[object, Term] = {}
+        self._read = 0
+        self._pairs: set[tuple[Term, Term]] = set()
+
+    def shows(self, vector: Term) -> bool:
+        """Add the lines that show the size of `|vector|`."""
+        return self._directly(vector) or (self._by_continuity() and self.shows(vector))
+
+    def _has(self, c: Coef, vector: Term) -> bool:
+        size = Term("mul", "scalar", (self.draft.spell.coefficient(c), terms.norm(vector)))
+        return bool(self.draft.known.has(self.size, size))
+
+    def _is_unit(self, value: Coef) -> bool:
+        return bool(value and self.draft.parameters.has("bounded", value) and self.draft.parameters.has("bounded", 1 / value))
+
+    def _linear(self, vector: Term) -> Combo:
+        """Over calls and iterates. A product that is small as a whole stays whole."""
+
+        def is_whole(_: Coef, part: Term) -> bool:
+            if part.op != "mul" or written(self.draft, part.args[1]).op not in ("add", *CALLS):
+                return False
+            factor = self.draft.algebra.coefficient(part.args[0])
+            return bool(factor) and not self._is_unit(factor) and self._has(factor, part.args[1])
+
+        found = []
+        for c, part in summands(self.draft, terms.added([vector, ZERO_VECTOR], "vector"), is_whole):
+            if form := self.draft.form(part):
+                self._terms.setdefault(form, part)
+                found.append((form, c))
+        return Combo(found)
+
+    def _known(self) -> Iterator[tuple[Term, bool]]:
+        """The vectors of the new facts on sizes, each with whether it is small itself."""
+        draft, facts = self.draft, self.draft.known.facts[self._read :]
+        self._read += len(facts)
+        for fact in facts:
+            form = draft.form(fact.term) if fact.kind in (*SIZES[self.size], "series") else Combo()
+            measures = set(next(iter(form.terms))) if len(form.terms) == 1 else set()
+            if len(measures) == 1 and (measure := draft.algebra.measures[min(measures)]).op == "norm":
+                vector = measure.spellings[0].args[0]
+                is_small = self._has(fmpq(1), vector)
+                yield vector, is_small
+                if not fact.local and is_small and len(measure.vectors[0].terms) <= 4:
+                    leaves = [part for part in unrolled(draft.known, vector) if part.op == "defined"]
+                    yield shifted(vector, -1 if any(part.shift > 0 for part in leaves) else 1), True
+
+    def _reduced(self, vector: Combo, source: Combo, weighted: bool) -> tuple[Combo, Combo]:
+        for row in self._rows:
+            if (c := vector[row.pivot]) and (row.is_small or (weighted and self._all_small(row.source * c))):
+                vector, source = vector - row.vector * c, source - row.source * c
+        return vector, source
+
+    def _all_small(self, source: Combo) -> bool:
+        return all(self._has(c, vector) for vector, c in source.terms.items())
+
+    def _learn(self) -> None:
+        for vector, is_small in self._known():
+            reduced, source = self._reduced(self._linear(vector), unit(vector), False)
+            moving = [key for key in reduced.terms if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul"]
+            pivot = next((key for key in sorted(moving, key=lambda k: -max(k.terms)) if self._is_unit(reduced[key])), None)
+            if pivot is not None:
+                self._rows.append(Row(pivot, reduced / reduced[pivot], source / reduced[pivot], is_small))
+                if is_small:  # The rows that only have a small multiple come last, reduced by all the others.
+                    later = [row for row in self._rows if not row.is_small]
+                    self._rows = [row for row in self._rows if row.is_small]
+                    self._rows += filter(None, map(self._again, later))
+
+    def _again(self, row: Row) -> Row | None:
+        vector, source = self._reduced(row.vector, row.source, False)
+        pivot = next((key for key in vector.terms if self._is_unit(vector[key])), None)
+        return None if pivot is None else Row(pivot, vector / vector[pivot], source / vector[pivot], False)
+
+    def _parts(self, vector: Term) -> Weighted | None:
+        self._learn()
+        rest, source = self._reduced(self._linear(vector), Combo(), True)
+        parts = [*((c, self._terms[key]) for key, c in rest.terms.items()), *((-c, v) for v, c in source.terms.items())]
+        return parts if all(self._has(c, part) for c, part in parts) else None
+
+    def _directly(self, vector: Term) -> bool:
+        draft = self.draft
+        if draft.known.has(self.size, terms.norm(vector)):
+            return True
+        if (parts := self._parts(vector)) is None:
+            return False
+        written_parts = [(draft.text(draft.spell.coefficient(c)), draft.text(part)) for c, part in parts]
+        return draft.add(Triangle(size=self.size, of=draft.text(vector), parts=written_parts))
+
+    def _by_continuity(self) -> bool:
+        """Whether some further values of an operator are near, as their arguments are."""
+        draft, found = self.draft, False
+        linear = [call for call in self.calls if call.op in ("apply", "adj") and self._is_linear(call)]
+        zeros = [(call, Term(call.op, "vector", (ZERO_VECTOR,), call.name)) for call in linear]
+        for first, second in (*combinations(self.calls, 2), *zeros):
+            is_same = (first.op, first.name, first.args[:-1]) == (second.op, second.name, second.args[:-1])
+            if not is_same or (first, second) in self._pairs or first.op == "project":
+                continue
+            if self._directly(terms.less(first.args[-1], second.args[-1])):
+                self._pairs.add((first, second))
+                found |= draft.add(Continuity(size=self.size, first=draft.text(first), second=draft.text(second)))
+        return found
+
+    def _is_linear(self, call: Term) -> bool:
+        return self.draft.setting.operators[call.name].is_linear
+
+    def consider(self, *vectors: Term) -> None:
+        """Let continuity be used at the calls of these vectors too."""
+        found = [part for part in unrolled(self.draft.known, *vectors) if part.op in CALLS]
+        self.calls = list(dict.fromkeys([*self.calls, *found]))
+
+
+def draw_consequences(draft: Draft) -> None:
+    """What tends to 0 by the aids: each is multiplied by an adaptive step or by one of its own terms."""
+    for _ in range(2):
+        for aid in draft.aids:
+            margin = draft.algebra.margin(aid)
+            monomials = [draft.spell.monomial(key) for key in margin.terms if key]
+            letters = [letter for letter in draft.letters() if letter in draft.setting.reads(aid)]
+            for key, c in margin.terms.items():
+                if not key or not draft.parameters.holds(c, "<="):
+                    continue
+                small = terms.scaled(draft.spell.coefficient(-c), draft.spell.monomial(key))
+                for factor in (terms.ONE, *letters, *monomials):
+                    _squeeze(draft, terms.scaled(factor, small), aid, factor)
+
+
+def _squeeze(draft: Draft, product: Term, aid: Term, factor: Term) -> None:
+    if len({*next(iter(draft.form(product).terms), ())}) == 1 and not draft.known.has("vanishes", product):
+        draft.add(Squeeze(size="vanishes", of=draft.text(product), uses=[(draft.text(aid), draft.text(factor))]))
+
+
+def draw_roots(draft: Draft) -> None:
+    """From `c*|v|^2 -> 0`, the same of `|v|` or of a multiple: the limit laws multiply facts, and take no roots."""
+    for fact in list(draft.known.of_kind("vanishes", "summable", "series")):
+        form = draft.form(fact.term)
+        [(measures, c), *more] = form.terms.items() or [((), 0)]
+        if more or len(measures) < 2 or len(set(measures)) > 1 or draft.algebra.measures[measures[0]].op != "norm":
+            continue
+        length = draft.algebra.measures[measures[0]].spellings[0]
+        factors = [(p, e) for p, e in draft.spell.oriented(c)[1] if e > 0 and not draft.parameters.positive(p)]
+        for rounding in (None, 0, 1):
+            weight = fmpq(1)
+            for poly, exponent in factors if rounding is not None else ():
+                weight = poly ** ((exponent + (rounding or 0)) // len(measures)) * weight
+            root = terms.scaled(draft.spell.coefficient(weight), length)
+            if draft.known.has("vanishes", root):
+                if not any(draft.form(f.term) == draft.form(root) for f in draft.known.of_kind("vanishes")):
+                    draft.squeeze("vanishes", root)
+                break
