@@ -110,6 +110,10 @@ class Check:
             from verify.checks.rules import recheck_rule
 
             return recheck_rule(self.audit, self.entry, self.label, outcome)
+        if outcome.verdict == "proved":
+            from verify.checks.proofs import recheck_proof
+
+            return recheck_proof(self.audit, self.entry, outcome)
         from verify.checks.refutations import recheck_theorem
 
         return recheck_theorem(self.audit, self.entry, outcome)

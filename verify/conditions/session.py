@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec.structs import replace
 
-from verify.release import __version__
 from verify.checks.session import check_options, decide_all, plan
 from verify.conditions.findings import Conditions
 from verify.conditions.ranges import varied
 from verify.conditions.scheduling import Crew
 from verify.conditions.tables import unused, with_needs, with_repairs, with_uses
 from verify.model import Rule
+from verify.release import __version__
 from verify.results import InputError, Progress, Report, Source
 
 

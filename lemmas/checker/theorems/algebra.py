@@ -40,6 +40,11 @@ def product(left: Combo, right: Combo) -> Combo:
     return Combo((tuple(sorted(a + b)), c * d) for a, c in left.terms.items() for b, d in right.terms.items())
 
 
+def multiple(value: Combo, factor: Coef) -> Combo:
+    scaled: Combo = value * factor
+    return scaled
+
+
 def parity_of(condition: Term) -> int | None:
     """The remainder of n by 2 at which `even(n + k)` or `odd(n + k)` holds."""
     if condition.op not in ("even", "odd"):
@@ -52,7 +57,7 @@ def parity_of(condition: Term) -> int | None:
 
 
 class Algebra:
-    """`solved` gives parameters by hypotheses that are equations. The `constant` sequences do not change for large n."""
+    """`solved` gives parameters by hypotheses that are equations. The `constant` sequences stay put for large n."""
 
     def __init__(self, setting: Setting, solved: Mapping[str, Term], constant: frozenset[str]) -> None:
         self.setting, self.solved, self.constant = setting, solved, constant
@@ -146,7 +151,7 @@ class Algebra:
         if op == "mul":
             return product(*map(self.form, args))
         if op == "div" and (divisor := self.form(args[1])).is_plain and divisor:
-            return self.form(args[0]) / divisor[ONE]
+            return multiple(self.form(args[0]), 1 / divisor[ONE])
         if op == "pow" and args[1].op == "number" and args[1].value in range(1, _HIGHEST_POWER + 1):
             return reduce(product, [self.form(args[0])] * int(args[1].value))
         if op in ("norm", "inner", "value"):
@@ -163,7 +168,7 @@ class Algebra:
         if any(variables(parts(c)[1]) for form in (first, second) for c in form.terms.values()):
             return scalar(self.letter(term))
         share = 1 - self.letter(EVEN) if wanted else self.letter(EVEN)
-        return first * share + second * (1 - share)
+        return multiple(first, share) + multiple(second, 1 - share)
 
     def _measured(self, term: Term) -> Combo:
         vectors = [self.form(arg) for arg in term.args]
@@ -176,12 +181,13 @@ class Algebra:
         args = [terms.scaled(terms.numeral(fraction(1 / c)), arg) for c, arg in zip(scales, term.args, strict=True)]
         if term.op == "norm":
             size = terms.norm(term.args[0] if abs(scales[0]) == 1 else args[0])
-            return unit((self._measure(("norm", *units), units, size),)) * abs(scales[0])
+            return multiple(unit((self._measure(("norm", *units), units, size),)), abs(scales[0]))
+        key: tuple[int, ...]
         if units[0] == units[1]:
             key = (self._measure(("norm", units[0]), units[:1], terms.norm(args[0])),) * 2
         else:
             key = (self._measure(("inner", frozenset(units)), units, terms.dot(*args)),)
-        return unit(key) * (scales[0] * scales[1])
+        return multiple(unit(key), scales[0] * scales[1])
 
     def _measure(self, key: tuple[Hashable, ...], vectors: list[Combo], spelling: Term) -> int:
         if key not in self._numbers:
@@ -199,9 +205,9 @@ class Algebra:
         if op in ("add", "neg"):
             return total(map(self.form, args)) if op == "add" else -self.form(args[0])
         if op == "mul":
-            return self.form(args[1]) * self.coefficient(args[0])
+            return multiple(self.form(args[1]), self.coefficient(args[0]))
         if op == "div" and (divisor := self.coefficient(args[1])):
-            return self.form(args[0]) / divisor
+            return multiple(self.form(args[0]), 1 / divisor)
         if op in ("apply", "adj") and self.setting.operators[term.name].is_linear:
             return Combo((self._image(term, atom), c) for atom, c in self.form(args[0]).terms.items())
         if op in ("apply", "grad", "subgrad", "P", "J", "prox", "project"):

@@ -88,17 +88,18 @@ def check_line(known: Knowledge, line: Line, numbers: Iterator[int]) -> Checked:
 
 
 def check_theorem(setting: Setting, anchors: tuple[Term, ...] | None, evidence: object) -> Proof:
-    """The proof, if it shows that every run converges: in norm to the solution nearest the anchors, or weakly to one."""
+    """The proof, if it shows that every run converges: to the solution nearest the anchors, or weakly to one."""
     run, certificate, known, lines = _checked(setting, evidence)
     if not run.is_blind:
         raise Rejected("the algorithm or a hypothesis reads the solution")
     because = converges_in_norm(known)
-    if because and anchors is not None and known.anchors is not None:
-        # With no anchor chosen, the run tends to every solution. Then there is only one, and it is nearest to any point.
-        if [*map(run.algebra.form, anchors)] != [*map(run.algebra.form, known.anchors)]:
+    if because and anchors is not None:
+        # With no anchor chosen, the run tends to every solution. Then there is only one, and it is the nearest.
+        chosen = known.anchors or anchors
+        if [*map(run.algebra.form, anchors)] != [*map(run.algebra.form, chosen)]:
             raise Rejected("the proof is about another solution than the theorem")
-    if because and anchors is not None and not every(has_value(known, anchor) for anchor in anchors):
-        raise Rejected("the anchor is not shown to have a value")
+        if not every(has_value(known, anchor) for anchor in anchors):
+            raise Rejected("the anchor is not shown to have a value")
     if not because and anchors is None:
         because = some(Because([checked.number]) for checked in lines if isinstance(checked.line, rules.Opial))
     if not because:

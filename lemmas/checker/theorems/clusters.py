@@ -13,7 +13,14 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, rewritten
 
 # Classes of maps T for which I - T is demiclosed at 0: Browder (1968); Marino and Xu (2007), Proposition 2.1.
-DEMICLOSED = ("nonexpansive", "firmly_nonexpansive", "averaged", "contraction", "strict_pseudocontraction", "demiclosed")
+DEMICLOSED = (
+    "nonexpansive",
+    "firmly_nonexpansive",
+    "averaged",
+    "contraction",
+    "strict_pseudocontraction",
+    "demiclosed",
+)
 
 
 def cluster(line: Cluster, reading: Reading) -> None:
@@ -98,7 +105,7 @@ def _sublevel(reading: Reading, found: Requirement, witness: Witness) -> Term:
 
 
 def is_maximal(operator: Operator) -> bool:
-    """Subdifferentials and normal cones of closed convex functions and sets are, and so are continuous monotone maps."""
+    """Convex subdifferentials and normal cones are, and so are continuous monotone maps."""
     if operator.is_function or operator.is_set:
         return operator.is_convex
     return operator.has("maximal_monotone") or (operator.has_resolvent and is_continuous(operator))
@@ -133,10 +140,16 @@ def need_monotone_shape(reading: Reading, found: Requirement) -> None:
     is_affine_point = all(is_affine(run, run.written_out(part.point), run.unknowns) for part in found.parts)
     has_shape = any(all(fits(part, unknown) for part in found.parts) for unknown in run.unknowns)
     has_shape |= all(part.point == found.parts[0].point and not part.adjoints for part in found.parts)
-    if not is_affine_point or not has_shape or any(map(run.reads_solution, [found.rest, *(p.factor for p in found.parts)])):
+    if (
+        not is_affine_point
+        or not has_shape
+        or any(map(run.reads_solution, [found.rest, *(p.factor for p in found.parts)]))
+    ):
         raise Rejected(f"'{show(found.condition)}' is no sum of operators between a linear map and its adjoint")
     for part in found.parts:
-        reading.need(reading.parameters.holds(reading.algebra.coefficient(part.factor), ">"), f"{show(part.factor)} > 0")
+        reading.need(
+            reading.parameters.holds(reading.algebra.coefficient(part.factor), ">"), f"{show(part.factor)} > 0"
+        )
 
 
 def _inclusion(

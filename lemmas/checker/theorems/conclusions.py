@@ -17,7 +17,8 @@ def sufficient(setting: Setting, link: Term) -> list[tuple[Kind, Term]] | None:
         return None if setting.is_asymptotic(link.args[0]) else [("holds", part) for part in links(link.args[0])]
     if link.op not in _MIRROR:
         return None
-    (limit, bound), relation = link.args, link.op
+    limit, bound = link.args
+    relation: Op = link.op
     if limit.op not in ASYMPTOTICS:
         limit, bound, relation = bound, limit, _MIRROR[relation]
     if limit.op not in ASYMPTOTICS or setting.is_asymptotic(limit.args[0]):

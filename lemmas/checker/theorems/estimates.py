@@ -1,8 +1,11 @@
 """The rules that speak of one index at a time. Each may be used along a subsequence."""
 
+from typing import cast
+
+from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.evidence import check_proved
 from lemmas.checker.steps.gram import total
-from lemmas.checker.steps.proof import check_proof
+from lemmas.checker.steps.proof import Leaf, check_proof
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Claim, Continuity, Formula, Squeeze, Step, Sum, Triangle
 from lemmas.checker.theorems.facts import Shown, read_condition
@@ -52,8 +55,13 @@ def step_statement(line: Step, reading: Reading) -> Statement:
     return Statement(run.setting, run.abstracted(goal, opaque), tuple(abstract), (), run.setting.start, 0)
 
 
+def step_leaves(line: Step, reading: Reading) -> list[Leaf]:
+    """The cases of the step's certificate, checked."""
+    return check_proof(step_statement(line, reading), cast("Tree", line.proof))
+
+
 def step(line: Step, reading: Reading) -> None:
-    check_proof(step_statement(line, reading), line.proof)
+    step_leaves(line, reading)
     reading.conclude("holds", reading.run.read(line.says, "condition"))
 
 

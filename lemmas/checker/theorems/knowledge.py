@@ -113,9 +113,9 @@ class Knowledge:
         for fact in self.of_kind("holds"):
             if _compares_numbers(fact.term) and fact.term.op != "!=":
                 margin = self.algebra.margin(fact.term)
-                if not margin.is_plain and margin.terms.keys() <= value.terms.keys():
-                    if found := self.termwise(value - margin):
-                        return both(fact.because, found)
+                fits = not margin.is_plain and margin.terms.keys() <= value.terms.keys()
+                if fits and (found := self.termwise(value - margin)):
+                    return both(fact.because, found)
         return None
 
     def termwise(self, value: Combo) -> Shown:

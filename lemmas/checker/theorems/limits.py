@@ -80,7 +80,7 @@ def projection(line: Projection, reading: Reading) -> None:
     """From here on the unknowns are the solution z nearest to the anchor v(z), and limsup <v - z, u - z> <= 0.
 
     The solution set S is closed and convex. If v is Lipschitz and z - v(z) is strongly monotone on S, then
-    P(S, z - r*(z - v(z))) is a contraction of S for small r, so exactly one z has <v(z) - z, p - z> <= 0 for all p in S.
+    P(S, z - r*(z - v(z))) is a contraction of S for small r, so just one z has <v(z) - z, p - z> <= 0 for each p in S.
     What was known held for every solution, and so for this one. The limsup is attained at a weak cluster point p of u.
     """
     run, whole = reading.run, reading.known.whole

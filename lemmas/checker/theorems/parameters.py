@@ -163,13 +163,13 @@ class Parameters:
         if size == "bounded" and (found := self._plainly_bounded(value)):
             return found
         for premise in self.premises(value) if depth else ():  # A multiple of a known one, by a bounded factor.
-            if variables(premise.value) & variables(value) and (known := self._has_size(premise, size)):
-                if found := self.has("bounded", value / premise.value, depth - 1):
-                    return both(known, found)
+            known = self._has_size(premise, size) if variables(premise.value) & variables(value) else None
+            if known and (found := self.has("bounded", value / premise.value, depth - 1)):
+                return both(known, found)
         for poly, exponent in factors(value)[1] if size == "vanishes" else ():
-            if exponent > 0 and (known := self._in_the_limit(poly, "=")):
-                if found := self.has("bounded", value / poly, depth):
-                    return both(known, found)
+            known = self._in_the_limit(poly, "=") if exponent > 0 else None
+            if known and (found := self.has("bounded", value / poly, depth)):
+                return both(known, found)
         terms = summands(value)
         return every(self.has(size, term, depth) for term in terms) if len(terms) > 1 and depth == _DEPTH else None
 
@@ -188,7 +188,7 @@ class Parameters:
         return every(self._is_capped(index, sign) for index in moving for sign in (1, -1))
 
     def _is_capped(self, index: int, sign: int) -> Shown:
-        """`sign*letter` is bounded above, if `rest - c*sign*letter` is bounded below, c keeps above 0, and rest/c is capped."""
+        """`sign*letter` is capped if `rest - c*sign*letter` is bounded below, liminf c > 0, and rest/c is capped."""
         letter = generator(index)
 
         def by(value: Coef, because: Because) -> Shown:

@@ -42,7 +42,9 @@ def _recursion(line: Recursion, reading: Reading) -> Inequality:
     reading.need(known.is_nonnegative(form(a)), f"{line.a} >= 0")
     reading.need(known.is_nonnegative(form(r)), f"{line.r} >= 0")
     reading.need(_between(reading, 0, t, 1), f"0 <= {line.t} <= 1")
-    reading.need(both(reading.parameters.holds(c, ">="), reading.parameters.has("summable", c)), f"{line.c} is summable")
+    reading.need(
+        both(reading.parameters.holds(c, ">="), reading.parameters.has("summable", c)), f"{line.c} is summable"
+    )
     return Inequality(a, q, t, c, b, r, d)
 
 
@@ -55,7 +57,9 @@ def gauge(line: Gauge, reading: Reading) -> None:
     reading.need_all_indices()
     name, a = Term("sequence", "scalar", name=line.name), reading.term(line.a)
     used = [part for fact in reading.known.facts for part in reading.run.setting.reads(fact.term)]
-    if line.name not in reading.run.gauges or any(part.name == line.name for part in (*used, *reading.run.setting.reads(a))):
+    if line.name not in reading.run.gauges or any(
+        part.name == line.name for part in (*used, *reading.run.setting.reads(a))
+    ):
         raise Rejected(f"'{line.name}' is no new name")
     reading.need(reading.known.is_nonnegative(reading.algebra.form(a)), f"{line.a} >= 0")
     reading.known.gauges[name] = reading.algebra.form(a), reading.cite()
@@ -100,7 +104,7 @@ def fejer(line: Fejer, reading: Reading) -> None:
     """`a` converges, if t = 0, d is summable, and one of these holds.
 
     q = 0: the quasi-Fejér lemma (Combettes 2001, Lemma 3.1). Then r is summable.
-    0 <= q, limsup q < 1 and c = 0: Alvarez (2000); Maingé (2008), Lemma 2.2. The rises of `a` are summable, and so is r.
+    0 <= q, limsup q < 1 and c = 0: Alvarez (2000); Maingé (2008), Lemma 2.2. The rises of `a`, and r, are summable.
     q <= 0 and liminf q > -1: M = max(a, a[n-1]) is quasi-Fejér, and falls by (1 + q)(M - a) at least, up to a summable
     term. So M - a tends to 0, and so does r.
     """
@@ -113,7 +117,7 @@ def fejer(line: Fejer, reading: Reading) -> None:
     reading.conclude("converges", found.a)
     for part in _nonnegative_parts(reading, found.a):
         reading.conclude("bounded", part)
-    for part in _nonnegative_parts(reading, found.r):
+    for part in _nonnegative_parts(reading, found.r) if found.r != terms.ZERO else ():
         reading.conclude("summable" if inertial else "vanishes", part)
 
 

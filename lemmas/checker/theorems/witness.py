@@ -43,7 +43,9 @@ def at_rest(setting: Setting) -> AtRest:
 def _reads_computed(setting: Setting, term: Term, states: list[str]) -> bool:
     if term.op == "at" and term.args[0].op == "sequence" and term.args[0].name in states:
         return term.shift >= first_computed(setting, term.args[0].name)
-    return (term.op == "sequence" and term.name in states) or any(_reads_computed(setting, a, states) for a in term.args)
+    return (term.op == "sequence" and term.name in states) or any(
+        _reads_computed(setting, a, states) for a in term.args
+    )
 
 
 def _resting(setting: Setting, term: Term) -> Term:

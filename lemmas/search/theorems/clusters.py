@@ -71,9 +71,9 @@ class Clusters:
         for call in (call for call in self.calls if call.name == found.operator):
             if found.shape == "membership" and self._is_near(call, found.point):
                 return [(call, terms.ONE)]
-            if found.shape == "fixed" and call.op == "apply" and self.small.shows(terms.less(call.args[0], call)):
-                if self._is_near(call.args[0], found.point):
-                    return [(call, terms.ONE)]
+            is_map = found.shape == "fixed" and call.op == "apply"
+            if is_map and self.small.shows(terms.less(call.args[0], call)) and self._is_near(call.args[0], found.point):
+                return [(call, terms.ONE)]
         return None
 
     def _options(self, part: Part) -> Iterator[tuple[Term, Term]]:

@@ -1,4 +1,4 @@
-"""Goes point by point, as papers do: bounds the squared deviation of each point of the step by those of earlier ones."""
+"""Goes point by point, as papers do: bounds the squared deviation of each point by those of earlier ones."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -67,7 +67,9 @@ class Estimates:
                 return part.op == "defined"
             if written(self.draft, part).op in CALLS:
                 return True
-            weight = sum((d for d, v in summands(self.draft, part, lambda _, v: v.op == "defined") if self._moves(v)), fmpq(0))
+            weight = sum(
+                (d for d, v in summands(self.draft, part, lambda _, v: v.op == "defined") if self._moves(v)), fmpq(0)
+            )
             if not weight:
                 return self._is_error(c, part) or (part.op == "defined" and self._has_calls(part))
             return part.op == "defined" or (brackets and weight == 1)
@@ -130,7 +132,7 @@ class Estimates:
         return (None if is_call else self._convex(deviation, parts)) or self._by_program(deviation, parts)
 
     def _convex(self, deviation: Term, parts: Weighted) -> Bound | None:
-        """`|sum c_i u_i|^2 = s*sum c_i |u_i|^2 - sum c_i c_j |u_i - u_j|^2` with s = sum c_i. States may extrapolate."""
+        """`|sum c_i u_i|^2 = s*sum c_i |u_i|^2 - sum c_i c_j |u_i - u_j|^2`, s = sum c_i. States may extrapolate."""
         holds, weight = self.draft.parameters.holds, sum((c for c, _ in parts), fmpq(0))
         is_convex = all(holds(c, ">=") for c, _ in parts) and holds(1 - weight, ">=")
         if not is_convex and not (weight == 1 and all(self.reference.is_leaf(part) for _, part in parts)):
@@ -173,7 +175,9 @@ class Estimates:
             bound = bounds.pop(term, None) or Bound([(fmpq(1), term)])
             found += [(c * d, inner) for d, inner in bound.summands]
             used += [(c * d, says) for d, says in bound.uses]
-        return Bound(gathered(self.draft, found), [(c, says) for says, c in Combo((s, c) for c, s in used).terms.items()])
+        return Bound(
+            gathered(self.draft, found), [(c, says) for says, c in Combo((s, c) for c, s in used).terms.items()]
+        )
 
     # Operators
 

@@ -37,7 +37,9 @@ def steps_are_summable(estimates: Estimates, state: Term, found: Recursion) -> R
     kept = p * (1 + q) / (1 + q + p * (1 - q))
     later = draft.algebra.coefficient(shifted(spell.coefficient(weight), 1))
     young = spell.combination([(fmpq(1), terms.square(reference.deviation(w))), (-p, terms.square(move))])
-    right = spell.combination([(1 + q, a), (-q, before), (weight, terms.square(step)), (-kept, terms.square(next_step))])
+    right = spell.combination(
+        [(1 + q, a), (-q, before), (weight, terms.square(step)), (-kept, terms.square(next_step))]
+    )
     says = compare(young, "<=", right)
     signs = draft.signs([q, 1 - q, 1 + q, p, 1 + q + p * (1 - q)])
     if not draft.step(says, [following, *draft.letters()], (), signs):

@@ -19,6 +19,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.steps.decision import decide_link
 from lemmas.search.theorems import inertia, recursions, strong, weak
+from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.estimates import Estimates
 from lemmas.search.theorems.recursions import Recursion
@@ -98,7 +99,7 @@ class Search:
     def _in_norm(self) -> Shown:
         draft = self.draft
         if not converges_in_norm(draft.known):
-            small = weak.vanishing(draft)
+            small = vanishing(draft)
             for state, unknown in zip(draft.run.states, draft.run.unknowns, strict=True):
                 small.shows(terms.less(shifted(state, 1), unknown))
         return converges_in_norm(draft.known)
@@ -130,7 +131,7 @@ class Attempt:
     progress: str = ""
 
 
-def prove_theorem(setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0) -> Attempt:
+def search_theorem(setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0) -> Attempt:
     try:
         search = Search(setting, seed)
         because = search.converges(anchors)

@@ -73,12 +73,18 @@ def bound_points(estimates: Estimates, gauge: Term = terms.ONE) -> None:
     weight = 1 / draft.algebra.coefficient(gauge)
     for deviation, says in estimates.lemmas:
         if not draft.known.is_bounded(deviation, weight) and says.op == "<=":
-            draft.squeeze("bounded", terms.over(says.args[0], terms.power(gauge, 2) if weight != 1 else gauge), [(weight**2, says)])
+            draft.squeeze(
+                "bounded",
+                terms.over(says.args[0], terms.power(gauge, 2) if weight != 1 else gauge),
+                [(weight**2, says)],
+            )
 
 
 def _sorted_pushes(draft: Draft, found: Recursion, t: Coef, weight: Coef) -> dict[str, Weighted]:
     """The pushes that are summable go to d, and the others to b."""
-    is_summable = [not t or draft.known.has_form("summable", draft.form(term) * (c * weight)) for c, term in found.pushes]
+    is_summable = [
+        not t or draft.known.has_form("summable", draft.form(term) * (c * weight)) for c, term in found.pushes
+    ]
     pairs = list(zip(found.pushes, is_summable, strict=True))
     return {"b": [(c / t, term) for (c, term), flag in pairs if not flag], "d": [push for push, flag in pairs if flag]}
 
@@ -102,5 +108,7 @@ def bounded(estimates: Estimates, found: Recursion) -> bool:
 def xu_line(draft: Draft, found: Recursion) -> tuple[Xu, Weighted]:
     """The line for Xu's lemma, with no lines along its subsequence yet, and the summands of its b."""
     summed = _sorted_pushes(draft, found, found.fall, fmpq(1))
-    gains = replace(found, gains=[(c, term) for c, term in found.gains if not draft.parameters.has("vanishes", c)]).gains
+    gains = replace(
+        found, gains=[(c, term) for c, term in found.gains if not draft.parameters.has("vanishes", c)]
+    ).gains
     return Xu(**_texts(draft, found, r=gains, **summed), t=_text(draft, found.fall)), summed["b"]  # type: ignore[arg-type]

@@ -177,7 +177,9 @@ class Rest(Reference):
             [atom] = self.form(mark).terms
             if equation[atom]:
                 value = self.form(mark) - equation / equation[atom]
-                if self.draft.algebra.is_fixed(value) and not self._reads(spelt := self.draft.spell.vector(value), {"": mark}):
+                if self.draft.algebra.is_fixed(value) and not self._reads(
+                    spelt := self.draft.spell.vector(value), {"": mark}
+                ):
                     return mark, spelt
         return None
 

@@ -46,7 +46,9 @@ class Smallness:
         return bool(self.draft.known.has(self.size, size))
 
     def _is_unit(self, value: Coef) -> bool:
-        return bool(value and self.draft.parameters.has("bounded", value) and self.draft.parameters.has("bounded", 1 / value))
+        return bool(
+            value and self.draft.parameters.has("bounded", value) and self.draft.parameters.has("bounded", 1 / value)
+        )
 
     def _linear(self, vector: Term) -> Combo:
         """Over calls and iterates. A product that is small as a whole stays whole."""
@@ -91,8 +93,12 @@ class Smallness:
     def _learn(self) -> None:
         for vector, is_small in self._known():
             reduced, source = self._reduced(self._linear(vector), unit(vector), False)
-            moving = [key for key in reduced.terms if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul"]
-            pivot = next((key for key in sorted(moving, key=lambda k: -max(k.terms)) if self._is_unit(reduced[key])), None)
+            moving = [
+                key for key in reduced.terms if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul"
+            ]
+            pivot = next(
+                (key for key in sorted(moving, key=lambda k: -max(k.terms)) if self._is_unit(reduced[key])), None
+            )
             if pivot is not None:
                 self._rows.append(Row(pivot, reduced / reduced[pivot], source / reduced[pivot], is_small))
                 if is_small:  # The rows that only have a small multiple come last, reduced by all the others.
@@ -167,8 +173,10 @@ def draw_roots(draft: Draft) -> None:
     """From `c*|v|^2 -> 0`, the same of `|v|` or of a multiple: the limit laws multiply facts, and take no roots."""
     for fact in list(draft.known.of_kind("vanishes", "summable", "series")):
         form = draft.form(fact.term)
-        [(measures, c), *more] = form.terms.items() or [((), 0)]
-        if more or len(measures) < 2 or len(set(measures)) > 1 or draft.algebra.measures[measures[0]].op != "norm":
+        if len(form.terms) != 1:
+            continue
+        [(measures, c)] = form.terms.items()
+        if len(measures) < 2 or len(set(measures)) > 1 or draft.algebra.measures[measures[0]].op != "norm":
             continue
         length = draft.algebra.measures[measures[0]].spellings[0]
         factors = [(p, e) for p, e in draft.spell.oriented(c)[1] if e > 0 and not draft.parameters.positive(p)]

@@ -98,16 +98,18 @@ class _StepSize:
         says = compare(product, "<=", top)
         if self._prove(says, True):
             self._aid(says)
-        if self.body.op == "if" and not self.is_state and self.body.args[2] == terms.ZERO:
-            if self._prove(says := compare(product, ">=", top), True):
-                self._aid(says)
+        is_exact = self.body.op == "if" and not self.is_state and self.body.args[2] == terms.ZERO
+        if is_exact and self._prove(says := compare(product, ">=", top), True):
+            self._aid(says)
 
     def _aid(self, says: Term) -> None:
         """An inequality between two norms is also given squared."""
         draft = self.draft
         draft.aids.append(says)
         forms = [list(draft.form(side).terms) for side in says.args]
-        if all(len(keys) == 1 and len(keys[0]) == 1 and draft.algebra.measures[keys[0][0]].op == "norm" for keys in forms):
+        if all(
+            len(keys) == 1 and len(keys[0]) == 1 and draft.algebra.measures[keys[0][0]].op == "norm" for keys in forms
+        ):
             squared = compare(terms.power(says.args[0], 2), says.op, terms.power(says.args[1], 2))
             lengths = [part for side in says.args for part in draft.setting.reads(side) if part.op == "norm"]
             opaque = [*sorted((length.args[0] for length in lengths), key=write), *draft.letters()]
@@ -116,7 +118,7 @@ class _StepSize:
                 draft.aids.append(squared)
 
     def _floors(self, top: Term, bottom: Term) -> list[Term]:
-        """Guesses at a positive lower bound on the quotient: its coefficient over a power of the Lipschitz constants."""
+        """Guesses at a floor under the quotient: its coefficient over a power of the Lipschitz constants."""
         draft = self.draft
         called = {part.name for part in draft.setting.reads(bottom) if part.op in CALLS}
         slopes = [slope for name in sorted(called - {""}) for slope in draft.setting.operators[name].steepest[:1]]
@@ -127,13 +129,15 @@ class _StepSize:
         guesses = [draft.algebra.coefficient(slope) for slope in slopes]
         guesses += [guess**2 for guess in guesses] + [a**2 + b**2 for a, b in combinations(guesses, 2)]
         ratio = above / below if draft.parameters.holds(above / below, ">") else -above / below
-        return [draft.spell.coefficient(ratio * k / guess) for guess in guesses if guess for k in (2, 1)][::-1][::-1]
+        return [draft.spell.coefficient(ratio * k / guess) for guess in guesses if guess for k in (2, 1)]
 
     def _searched(self) -> list[Term]:
         """A search stops where its condition holds, and did not stop one trial earlier."""
         draft, (_, shrink, test) = self.draft, self.body.args
         names = {rewritten(d.body, {self.subject: TRIAL}.get): d.name for d in draft.setting.definitions.values()}
-        named = {body: Term("defined", body.kind, name=name) for body, name in names.items() if name != self.subject.name}
+        named = {
+            body: Term("defined", body.kind, name=name) for body, name in names.items() if name != self.subject.name
+        }
         says = rewritten(test, lambda part: self.subject if part == TRIAL else named.get(part))
         self.names += [part for part in named.values() if part in draft.setting.reads(says)]
         if says.op not in ("<=", ">=") or not self._prove(says, True):

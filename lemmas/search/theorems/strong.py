@@ -44,7 +44,9 @@ def tends_to_zero(draft: Draft, found: Recursion, anchors: tuple[Term, ...] | No
     for kind, term in reading.conclusions:
         draft.known.add(kind, term, reading.cite())
     line = replace(line, along=[checked.line for checked in along.lines])
-    draft.lines.append(Checked(line, reading.number, Because(reading.because), reading.conclusions, draft.known, along.lines))
+    draft.lines.append(
+        Checked(line, reading.number, Because(reading.because), reading.conclusions, draft.known, along.lines)
+    )
     return True
 
 
@@ -108,12 +110,14 @@ def _along(along: Draft, line: Xu, anchors: list[Term], points: list[Term], modu
     if not clusters.show():
         along.obstacle = clusters.missing
         return False
-    return along.add(Projection(anchors=[*map(write, anchors)], points=along.texts(points), modulus=along.text(modulus)))
+    return along.add(
+        Projection(anchors=[*map(write, anchors)], points=along.texts(points), modulus=along.text(modulus))
+    )
 
 
 def is_regular(draft: Draft, state: Term) -> bool:
     """Show that `|x[n+1] - x[n]|` tends to 0, by Xu's lemma on the steps."""
     a = terms.square(difference(shifted(state, 1), state))
     bound = Estimates(draft, Previous(draft)).of(shifted(state, 2))
-    found = bound and recursion(draft, a, bound)
+    found = None if bound is None else recursion(draft, a, bound)
     return found is not None and draft.add(xu_line(draft, found)[0])

@@ -47,7 +47,9 @@ def _opial(small: Smallness, points: list[Term], form: Form) -> bool:
         modulus, line = draft.spell.coefficient(guess), None
         line = Opial(points=draft.texts(points), form=written, modulus=draft.text(modulus))
         says = compare(draft.spell.combination(between), ">=", terms.scaled(modulus, distance))
-        if draft.add(line) or (draft.step(says, states, (), [*draft.ranges(says), *draft.signs([guess])]) and draft.add(line)):
+        if draft.add(line) or (
+            draft.step(says, states, (), [*draft.ranges(says), *draft.signs([guess])]) and draft.add(line)
+        ):
             return True
     return False
 
@@ -65,12 +67,18 @@ def monotone_residual(estimates: Estimates, found: Recursion) -> bool:
         for step in (fmpq(1), *steps):
             residual = terms.over(square.args[0].args[0], draft.spell.coefficient(step))
             length, weight = terms.norm(residual), c * step**2
-            if draft.parameters.diverges(weight) and not draft.parameters.positive(weight) and _hardly_rises(draft, residual):
+            if (
+                draft.parameters.diverges(weight)
+                and not draft.parameters.positive(weight)
+                and _hardly_rises(draft, residual)
+            ):
                 weights = draft.text(draft.spell.coefficient(weight))
                 if step != 1:  # The limit laws do not know that a factor may leave a norm.
                     same = compare(terms.scaled(draft.spell.coefficient(step**2), terms.square(residual)), "=", square)
                     draft.step(same, [square.args[0].args[0]], (), draft.signs([step]))
-                    draft.squeeze("summable", terms.scaled(draft.spell.coefficient(weight), terms.square(residual)), [(-c, same)])
+                    draft.squeeze(
+                        "summable", terms.scaled(draft.spell.coefficient(weight), terms.square(residual)), [(-c, same)]
+                    )
                 is_new |= draft.add(Weights(of=draft.text(length), weights=weights))
     return is_new
 

@@ -29,7 +29,9 @@ class _Search:
         rest = at_rest(setting)
         self.setting, self.fixed = rest.setting, {*rest.setting.scalars, *rest.states}
         self.conditions = [(c, {p.name for p in walk(c) if p.op in ("scalar", "sequence")}) for c in rest.conditions]
-        self.names = [n for n in (*rest.setting.scalars, *rest.setting.sequences) if any(n in u for _, u in self.conditions)]
+        self.names = [
+            n for n in (*rest.setting.scalars, *rest.setting.sequences) if any(n in u for _, u in self.conditions)
+        ]
         self.verdicts: dict[tuple[object, ...], bool] = {}
 
     def run(self) -> dict[str, str] | None:
@@ -71,7 +73,9 @@ class _Search:
             is_hard = any(len({p.name for p in walk(c) if p.op in ("scalar", "sequence")}) == 1 for c in due)
             derived = (rule.term for rule in options(self.setting, name, conditions) if is_hard)
             usable = (t for t in derived if all(p.op not in ("scalar", "sequence") for p in walk(t)))
-            yield from islice(chain(t for t in usable if name not in self.fixed or not self.setting.moves(t)), MOST_OPTIONS)
+            yield from islice(
+                chain(t for t in usable if name not in self.fixed or not self.setting.moves(t)), MOST_OPTIONS
+            )
 
 
 def _solved(condition: Term, name: str) -> Iterator[Term]:

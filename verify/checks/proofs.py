@@ -1,0 +1,63 @@
+"""Proofs about whole runs: of a theorem, or of a limit, a bound or a series in a claim.
+
+The search is imported where it is used, so that checking saved results loads none of it.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec.structs import replace
+
+from lemmas.checker.theorems.check import Proof, check_theorem
+from lemmas.explain.theorems import describe_proof, proof_reason
+from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.setting import Setting, listed
+from verify.model import Audit, Entry, Outcome, Theorem
+
+__all__ = ["checked_proof", "prove_theorem", "recheck_proof"]
+
+KIND = "run-proof"
+
+
+def own_setting(audit: Audit, entry: Entry) -> Setting:
+    """The setting with the entry's own hypotheses, each under its text for a label."""
+    assume = dict(audit.assume)
+    for text in listed(entry.assume):
+        label = text.strip()
+        assume[label] = [*listed(assume.get(label, [])), text]
+    return replace(audit, assume=assume).setting
+
+
+def prove_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
+    """`proved`, or `undecided` with a reason that says how far the search got."""
+    from lemmas.search.theorems.prover import search_theorem
+
+    setting = own_setting(audit, theorem)
+    attempt = search_theorem(setting, setting.anchors(theorem.converges_to), seed)
+    if attempt.proof is None:
+        return Outcome(verdict="undecided", reason=attempt.progress)
+    limit = theorem.converges_to.strip()
+    conclusion = "every run converges weakly to a solution" if limit == "solution" else "every run converges in norm"
+    return Outcome(
+        verdict="proved",
+        reason=proof_reason(attempt.proof),
+        details=describe_proof(attempt.proof, conclusion),
+        evidence={"kind": KIND, "proof": attempt.evidence},
+    )
+
+
+def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, Any]) -> Proof:
+    """The saved proof of a theorem, checked with no search. Raises `Rejected`."""
+    if evidence.get("kind") != KIND:
+        raise Rejected("the evidence is no proof of a theorem")
+    setting = own_setting(audit, theorem)
+    return check_theorem(setting, setting.anchors(theorem.converges_to), evidence.get("proof"))
+
+
+def recheck_proof(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | None:
+    """None if a saved `proved` stands, and otherwise why not."""
+    try:
+        checked_proof(audit, theorem, outcome.evidence or {})
+    except Rejected as error:
+        return str(error)
+    return None
