@@ -17,7 +17,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from PEPit import PEP, Expression, Point, functions, operators
 from PEPit.primitive_steps import proximal_step
 
-from lemmas.checker.steps import evidence, ratio, signs
+from lemmas.checker.steps import argument, ratio, signs
 from lemmas.formulas.numbers import rational
 from lemmas.meaning import statement as statements
 from lemmas.meaning.evaluator import Evaluator
@@ -137,7 +137,7 @@ def timed(function, *arguments):
 
 def forget():
     """Empty the caches of answers, which an audit of one file would share between its claims."""
-    for module in (evidence, guess, hints, ratio, signs, statements):
+    for module in (argument, guess, hints, ratio, signs, statements):
         for found in vars(module).values():
             if hasattr(found, "cache_clear") and found is not signs._context:
                 found.cache_clear()

@@ -25,7 +25,8 @@ class StandardFact:
         """The fact, for a person."""
         given = [f"{name} is {' and '.join(listed(classes))}" for name, classes in self.operators.items()]
         given += [*self.let, *self.assume]
-        return [f"assume: {'; '.join(given)}"] * bool(given) + [f"then: {self.says}"]
+        conclusion = f"then: {self.says}"
+        return [f"assume: {'; '.join(given)}", conclusion] if given else [conclusion]
 
     def proof(self) -> list[str]:
         """A proof, found and checked now, as lines for a person. Raises `ValueError` if none is found."""

@@ -16,9 +16,8 @@ from functools import lru_cache
 
 from lemmas.errors import Undefined
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, INDEXED, Op, Term, compare
+from lemmas.notation.terms import BINDERS, INDEXED, Op, Term, compare, number
 
-_BINDERS: tuple[str, ...] = (*ASYMPTOTICS, "eventually", "at")
 _MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 _TERMWISE: dict[tuple[Op, Op], Op] = {
     ("sup", "<"): "<", ("sup", "<="): "<=", ("sup", "="): "<=",
@@ -60,13 +59,18 @@ def conditions(setting: Setting, own: Sequence[Term] = (), says: Sequence[Term] 
     return _sorted(setting, tuple(own), has_cases)
 
 
+def of_the_file(setting: Setting) -> list[Term]:
+    """The classes' ranges, and the links of `[assume]`."""
+    return [*setting.ranges, *(link for links in setting.assumptions.values() for link in links)]
+
+
 @lru_cache(maxsize=512)
 def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditions:
-    stated = [*setting.ranges, *(link for links in setting.assumptions.values() for link in links)]
+    stated = of_the_file(setting)
     case = [link for link in own if has_cases and picks_case(setting, link) and link not in stated]
     always, start, eventually, asymptotic = [], [], [], []
     for link in dict.fromkeys([*stated, *own]):
-        if str(link.op) == "eventually":
+        if link.op == "eventually":
             eventually.append(link.args[0])
         elif setting.is_asymptotic(link):
             asymptotic.append(link)
@@ -74,7 +78,7 @@ def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditi
             start.append(link)
         elif link not in case:
             always.append(Always(link, holds_from(setting, link)))
-    bounds = [Always(bound, begins(setting, bound)) for link in asymptotic for bound in _termwise(setting, link)]
+    bounds = [Always(bound, begins(setting, bound)) for link in asymptotic for bound in termwise(setting, link)]
     cases = tuple(dict.fromkeys(case))
     return Conditions(tuple(always), tuple(start), cases, tuple(eventually), tuple(asymptotic), tuple(bounds))
 
@@ -87,7 +91,7 @@ def picks_case(setting: Setting, condition: Term) -> bool:
     return any(part.op == "defined" for part in parts) or all(part.op == "n" for part in parts)
 
 
-def _termwise(setting: Setting, condition: Term) -> Iterator[Term]:
+def termwise(setting: Setting, condition: Term) -> Iterator[Term]:
     """No term exceeds the supremum, and none is below the infimum."""
     if condition.op not in _MIRROR:
         return
@@ -108,10 +112,10 @@ def is_state(setting: Setting, term: Term) -> bool:
     return term.op == "defined" and (definition is None or definition.is_state)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65536)
 def _outermost(setting: Setting, term: Term, unroll: bool) -> frozenset[Term]:
     """The indexed parts and the binders of n, with abbreviations written out, and with `unroll` the steps too."""
-    if term.op in _BINDERS or term.op in ("n", "sequence"):
+    if term.op in BINDERS or term.op in ("n", "sequence"):
         return frozenset([term])
     if term.op != "defined":
         return frozenset().union(*(_outermost(setting, arg, unroll) for arg in term.args))
@@ -125,9 +129,9 @@ def moving(setting: Setting, term: Term, unroll: bool = False) -> frozenset[Term
     return frozenset(part for part in _outermost(setting, term, unroll) if part.op in INDEXED)
 
 
-def fixed_terms(setting: Setting, term: Term) -> frozenset[Term]:
+def fixed_terms(setting: Setting, term: Term, unroll: bool = True) -> frozenset[Term]:
     """The terms at fixed indices, such as `t[1]`, that it reads outside any limit."""
-    return frozenset(part for part in _outermost(setting, term, True) if str(part.op) == "at")
+    return frozenset(part for part in _outermost(setting, term, unroll) if part.op == "at")
 
 
 # Where things begin
@@ -176,6 +180,12 @@ def first_computed(setting: Setting, name: str) -> int:
     return begins(setting, definition.body) + definition.lead
 
 
+@lru_cache(maxsize=64)
+def first_step(setting: Setting) -> int:
+    """The first n at which every equation of a state applies. It is `start`, unless a step reads `a[n-1]`."""
+    return begins(setting, *(definition.body for definition in setting.definitions.values() if definition.is_state))
+
+
 # Conditions with no value
 
 
@@ -188,3 +198,9 @@ def some_part_holds(parts: Iterable[Term], holds: Callable[[Term], bool]) -> boo
         except Undefined:
             continue
     return False
+
+
+def has_value(term: Term) -> Term:
+    """A condition that holds exactly where the term has a value."""
+    size = term if term.kind == "scalar" else Term("inner", "scalar", (term, term))
+    return compare(Term("mul", "scalar", (number(0), size)), "<", number(1))

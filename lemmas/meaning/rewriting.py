@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import ASYMPTOTICS, INDEXED, RELATIONS, Term, minus, number, rewritten, shifted, walk
 
 
 def written_in(setting: Setting, term: Term, rules: Mapping[str, Term]) -> Term:
@@ -37,13 +37,13 @@ def mentioned(setting: Setting, terms: Iterable[Term], ops: tuple[str, ...] = ("
 
 
 def is_pointwise(term: Term) -> bool:
-    return not any(part.op in ASYMPTOTICS for part in walk(term))
+    return not any(part.op in (*ASYMPTOTICS, "eventually") for part in walk(term))
 
 
 def fixed_lengths(term: Term) -> list[Term]:
     """The norms in the term that read fixed vectors alone and no scalar, so that they always have a value."""
     norms = dict.fromkeys(part for part in walk(term) if part.op == "norm")
-    return [norm for norm in norms if all(p.kind == "vector" and p.op != "defined" for p in walk(norm.args[0]))]
+    return [norm for norm in norms if all(p.kind == "vector" and p.op not in INDEXED for p in walk(norm.args[0]))]
 
 
 def isolated(condition: Term, name: str, shift: int | None = None) -> Term | None:

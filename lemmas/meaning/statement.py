@@ -1,36 +1,26 @@
 """One link of a claim, with the assumptions that bear on it, instantiated at the indices that it reads."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
 
+from lemmas.meaning.fixed import at_index, from_any_step, from_first_step
+from lemmas.meaning.indices import Always, begins, first_computed, first_step, fixed_terms, is_state, moving
+from lemmas.meaning.memberships import as_equation, with_equations_inside, with_witnesses
+from lemmas.meaning.premises import Invariant, Premises, condition_of, is_idle, premises
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import OPERATOR_CALLS, Term, as_op, compare, minus, number, shifted, times
+from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, shifted, walk
 
-_MIRROR = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
-_ALWAYS_DEFINED = (
-    "number",
-    "n",
-    "scalar",
-    "sequence",
-    "vector",
-    "defined",
-    "add",
-    "neg",
-    "mul",
-    "norm",
-    "inner",
-    "apply",
-)
+N = Term("n", "scalar")
 
 
 @dataclass(frozen=True)
 class Statement:
     """`goal` is claimed at every `n >= first`, wherever the pointwise conditions `given` hold.
 
-    `whole` holds the assumptions on whole sequences, which a counterexample must meet at every index. `early`
-    counts the steps by which the goal reaches back past the iterates that one step reads.
+    `whole` holds the assumptions that a counterexample must go on meeting at other indices. `early` counts the
+    steps by which the goal reaches back past the iterates that one step reads.
     """
 
     setting: Setting
@@ -43,139 +33,127 @@ class Statement:
 
 def state(setting: Setting, link: Term, extra: Sequence[Term] = ()) -> Statement:
     """The statement that `link` makes under the setting's assumptions and the `extra` ones."""
-    return _state(setting, link, tuple(extra))
+    return statement(premises(setting, extra, [link]), link)
 
 
 @lru_cache(maxsize=512)
-def _state(setting: Setting, link: Term, extra: tuple[Term, ...]) -> Statement:
-    assumed = [*setting.ranges, *(c for group in setting.assumptions.values() for c in group), *extra]
-    assumed = [c for c in dict.fromkeys(assumed) if not _is_idle(setting, c)]
-    whole = tuple(c for c in assumed if setting.is_asymptotic(c) or _is_scheduled(setting, c))
-    pointwise = [c for condition in assumed for c in _pointwise(setting, condition)]
-    parts = setting.reads(link).union(*map(setting.reads, pointwise))
-    first = setting.start - min([0, *(part.shift for part in setting.reads(link) if part.op == "sequence")])
-    found = [*setting.solution, *pointwise]
-    found += [c for condition in pointwise for c in _elsewhere(setting, condition, parts, first, condition in extra)]
+def statement(known: Premises, link: Term) -> Statement:
+    """Every run that fails the link at an n which the premises allow gives an instance that fails the statement.
+
+    The converse does not hold: the iterates that the step reads are arbitrary here, and other indices are left out.
+    """
+    setting = known.setting
+    seen = partial(from_first_step if known.at_first_step else from_any_step, setting)
+    first = first_step(setting) if known.at_first_step else known.first(link)
+    goal, start = seen(link), list(map(seen, known.known.start))
+    assumed = [seen(condition_of(fact)) for fact in known.facts if not isinstance(fact, Invariant)]
+    window = _Window(known, first, [*assumed, *start, goal])
+    here = (fact if isinstance(fact, Term) else window.at_shift(fact, 0) for fact in known.facts)
+    found = [seen(condition) for condition in here if condition is not None]
+    found += [seen(condition) for fact in known.always for condition in window.elsewhere(fact)]
+    found += start
+    found += _first_step(setting, [goal, *found]) if known.at_first_step else _at_fixed_indices(known, [goal, *found])
     witnesses: list[str] = []
-    given = dict.fromkeys(part for c in dict.fromkeys(found) for part in _memberships(c, witnesses))
-    ordered = sorted(given, key=lambda c: _turn(setting, c))
+    given = dict.fromkeys(
+        part for c in dict.fromkeys(found) for part in with_witnesses(with_equations_inside(setting, c), witnesses)
+    )
+    whole = (*known.limits, *(fact.condition for fact in known.known.always if moving(setting, fact.condition)))
     memory = setting.memory()
-    early = [memory[p.name] - p.shift for p in setting.reads(link) if p.op == "defined" and p.name in memory]
-    goal = compare(number(0), "<=", number(0)) if _is_idle(setting, link) else _as_equation(setting, link)
-    return Statement(setting, goal, tuple(ordered), whole, first, max([0, *early]))
+    early = max([0, *(memory[p.name] - p.shift for p in moving(setting, link, True) if p.name in memory)])
+    goal = compare(number(0), "<=", number(0)) if is_idle(setting, goal) else as_equation(setting, goal)
+    return Statement(setting, goal, tuple(sorted(given, key=partial(_turn, setting))), whole, first, early)
 
 
 def is_leaf(setting: Setting, term: Term) -> bool:
-    """Whether the term is a declared name or an arbitrary iterate."""
-    return term.op in ("scalar", "sequence", "vector") or (term.op == "defined" and setting.body(term) is None)
+    """Whether the term is a declared name, an arbitrary iterate, or a term at a fixed index."""
+    return term.op in ("scalar", "sequence", "vector", "at") or (term.op == "defined" and setting.body(term) is None)
 
 
-def _is_scheduled(setting: Setting, condition: Term) -> bool:
-    """Whether the condition reads no iterate, and is either about numbers alone or changes with n."""
-    parts = setting.reads(condition)
-    if any(part.op == "defined" and is_leaf(setting, part) for part in parts):
-        return False
-    return not setting.reads_vectors(condition) or any(part.op in ("n", "sequence") for part in parts)
+def computed(setting: Setting, term: Term) -> set[Term]:
+    """The states that the term reads and that a step must compute, as `x[n+1]`."""
+    return {part for part in moving(setting, term, True) if setting.body(part) is not None}
 
 
-def _is_idle(setting: Setting, condition: Term) -> bool:
-    """`t < oo`, which says nothing of a real number."""
-    if condition.op not in ("<", "<=", ">", ">=") or setting.is_asymptotic(condition):
-        return False
-    low, high = condition.args if condition.op[0] == "<" else condition.args[::-1]
-    infinity = Term("oo", "scalar")
-    other = low if high == infinity else high if low == Term("neg", "scalar", (infinity,)) else infinity
-    return all(part.op in _ALWAYS_DEFINED for part in setting.reads(other))
+class _Window:
+    """The indices that some terms read, and what the assumptions say at those indices."""
+
+    def __init__(self, known: Premises, first: int, terms: Sequence[Term]) -> None:
+        self.known, self.setting, self.first = known, known.setting, first
+        self.parts = frozenset[Term]().union(*map(self.setting.reads, terms))
+        shifts = self._shifts(terms)
+        self.spans = {key: set(range(min([0, *found]), max([0, *found]) + 1)) for key, found in shifts.items()}
+        self.last = max(self.spans["state"])
+        if self.setting.definitions.keys() & set(self.setting.unknowns.values()):
+            self.spans["state"].add(1)
+
+    def _shifts(self, terms: Iterable[Term]) -> dict[str, set[int]]:
+        parts = [part for term in terms for part in moving(self.setting, term, True)]
+        return {
+            "sequence": {part.shift for part in parts if part.op == "sequence"},
+            "state": {part.shift for part in parts if is_state(self.setting, part)},
+        }
+
+    def at_shift(self, fact: Always, shift: int) -> Term | None:
+        """The condition at `n + shift`. Where it may not have begun by then, it is one part of an `or`."""
+        moved = shifted(fact.condition, shift)
+        if isinstance(fact, Invariant):
+            steps = computed(self.setting, moved)
+            if (steps and fact.may_end) or not steps <= self.parts:
+                return None
+        first = max(fact.first, begins(self.setting, moved) + shift)
+        if self.first + shift >= first:
+            return moved
+        if self.known.at_first_step:
+            return None
+        guarded = Term("or", "condition", (compare(shifted(N, shift), "<", number(first)), moved))
+        is_inclusion = any(part.op == "in" for part in walk(with_equations_inside(self.setting, guarded)))
+        return None if is_inclusion else guarded
+
+    def elsewhere(self, fact: Always) -> Iterator[Term]:
+        """The condition at each other index at which it speaks only of the steps in the window, or of the next.
+
+        It is left out where it would evaluate an operator at a new point at the next step.
+        """
+        read = self._shifts([fact.condition])
+        for shift in sorted({at - own for key, span in self.spans.items() for at in span for own in read[key]} - {0}):
+            moved = shifted(fact.condition, shift)
+            shifts = self._shifts([moved])
+            if any(not shifts[key] <= span for key, span in self.spans.items()):
+                continue
+            if max(shifts["state"], default=0) > self.last and self._calls_anew(moved):
+                continue
+            if (condition := self.at_shift(fact, shift)) is not None:
+                yield condition
+
+    def _calls_anew(self, term: Term) -> bool:
+        calls = (part for part in self.setting.reads(term) - self.parts if part.op in OPERATOR_CALLS)
+        return any(shifted(call, 1) != call for call in calls)
 
 
-def _pointwise(setting: Setting, condition: Term) -> Iterator[Term]:
-    """The condition if it is pointwise, or what a bound on a supremum or an infimum says of each term."""
-    if not setting.is_asymptotic(condition):
-        yield condition
-    elif condition.op in _MIRROR:
-        left, right = condition.args
-        for one, relation, other in ((left, condition.op, right), (right, _MIRROR[condition.op], left)):
-            side = {"sup": "<", "inf": ">"}.get(one.op)
-            if side and relation in (side, side + "=", "="):
-                bound = compare(one.args[0], as_op(side + "=" * (relation != side)), other)
-                if not setting.is_asymptotic(bound) and all(part.op != "oo" for part in setting.reads(other)):
-                    yield bound
+def _first_step(setting: Setting, terms: Sequence[Term]) -> Iterator[Term]:
+    """What is known because n is the first step: its value, the `x[1]` inside a step, and any steps before it."""
+    origin = first_step(setting)
+    if any(part.op == "n" for term in terms for part in moving(setting, term, True)):
+        yield compare(N, "=", number(origin))
+    for term in sorted({part for whole in terms for part in fixed_terms(setting, whole)}, key=show):
+        yield compare(term, "=", from_first_step(setting, term))
+    for name, definition in setting.definitions.items():
+        for shift in range(first_computed(setting, name) - origin, definition.lead) if definition.is_state else ():
+            state = Term("defined", definition.body.kind, name=name, shift=shift)
+            yield compare(state, "=", shifted(definition.body, shift - definition.lead))
 
 
-def _elsewhere(setting: Setting, condition: Term, parts: frozenset[Term], first: int, is_local: bool) -> Iterator[Term]:
-    """The condition at each other index at which it speaks only of the steps that `parts` span, or of the next.
-
-    It is left out where it would evaluate an operator at a new point, if that is at the next step or if it is the
-    claim's own: such a condition usually picks a case, as `d > 0` does.
-    """
-
-    def shifts(terms: frozenset[Term]) -> dict[str, set[int]]:
-        carried = [t for t in terms if t.op == "defined" and (t.name == "x" or setting.definitions[t.name].is_state)]
-        return {"sequence": {t.shift for t in terms if t.op == "sequence"}, "state": {t.shift for t in carried}}
-
-    spans = {key: set(range(min([0, *found]), max([0, *found]) + 1)) for key, found in shifts(parts).items()}
-    last = max(spans["state"])
-    spans["state"] |= {1} if "x" in setting.definitions else set()
-    read = shifts(setting.reads(condition))
-    for shift in sorted({at - own for key in spans for at in spans[key] for own in read[key]} - {0}):
-        moved = shifted(condition, shift)
-        reads = setting.reads(moved)
-        is_new = any(part.op in OPERATOR_CALLS and part not in parts and _moves(part) for part in reads)
-        if is_new and (is_local or max(shifts(reads)["state"], default=0) > last):
-            continue
-        if all(found <= spans[key] for key, found in shifts(reads).items()):
-            if first + shift < setting.start:
-                before = compare(Term("n", "scalar", shift=shift), "<", number(setting.start))
-                moved = Term("or", "condition", (before, moved))
-            yield moved
-
-
-def _moves(term: Term) -> bool:
-    return shifted(term, 1) != term
-
-
-def _memberships(condition: Term, witnesses: list[str]) -> Iterator[Term]:
-    """An assumed inclusion as `member(point, image)` terms. A sum of sets gets a new vector for each term."""
-    if condition.op != "in":
-        yield condition
-        return
-    rest, images = _remainder(condition)
-    for at, image in enumerate(images, 1):
-        factor, point = image.args
-        if at == len(images) and factor.op == "number" and factor.value:
-            yield Term("member", "condition", (point, times(number(1 / factor.value), rest)), image.name)
-            return
-        witnesses.append(text := show(replace(image, args=(number(1), point))))
-        witness = Term("vector", "vector", name=f"[{text}]" + "'" * (witnesses.count(text) - 1))
-        yield Term("member", "condition", (point, witness), image.name)
-        rest = minus(rest, times(factor, witness))
-    yield compare(rest, "=", Term("zero", "vector"))
-
-
-def _remainder(inclusion: Term) -> tuple[Term, list[Term]]:
-    """What the set-valued terms must add up to, and those terms."""
-    rest = inclusion.args[0]
-    for term in inclusion.args[1:]:
-        if term.op != "image":
-            rest = Term("neg", "vector", (term,)) if rest.op == "zero" else minus(rest, term)
-    return rest, [term for term in inclusion.args[1:] if term.op == "image"]
-
-
-def _as_equation(setting: Setting, goal: Term) -> Term:
-    """A claimed membership as an equation: `u` is in `A(p)` exactly when `J(A, 1, p + u) = p`."""
-    if goal.op == "inside":
-        return compare(Term("P", "vector", goal.args, goal.name), "=", goal.args[0])
-    if goal.op != "in":
-        return goal
-    rest, images = _remainder(goal)
-    if len(images) > 1:
-        return goal
-    name, (factor, point) = images[0].name, images[0].args
-    moved = Term("add", "vector", (point, rest if factor == number(1) else Term("div", "vector", (rest, factor))))
-    operator = setting.operators[name]
-    if operator.is_set:
-        return compare(Term("P", "vector", (moved,), name), "=", point)
-    return compare(Term("prox" if operator.is_function else "J", "vector", (number(1), moved), name), "=", point)
+def _at_fixed_indices(known: Premises, terms: Sequence[Term]) -> Iterator[Term]:
+    """What the assumptions say of the terms at fixed indices: `t > 0` gives `t[1] > 0`."""
+    setting = known.setting
+    fixed = {part for term in terms for part in fixed_terms(setting, term)}
+    for fact in known.always if fixed else ():
+        parts = moving(setting, fact.condition)
+        indices = {term.shift - part.shift for term in fixed for part in parts if part.name == term.args[0].name}
+        for index in sorted(index for index in indices if index >= fact.first):
+            there = at_index(setting, fact.condition, index)
+            if fixed_terms(setting, there) <= fixed or not setting.reads_vectors(there):
+                yield there
 
 
 def _turn(setting: Setting, condition: Term) -> int:

@@ -88,7 +88,7 @@ def test_a_limit_says_nothing_of_one_term_but_a_supremum_does():
 def test_an_iterate_before_the_step_is_not_taken_for_arbitrary():
     picard = {"algorithm": "x[n+1] = T(x[n])"}
     assert decide("|x[n+2] - x[n+1]| <= |x[n+1] - x[n]|", **picard).verdict == "proved"
-    assert "state it as" in decide("|x[n+1] - x[n]| <= |x[n] - x[n-1]|", **picard).reason
+    assert decide("|x[n+1] - x[n]| <= |x[n] - x[n-1]|", **picard).verdict == "proved"
     assert decide("|x[n+1] - x[n]| <= |x[n] - x[n-1]|/2", **picard).verdict == "refuted"
 
 
@@ -124,14 +124,16 @@ def test_an_assumption_on_the_iterates_says_nothing_before_the_start():
     assert decide("x[n-1] = 0", "x[n-1] = 0").verdict == "proved"
 
 
-def test_an_assumption_on_the_iterates_holds_for_the_next_one_too():
+def test_a_file_binds_every_iterate_and_a_claim_only_its_own():
     step = {"algorithm": ["y = T(x[n])", "x[n+1] = y"]}
-    assert decide("|y| <= 1", "|x[n]| <= 1", **step).verdict == "proved"
-    assert decide("|y| <= 1/2", "|x[n]| <= 1", **step).verdict == "refuted"
+    assert decide("|y| <= 1", assume={"ball": "|x[n]| <= 1"}, **step).verdict == "proved"
+    assert decide("|y| <= 1/2", assume={"ball": "|x[n]| <= 1"}, **step).verdict == "refuted"
+    assert decide("|y| <= 1", "|x[n]| <= 1", **step).verdict == "refuted"
 
 
 def test_an_assumption_on_a_fixed_vector_holds_at_every_n():
-    assert decide("u = 0", "|u| <= 1/n").verdict == "undecided"
+    assert decide("u = 0", assume={"small": "|u| <= 1/n"}).verdict == "undecided"
+    assert decide("u = 0", "|u| <= 1/n").verdict == "refuted"
     assert decide("u = 0", "|u| <= a", "lim(a) = 0").verdict == "undecided"
     assert decide("u = 0", "|u| <= 1 + 1/n").verdict == "refuted"
     assert decide("u = 0", "|u| <= a", "lim(a) = 1").verdict == "refuted"

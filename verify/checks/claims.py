@@ -58,11 +58,11 @@ def decide_links(audit: Audit, claim: Claim, seed: int, effort: int = 2) -> list
     extra = setting.conditions(claim.assume)
     hints = _pointwise(audit, _used(audit, claim))
     earlier = _pointwise(audit, reversed(list(takewhile(lambda other: other.id != claim.id, audit.claims))[-_RECENT:]))
-    for link in _links(audit, claim):
+    for link in (links := _links(audit, claim)):
         if setting.is_asymptotic(link):
             answers.append(Answer("open", "a limit of the iterates is tested by runs alone"))
         else:
-            answers.append(decide_link(setting, link, extra, seed, hints, effort, earlier))
+            answers.append(decide_link(setting, link, extra, seed, hints, effort, earlier, links))
         if answers[-1].verdict == "refuted":
             break
     return answers
@@ -82,15 +82,16 @@ def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
     weakest = answers[at]
     if weakest.verdict == "proved":
         return _confirmed(_proved(links, answers), _watch(audit, claim, seed))
-    place = f"link {at + 1} of {len(links)}: " * (len(links) > 1)
-    details = [f"Link {at + 1}:", f"    {show(links[at])}"] * (len(links) > 1) + weakest.details
-    extra = {"link": at + 1} if len(links) > 1 else {}
+    place, details, extra = "", weakest.details, dict[str, int]()
+    if len(links) > 1:
+        place, extra = f"link {at + 1} of {len(links)}: ", {"link": at + 1}
+        details = [f"Link {at + 1}:", f"    {show(links[at])}", *details]
     if weakest.verdict == "open":
         outcome = _unproved(weakest, _watch(audit, claim, seed), seed)
         return msgspec.structs.replace(
             outcome, reason=place + outcome.reason, details=details + outcome.details, extra=outcome.extra | extra
         )
-    evidence = weakest.evidence and {"link": at + 1, **weakest.evidence}
+    evidence = None if weakest.evidence is None else {"link": at + 1, **weakest.evidence}
     return Outcome(
         verdict=weakest.verdict, reason=place + weakest.reason, details=details, evidence=evidence, extra=extra
     )
@@ -135,7 +136,7 @@ def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:
     """`supported` needs a search that really met the assumptions, and no run against it."""
     if watched is not None and (watched.extra.get("violated") or watched.extra.get("suspicious") or not answer.tried):
         return watched
-    obstacle = f" ({answer.reason})" * bool(answer.reason)
+    obstacle = f" ({answer.reason})" if answer.reason else ""
     ran = watched is not None and watched.verdict == "supported"
     runs: dict[str, Any] = {**((watched and watched.runs) or {}), "seed": seed, "small_instances": answer.tried}
     if answer.tried < _ENOUGH_INSTANCES and not ran:
@@ -157,12 +158,12 @@ def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
         if outcome.verdict == "refuted":
             if evidence.get("link") not in range(1, len(links) + 1):
                 return "the evidence is no counterexample to a link of the claim"
-            check_refuted(setting, links[int(evidence["link"]) - 1], extra, evidence)
+            check_refuted(setting, links[int(evidence["link"]) - 1], extra, evidence, links)
         elif not isinstance(proofs := evidence.get("links"), list) or len(proofs) != len(links):
             return "the evidence does not hold a proof of each link"
         else:
             for link, proof in zip(links, proofs, strict=True):
-                check_proved(setting, link, extra, proof)
+                check_proved(setting, link, extra, proof, links)
     except Rejected as error:
         return str(error)
     return None

@@ -1,13 +1,11 @@
 """What the second check is given: each parsed statement as text, with its certificate or counterexample."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from lemmas.checker.steps.evidence import assuming, on_parameters, refutable
-from lemmas.meaning.setting import Setting
-from lemmas.meaning.statement import Statement, state
+from lemmas.checker.steps.evidence import refuted_statement, steps_of
+from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term
 from verify.model import Audit, Outcome
 
 Json = Mapping[str, Any]
@@ -37,16 +35,6 @@ def step_data(statement: Statement, **evidence: Json) -> dict[str, Any]:
     }
 
 
-def _proofs(setting: Setting, link: Term, extra: tuple[Term, ...], evidence: Json) -> Iterator[tuple[Statement, Any]]:
-    extra = on_parameters(setting, extra) if evidence.get("general") else extra
-    lemmas = []
-    for entry in evidence.get("lemmas", ()):
-        own = on_parameters(setting, extra) if entry.get("general") else extra
-        lemmas.append(state(setting, says := setting.parse(entry["says"], "condition"), own))
-        yield from _proofs(setting, says, own, entry)
-    yield assuming(state(setting, link, extra), lemmas), evidence["proof"]
-
-
 def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[dict[str, Any]], str]:
     """The steps that a claim's or a theorem's verdict rests on, and what else it rests on."""
     setting, evidence = audit.setting, outcome.evidence or {}
@@ -55,14 +43,14 @@ def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[dict[str
         return [], "counterexamples to theorems"
     links, extra = setting.conditions(claim.says), setting.conditions(claim.assume)
     if "counterexample" in evidence:
-        statement = refutable(setting, links[evidence["link"] - 1], extra)
+        statement = refuted_statement(setting, links[evidence["link"] - 1], extra, evidence, links)
         return [step_data(statement, counterexample=evidence["counterexample"])], ""
     if "links" not in evidence:
         return [], _ON_SEQUENCES
     pairs = [
         pair
         for link, proof in zip(links, evidence["links"], strict=True)
-        for pair in _proofs(setting, link, extra, proof)
+        for pair in steps_of(setting, link, extra, proof, links)
     ]
     steps = [step_data(statement, proof=tree) for statement, tree in pairs if not isinstance(tree, str)]
     return steps, _ON_SEQUENCES if len(steps) < len(pairs) else ""

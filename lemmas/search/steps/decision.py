@@ -1,40 +1,51 @@
 """Decides one link of a claim. The searches propose, cheapest first, and the checker alone accepts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from lemmas.checker.steps.argument import check_parts, is_in_n_alone, parts
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.evidence import check_proved, check_refuted, refutable
-from lemmas.checker.steps.proof import CONTRADICTORY, Leaf
-from lemmas.explain import counterexample_lines, proof_lines, proof_summary, sides
+from lemmas.checker.steps.counterexample import Claimed
+from lemmas.checker.steps.evidence import check_refuted, claimed
+from lemmas.checker.steps.forms import Counterexample, Proof
+from lemmas.checker.steps.induction import Question, from_first_step
+from lemmas.checker.steps.proof import Contradictory, Leaf
+from lemmas.explain import counterexample_lines, sides
+from lemmas.explain.arguments import argument_lines, argument_summary
+from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
+from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, compare, number
+from lemmas.notation.terms import RELATIONS, Term, shifted
 from lemmas.search.steps.cases import where_undefined
+from lemmas.search.steps.counterexamples import FALSE, Counterexamples
 from lemmas.search.steps.hints import Attempts
+from lemmas.search.steps.induction import along_runs
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.refuter import Refuter
-
-Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Answer:
     """`open` means neither proved nor refuted, after `tried` random instances that meet the assumptions.
 
-    `undecided` is for a statement that is at fault itself: undefined, or under contradictory assumptions.
-    `leaves` are the checked cases of a proof and of its lemmas.
+    `undecided` is for a statement that is at fault itself, undefined or under contradictory assumptions, and for one
+    that fails on an instance which is not known to be part of a run. `leaves` are the checked cases of a proof,
+    and `evidence` is a `Proof` or a `Disproof` as it is saved.
     """
 
     verdict: Literal["proved", "refuted", "open", "undecided"]
     reason: str
     details: list[str] = field(default_factory=list)
-    evidence: Json | None = None
+    evidence: dict[str, Any] | None = None
     leaves: list[Leaf] = field(default_factory=list)
     tried: int = 0
+
+
+_CONTRADICTION = Answer("undecided", "the assumptions are contradictory: nothing meets them all")
 
 
 def decide_link(
@@ -45,119 +56,135 @@ def decide_link(
     hints: Sequence[Term] = (),
     effort: int = 2,
     earlier: Sequence[Term] = (),
+    says: Sequence[Term] = (),
 ) -> Answer:
-    """Decide a pointwise `link` under the setting's assumptions and the `extra` ones.
+    """Decide a pointwise `link` under the setting's assumptions and the `extra` ones. `says` is its whole claim.
 
     `hints` are links that should help as lemmas, and `earlier` ones are tried last. `effort` 0 keeps to the quick
     searches, 1 adds the thorough search for a proof, and 2 the rest.
     """
-    decision = _Decision(Attempts(setting, link, tuple(extra), seed, tuple(hints)))
+    try:
+        claim = claimed(setting, link, extra, says)
+    except Rejected as error:
+        return Answer("undecided", f"the statement is undefined: {error}")
+    decision = _Decision(claim, seed, tuple(hints))
     return next(filter(None, decision.answers(earlier, effort)), None) or decision.give_up()
 
 
 class _Decision:
-    def __init__(self, attempts: Attempts) -> None:
-        self.attempts, self.statement, self.seed = attempts, attempts.statement, attempts.seed
-        self.setting, self.link, self.extra = attempts.setting, attempts.link, attempts.extra
-        self.refuter = Refuter(refutable(self.setting, self.link, self.extra), self.seed)
+    def __init__(self, claim: Claimed, seed: int, hints: tuple[Term, ...]) -> None:
+        self.claim, self.seed, self.hints = claim, seed, hints
+        self.question = claim.question()
+        self.attempts = Attempts(*self.question, seed, hints)
+        self.statement = self.attempts.statement
+        self.counterexamples = Counterexamples(claim, seed)
         self.undefined = ""
 
     def answers(self, earlier: Sequence[Term], effort: int) -> Iterator[Answer | None]:
-        attempts = self.attempts
+        attempts, search = self.attempts, self.counterexamples
         yield self._proved(attempts.alone(False))
         self.undefined = where_undefined(self.statement, self.seed)
-        yield self._refuted(self.refuter.quickly())
-        provable = effort > 0 and not self.undefined
-        if provable:
+        yield self._refuted(search.quickly())
+        if effort == 0:
+            return
+        is_one_step = not self.undefined and search.plain.unreached is None
+        if not is_one_step or self.question.premises.known.start:
+            yield self._along_runs()
+        if is_one_step:
             yield self._proved(attempts.in_general() or attempts.from_hints(False))
             yield self._proved(attempts.from_comparisons()) if attempts.is_long else None
             yield self._proved(attempts.alone(True))
-            yield self._in_n_alone()
-        if effort > 1:
-            yield self._refuted(self.refuter.thoroughly([] if self.statement.early else attempts.prover.stuck))
-        if effort > 1 and provable:
+        yield self._in_n_alone()
+        if effort == 1:
+            return
+        yield self._refuted(search.thoroughly(attempts.prover.stuck))
+        if is_one_step and search.plain.unreached is None:
             yield None if attempts.is_long else self._proved(attempts.from_comparisons())
             yield self._proved(attempts.from_hints(True))
             yield self._proved(attempts.from_earlier(earlier))
+        if is_one_step:
+            yield self._along_runs()
 
-    def _proved(self, evidence: Json | None) -> Answer | None:
+    def _along_runs(self) -> Answer | None:
+        """What came before the step says nothing, if any state can be the first."""
+        search = self.counterexamples.plain
+        if search.is_first_step_enough and (search.has_states or not self.statement.whole):
+            return None
+        return self._proved(along_runs(self.question, self.seed, self.hints))
+
+    def _proved(self, evidence: Proof | None) -> Answer | None:
         if evidence is None:
             return None
         try:
-            proofs = check_proved(self.setting, self.link, self.extra, evidence)
+            checked = check_parts(parts(self.question, evidence))
+        except Contradictory:
+            return _CONTRADICTION
         except Rejected as error:
             self.attempts.obstacles.append(f"a proof was found but not accepted: {error}")
-            return _CONTRADICTION if str(error) == CONTRADICTORY else None
+            return None
         if self._is_vacuous():
             return _CONTRADICTION
-        details = []
-        for lemma in (lemma for lemma in proofs if lemma != self.link):
-            details += ["Lemma:", f"    {show(lemma)}", *(f"  {line}" for line in proof_lines(proofs[lemma]))]
-        leaves = [leaf for found in proofs.values() for leaf in found]
-        return Answer("proved", proof_summary(leaves), details + proof_lines(proofs[self.link]), evidence, leaves)
+        leaves = [leaf for part in checked for leaf in part.leaves]
+        return Answer("proved", argument_summary(checked), argument_lines(checked), dict(evidence), leaves)
 
     def _is_vacuous(self) -> bool:
-        """Whether the conditions on vectors, which the domain of the parameters does not see, rule one another out."""
-        setting = self.setting
-        sizes = (c for c in self.statement.given if c.op in RELATIONS and setting.reads_vectors(c))
-        if all(c.op == "=" and c.args[0].kind == "vector" for c in sizes):
-            return False
-        absurd = replace(self.statement, goal=compare(number(0), ">", number(0)))
-        refuter = Refuter(absurd, self.seed)
-        with suppress(Unsupported):
-            return not refuter.looks_false() and Prover(absurd, self.seed).prove(True) is not None
-        return False
+        premises = self.question.premises
+        if _is_contradictory(self.statement, self.seed):
+            return True
+        first = from_first_step(Question(premises.in_every_case(), FALSE), 0)
+        return bool(premises.known.start) and _is_contradictory(statement(*first), self.seed, always=True)
 
-    def _refuted(self, data: Json | None) -> Answer | None:
-        if data is None:
-            return None
+    def _refuted(self, found: Iterable[Counterexample]) -> Answer | None:
+        return next(filter(None, map(self._checked, found)), None)
+
+    def _checked(self, data: Counterexample) -> Answer | None:
+        setting, link, own, says = self.claim
         try:
-            statement, instance = check_refuted(self.setting, self.link, self.extra, {"counterexample": data})
+            refutation = check_refuted(setting, link, own, {"counterexample": data}, says)
         except Rejected as error:
             self.attempts.obstacles.append(f"a counterexample was found but not accepted: {error}")
             return None
-        values = sides(statement, instance)
+        values = sides(refutation.statement, refutation.instance)
         reason = "it fails on an instance" if values is None else "the left side is {} and the right {}".format(*values)
-        details = counterexample_lines(statement, instance, data)
-        if self.link.op in ("in", "inside"):
+        details = counterexample_lines(refutation.statement, refutation.instance, data, refutation.later)
+        if link.op in ("in", "inside"):
             reason = "the inclusion fails on an instance"
-            details[:0] = ["The inclusion holds exactly when:", f"    {show(statement.goal)}"]
-        if self.statement.early:
-            details.insert(0, f"The claim reads earlier iterates, so it is taken at n + {self.statement.early}.")
-        if self.undefined:
+            details[:0] = ["The inclusion holds exactly when:", f"    {show(refutation.statement.goal)}"]
+        if refutation.later:
+            reason = f"at n = {refutation.statement.first + refutation.later}, {reason}"
+        if self.undefined and not self.question.premises.known.start:
             reason += "; it is also undefined on part of its domain"
             details.append(f"Elsewhere the statement is undefined: {self.undefined}.")
         return Answer("refuted", reason, details, {"counterexample": data})
 
     def _in_n_alone(self) -> Answer | None:
         """A claim about a formula in n goes to the decision procedure for sequences."""
-        parts = self.setting.reads(self.link)
-        if any(part.op in ("scalar", "sequence") or part.kind == "vector" for part in parts):
+        if not is_in_n_alone(self.statement):
             return None
-        from lemmas.formulas import decide
-
-        found = decide(self.setting, self.link, {})
+        setting = self.claim.setting
+        by = self.statement.first - setting.start
+        found = decide(setting, shifted(self.statement.goal, by), {})
         if found.verdict == "proved" and (answer := self._proved({"proof": "sequences"})):
             return replace(answer, reason=found.reason) if answer.verdict == "proved" else answer
-        if found.first_n is None:
-            return None
-        there = compare(Term("n", "scalar"), "=", number(found.first_n))
-        return self._refuted(
-            Refuter(replace(self.statement, given=(there, *self.statement.given)), self.seed).quickly()
-        )
+        return None if found.first_n is None else self._refuted(self.counterexamples.plain.at_index(found.first_n + by))
 
     def give_up(self) -> Answer:
         if self.undefined:
             return Answer("undecided", f"the statement is undefined on part of its domain: {self.undefined}")
-        if self.refuter.partial is not None:
-            reason = "it fails on values that meet the assumptions at one index, but they were not continued to every n"
-            return Answer("undecided", reason, counterexample_lines(self.refuter.statement, self.refuter.partial, {}))
-        if self.statement.early:
-            with suppress(Unsupported):
-                if Prover(self.refuter.statement, self.seed).prove(True) is not None:
-                    later = show(self.refuter.statement.goal)
-                    return Answer("undecided", f"it reads an iterate from before the step; state it as {later}")
-        return Answer("open", "".join(self.attempts.obstacles[-1:]), tried=self.refuter.tried)
+        if (partial := self.counterexamples.partial) is not None:
+            reason = f"it fails on values that meet the assumptions at one index, but {partial.obstacle}"
+            return Answer(
+                "undecided", reason, counterexample_lines(partial.statement, partial.instance, None, partial.later)
+            )
+        return Answer("open", "".join(self.attempts.obstacles[-1:]), tried=self.counterexamples.tried)
 
 
-_CONTRADICTION = Answer("undecided", "the assumptions are contradictory: nothing meets them all")
+def _is_contradictory(claim: Statement, seed: int, always: bool = False) -> bool:
+    """Whether the conditions on vectors, which the domain of the parameters does not see, rule one another out."""
+    sizes = (c for c in claim.given if c.op in RELATIONS and claim.setting.reads_vectors(c))
+    if not always and all(c.op == "=" and c.args[0].kind == "vector" for c in sizes):
+        return False
+    absurd = replace(claim, goal=FALSE)
+    with suppress(Unsupported):
+        return not Refuter(absurd, seed).looks_false() and Prover(absurd, seed).prove(True) is not None
+    return False

@@ -4,25 +4,29 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import islice
 
 import numpy as np
 
+from lemmas.checker.steps.argument import assuming, can_assume, check_parts, parts
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.evidence import assuming, can_assume, check_proved, on_parameters
+from lemmas.checker.steps.forms import Proof
+from lemmas.checker.steps.induction import Question
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.indices import moving
+from lemmas.meaning.premises import Premises
 from lemmas.meaning.setting import Setting
-from lemmas.meaning.statement import Statement, state
-from lemmas.notation.printer import show
-from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted
+from lemmas.meaning.statement import Statement, statement
+from lemmas.notation.printer import show, write
+from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted, times
 from lemmas.search.steps.forgetting import summarised
 from lemmas.search.steps.guess import Draw
-from lemmas.search.steps.norms import Node
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.refuter import Refuter
 
 MOST_LEMMAS = 16
 LONG = 4  # calls of operators, from which a proof is sought in pieces first
-_COSTLY = (*OPERATOR_CALLS, "min", "max", "if", "abs")
+_COSTLY = (*OPERATOR_CALLS, "subgrad", "project", "backtrack", "min", "max", "if", "abs")
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,19 @@ class Attempts:
     A hint may rest on those before it. `obstacles` collects why the link is beyond the algebra.
     """
 
-    setting: Setting
+    premises: Premises
     link: Term
-    extra: tuple[Term, ...]
     seed: int
     hints: tuple[Term, ...] = ()
     obstacles: list[str] = field(default_factory=list, compare=False)
 
+    @property
+    def setting(self) -> Setting:
+        return self.premises.setting
+
     @cached_property
     def statement(self) -> Statement:
-        return state(self.setting, self.link, self.extra)
+        return statement(self.premises, self.link)
 
     @cached_property
     def prover(self) -> Prover:
@@ -51,27 +58,31 @@ class Attempts:
     def is_long(self) -> bool:
         return sum(part.op in OPERATOR_CALLS for part in self.setting.reads(self.link)) >= LONG
 
-    def alone(self, thorough: bool) -> Node | None:
+    def alone(self, thorough: bool) -> Proof | None:
         return self._search(self.prover, thorough)
 
-    def from_hints(self, thorough: bool) -> Node | None:
+    def from_slopes(self) -> Proof | None:
+        """From `|B(u) - B(v)| <= L*|u - v|` for each such norm that is read: enough for most step sizes."""
+        return self._from(((link, ()) for link in _slopes(self.setting, self.link)), 0, False)
+
+    def from_hints(self, thorough: bool) -> Proof | None:
         return self._from(((hint, self.hints[:at]) for at, hint in enumerate(self.hints)), 2, thorough)
 
-    def in_general(self) -> Node | None:
+    def in_general(self) -> Proof | None:
         """From the hints, without the claim's own conditions on vectors: they are often idle, and mislead."""
-        extra = on_parameters(self.setting, self.extra)
-        if extra == self.extra or not self.hints:
+        fewer = self.premises.on_parameters()
+        if fewer == self.premises or not self.hints:
             return None
-        found = Attempts(self.setting, self.link, extra, self.seed, self.hints).from_hints(False)
-        return found and {"general": True, **found}
+        found = Attempts(fewer, self.link, self.seed, self.hints).from_hints(False)
+        return None if found is None else {"general": True, **found}
 
-    def from_comparisons(self) -> Node | None:
+    def from_comparisons(self) -> Proof | None:
         return self._from(((link, self.hints) for link in _comparisons(self.statement, self.seed)), 1, True)
 
-    def from_earlier(self, links: Iterable[Term]) -> Node | None:
+    def from_earlier(self, links: Iterable[Term]) -> Proof | None:
         return self._from(((link, ()) for link in links), 0, False)
 
-    def _search(self, prover: Prover, thorough: bool) -> Node | None:
+    def _search(self, prover: Prover, thorough: bool) -> Proof | None:
         try:
             tree = prover.prove(thorough)
         except (Unsupported, ArithmeticError, np.linalg.LinAlgError) as error:  # Floats may fail; they only propose.
@@ -79,61 +90,97 @@ class Attempts:
             return None
         return None if tree is None else {"proof": tree}
 
-    def _lemmas(self, hints: Iterable[tuple[Term, tuple[Term, ...]]], effort: int) -> Iterator[tuple[Statement, Node]]:
+    def _lemmas(self, hints: Iterable[tuple[Term, tuple[Term, ...]]], effort: int) -> Iterator[tuple[Statement, Proof]]:
         """The hints that are proved here, at each step that the link spans, and bring in no new point or case."""
         setting = self.setting
-        parts = setting.reads(self.link).union(*map(setting.reads, self.statement.given))
+        read = setting.reads(self.link).union(*map(setting.reads, self.statement.given))
         steps = max([1, *(part.shift for part in setting.reads(self.link) if part.op == "defined")])
         seen = {self.link}
         for link, own in ((shifted(hint, by), own) for hint, own in hints for by in range(steps)):
-            new = [part for part in setting.reads(link) - parts if part.op in _COSTLY and shifted(part, 1) != part]
+            new = [part for part in setting.reads(link) - read if part.op in _COSTLY and shifted(part, 1) != part]
             if not new and link not in seen and len(seen) <= MOST_LEMMAS:
                 seen.add(link)
-                for extra in dict.fromkeys([on_parameters(setting, self.extra), self.extra]):
-                    lemma = Attempts(setting, link, extra, self.seed, own)
-                    if can_assume(self.statement, lemma.statement) and (found := _lemma_proof(lemma, effort)):
-                        general = {"general": True} if extra != self.extra else {}
-                        yield lemma.statement, {"says": show(link), **general, **found}
-                        break
+                yield from islice(self._lemma(link, own, effort), 1)
 
-    def _from(self, hints: Iterable[tuple[Term, tuple[Term, ...]]], effort: int, thorough: bool) -> Node | None:
+    def _lemma(self, link: Term, hints: tuple[Term, ...], effort: int) -> Iterator[tuple[Statement, Proof]]:
+        """The link is taken as the checker will read it back, first without the claim's own conditions on vectors."""
+        says = show(link)
+        if self.setting.parse(says) != link:
+            link = self.setting.parse(says := write(link))
+        for premises in dict.fromkeys([self.premises.on_parameters(), self.premises]):
+            lemma = Attempts(premises, link, self.seed, hints)
+            if can_assume(self.statement, lemma.statement) and (found := at_one_step(lemma, effort)):
+                entry: Proof = {"says": says, **found}
+                yield lemma.statement, entry if premises == self.premises else {**entry, "general": True}
+
+    def _from(self, hints: Iterable[tuple[Term, tuple[Term, ...]]], effort: int, thorough: bool) -> Proof | None:
         """A thorough search takes the lemmas in place of the operators that their proofs use."""
         lemmas = dict(self._lemmas(hints, effort))
-        proofs = str(list(lemmas.values()))
-        idle = frozenset(name for name in self.setting.operators if thorough and f"'{name} is " in proofs)
+        facts = set(_facts_used(list(lemmas.values()))) if thorough else set()
+        idle = frozenset(name for name in self.setting.operators if any(f.startswith(f"{name} is ") for f in facts))
         opaque = summarised(self.statement, (lemma.goal for lemma in lemmas), idle)
         prover = Prover(assuming(self.statement, list(lemmas)), self.seed, idle, opaque)
         found = self._search(prover, thorough) if lemmas else None
         if found is None:
             return None
-        used = [entry for lemma, entry in lemmas.items() if show(lemma.goal) in str(found)]
+        cited = set(_facts_used(found))
+        fewer: Proof = {
+            **found,
+            "lemmas": [e for lemma, e in lemmas.items() if any(show(lemma.goal) in f for f in cited)],
+        }
         with suppress(Rejected):
-            if len(used) < len(lemmas) and check_proved(self.setting, self.link, self.extra, {**found, "lemmas": used}):
-                return {**found, "lemmas": used}
+            if len(fewer["lemmas"]) < len(lemmas) and check_parts(parts(Question(self.premises, self.link), fewer)):
+                return fewer
         return {**found, "lemmas": list(lemmas.values())}
 
 
+def _facts_used(evidence: object) -> Iterator[str]:
+    """The labels of the facts that the sums of a proof add up."""
+    if isinstance(evidence, dict):
+        yield from evidence.get("uses", ())
+        evidence = list(evidence.values())
+    if isinstance(evidence, list):
+        for part in evidence:
+            yield from _facts_used(part)
+
+
+def _slopes(setting: Setting, link: Term) -> Iterator[Term]:
+    for norm in sorted((part for part in setting.reads(link) if part.op == "norm"), key=show):
+        match norm.args[0]:
+            case Term(op="add", args=(Term(op="apply" | "grad") as one, Term(op="neg", args=(other,)))):
+                operator = setting.operators[one.name]
+                if (other.op, other.name) == (one.op, one.name) and operator.is_lipschitz:
+                    distance = Term("norm", "scalar", (minus(one.args[0], other.args[0]),))
+                    yield from (compare(norm, "<=", times(slope, distance)) for slope in operator.steepest[:1])
+
+
+def _is_about_numbers(lemma: Attempts) -> bool:
+    """Whether the link reads vectors only through a state that is a number, such as an adaptive step."""
+    return all(part.kind == "scalar" for part in moving(lemma.setting, lemma.link))
+
+
 @lru_cache(maxsize=512)
-def _lemma_proof(lemma: Attempts, effort: int) -> Node | None:
-    found = lemma.alone(False)
+def at_one_step(lemma: Attempts, effort: int) -> Proof | None:
+    """A proof that uses nothing of the run before the step. `effort` 0 keeps to the quick search."""
+    found = (lemma.from_slopes() if effort and _is_about_numbers(lemma) else None) or lemma.alone(False)
     if found or not effort or Refuter(lemma.statement, lemma.seed).looks_false():
         return found
     found = lemma.from_hints(False) or (lemma.from_comparisons() if effort > 1 and lemma.is_long else None)
     return found or lemma.alone(True)
 
 
-def _comparisons(statement: Statement, seed: int) -> Iterator[Term]:
+def _comparisons(claim: Statement, seed: int) -> Iterator[Term]:
     """Links `|p - z| <= |y - z|` between named points that no random instance fails, less those that others imply."""
-    setting = statement.setting
-    parts = sorted((p for p in setting.reads(statement.goal) if p.kind == "vector"), key=show)
-    named = [p for p in parts if p.op == "defined"]
-    for centre in (p for p in parts if p.op == "vector"):
+    setting = claim.setting
+    points = sorted((p for p in setting.reads(claim.goal) if p.kind == "vector"), key=show)
+    named = [p for p in points if p.op == "defined"]
+    for centre in (p for p in points if p.op == "vector"):
         size = {p: Term("norm", "scalar", (minus(p, centre),)) for p in named}
         pairs = [(p, q) for p in named for q in named if q != p and q in setting.reads(p)]
         for dimension in (1, 2) if pairs else ():
             with np.errstate(all="ignore"):
                 try:
-                    draw = Draw(statement, dimension, False, seed)
+                    draw = Draw(claim, dimension, False, seed)
                     pairs = [(p, q) for p, q in pairs if draw.size and draw.agrees(compare(size[p], "<=", size[q]))]
                 except Unsupported:
                     return
