@@ -15,7 +15,7 @@ CASES = Path(__file__).parent.parent / "cases"
 QUICK = settings(max_examples=15, derandomize=True, database=None, deadline=None)
 SEARCH = settings(QUICK, max_examples=500)
 UNSHRUNK = settings(SEARCH, phases=[Phase.generate])
-SINGLE = [f"{name}(2/3)" if cls.range else name for name, cls in CLASSES.items()]
+SINGLE = [f"{name}(2/3)" if cls.takes_constant else name for name, cls in CLASSES.items()]
 JOINT = [
     ["monotone", "lipschitz(2)"],
     ["strongly_monotone(1)", "cocoercive(1/3)"],
@@ -37,7 +37,7 @@ def passes(*args, **options):
 @given(data=st.data())
 def test_operators_belong_to_their_classes(classes, data):
     drawn = data.draw(operators(classes))
-    fixed = drawn.solutions[0] if classes == "quasi_nonexpansive" else None
+    fixed = drawn.solutions[0] if classes in ("quasi_nonexpansive", "demicontractive(2/3)") else None
     assert_class(drawn.operator, classes, fixed_point=fixed, examples=8)
 
 

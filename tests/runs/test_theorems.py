@@ -6,10 +6,11 @@ import msgspec
 import numpy as np
 import pytest
 
+from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import listed
 from verify.checks.theorems import check_theorem, run_theorem
 from verify.model import Audit, Theorem
-from verify.runs.drawing.instances import Space
+from verify.runs.drawing.instances import Plan, Space
 from verify.runs.judging.convergence import Convergence
 from verify.runs.judging.motion import STAGES, Motion
 
@@ -24,6 +25,10 @@ FEJER = {
     "proximal_point": "quasi",
     "reflected": "quasi",
 }
+
+
+def space_for(setting, assume):
+    return Space(setting, conditions(setting, setting.conditions(assume)))
 
 
 def named(audit, id):
@@ -62,11 +67,10 @@ def test_each_theorem_meets_its_expectation(load, file, id):
 )
 def test_runs_alone_see_each_kind_of_failure(load, file, id, cause):
     setting, theorem = load(file).setting, named(load(file), id)
-    limit = theorem.converges_to.removeprefix("nearest")
-    anchor = None if limit == "solution" else setting.parse(limit, "vector")
+    anchors = setting.anchors(theorem.converges_to)
     with np.errstate(all="ignore"):
-        space = Space(setting, setting.conditions(theorem.assume))
-        found = Convergence(space, space.sample(0, 10, 24, 32, 64), anchor, STAGES[0])
+        space = space_for(setting, theorem.assume)
+        found = Convergence(space, space.sample(0, Plan(24, 16, 20, 40)), anchors, STAGES[0])
     assert any(cause in found.cause(row) for row in np.flatnonzero(found.stalled))
 
 
@@ -85,8 +89,8 @@ def test_overflow_does_not_hide_a_run_with_capped_inertia(load):
     algorithm = ["y = x[n] + theta*(x[n] - x[n-1])", "x[n+1] = J(A, t, y - t*B(y))"]
     setting = msgspec.structs.replace(load("forward_backward"), sequences=["t", "theta"], algorithm=algorithm).setting
     with np.errstate(all="ignore"):
-        space = Space(setting, setting.conditions(assume))
-        found = Convergence(space, space.sample(0, 4, 8, 8, 16), None, STAGES[0])
+        space = space_for(setting, assume)
+        found = Convergence(space, space.sample(0, Plan(4, 8, 8, 16)), None, STAGES[0])
     assert (found.stalled & ~np.isfinite(found.motion.distance[-1])).any()
 
 
@@ -97,7 +101,6 @@ def test_overflow_does_not_hide_a_run_with_capped_inertia(load):
         ({}, ["|x[n] - z| > 1000"], "only 0 of"),
         ({}, ["a = 1/10^9"], "are seen to approach"),
         ({"solution": []}, [], "needs an algorithm and a solution set"),
-        ({"solution": ["z = x[n]"]}, [], "depends on the iterates"),
     ],
 )
 def test_nothing_is_supported_without_evidence(load, changes, assume, reason):
@@ -110,15 +113,15 @@ def test_nothing_is_supported_without_evidence(load, changes, assume, reason):
 def test_a_cycle_that_closes_very_slowly_is_no_stall(load, power, stalls):
     setting = msgspec.structs.replace(load("halpern"), algorithm=["x[n+1] = a*u + (1 - a)*x[n-1]"]).setting
     with np.errstate(all="ignore"):
-        space = Space(setting, setting.conditions(f"a = 1/(200*n^{power})"))
-        motion = Motion(space, space.sample(0, 2, 32, 1, 32), STAGES[0])
+        space = space_for(setting, f"a = 1/(200*n^{power})")
+        motion = Motion(space, space.sample(0, Plan(2, 32, 1, 32)), STAGES[0])
         assert (motion.circles | motion.rests(motion.spread[-1])).any() == stalls
 
 
 def test_named_bounds_leave_room_for_the_sequence_between_them(load):
     audit = msgspec.structs.replace(load("mann"), scalars=["c", "d"])
     outcome = run_theorem(audit, Theorem(id="t", assume=["0 < c <= a <= d < 1"]), 0)
-    assert (outcome.verdict, outcome.runs["instances"]) == ("supported", 1024)
+    assert (outcome.verdict, outcome.runs["discarded"]) == ("supported", 0)
 
 
 def test_an_offer_that_fails_is_reported_beside_the_runs():

@@ -10,7 +10,7 @@ import pytest
 from verify.checks.claims import check_claim
 from verify.model import Audit, Claim
 from verify.runs import watch_claim
-from verify.runs.drawing.instances import Space
+from verify.runs.drawing.instances import Plan, Space
 from verify.runs.judging.batch import Batch, Trace
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -80,8 +80,9 @@ def test_a_doubt_is_neither_support_nor_a_violation(load, says, assume, reason):
     assert reason in outcome.reason
 
 
-def test_a_bound_that_reads_beyond_the_runs(load):
-    assert "further ahead" in watch(load("tseng"), "|x[n]| >= 0", ["sup(|x[n+19]|) <= 100"]).reason
+def test_a_bound_that_reads_far_ahead_selects_runs(load):
+    assert watch(load("tseng"), "|x[n+19]| <= 3", ["sup(|x[n+19]|) <= 3"]).verdict == "supported"
+    assert watch(load("tseng"), "|x[n+19]| <= 2", ["sup(|x[n+19]|) <= 3"]).verdict == "undecided"
 
 
 def test_assumptions_that_no_run_meets_support_nothing(load):
@@ -111,7 +112,7 @@ def test_a_limit_that_needs_an_assumption(load):
 def test_no_float_leaks_into_a_precise_run(load):
     with np.errstate(all="ignore"):
         space = Space(load("viscosity_mann").setting)
-        instances = space.sample(0, 2, 2, 2, 2)
+        instances = space.sample(0, Plan(2, 2, 2, 2))
         fifty, eighty = (Trace(Batch(space, instances, digits), 6).states["x"] for digits in (50, 80))
     assert 0 < abs(eighty - fifty).max() < 1e-45
 

@@ -1,63 +1,17 @@
-"""Evaluates terms at many steps at once, and turns conditions into numbers that say by how much they hold."""
+"""Turns conditions into numbers that say by how much they hold."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import Any
-
-import numpy as np
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, as_op, minus, number
-from solvers.arithmetic import Array, arithmetic
-from solvers.compiler import Compiler
-from solvers.operators.base import Operator
+from lemmas.notation.terms import Op, Term, compare, minus, number
 
-ANY_SHIFT = 10**6
-"""The lead of a name that is read from outside at every shift."""
+STRICT = ("<", ">", "!=")
 
 
-class Gauge:
-    """Compiled terms. The names in `leads` are read from outside, and all else is `given`."""
-
-    def __init__(
-        self,
-        setting: Setting,
-        terms: Sequence[Term],
-        leads: Mapping[str, int],
-        operators: Mapping[str, Operator] | None = None,
-        given: Mapping[str, Any] | None = None,
-        digits: int | None = None,
-        dimension: int = 1,
-    ) -> None:
-        self._compiler = Compiler(setting, arithmetic(digits), operators or {}, given or {}, leads, dimension)
-        with np.errstate(all="ignore"):
-            self._slots = [self._compiler.slot(term) for term in terms]
-        self.inputs = self._compiler.inputs
-
-    def __call__(self, n: Any, read: Callable[[str, int], Array]) -> list[Array]:
-        """The terms' values, where `read(name, shift)` gives each input. In floats, `n` may be an array."""
-        tape = self._compiler.tape
-        tape.registers[self._compiler.n] = n
-        with np.errstate(all="ignore"):
-            for (name, shift), slot in self.inputs.items():
-                tape.registers[slot] = read(name, shift)
-            tape.execute(tape.code)
-        found = [tape.registers[slot] for slot in self._slots]
-        for _, slot, _, _ in tape.code:  # A gauge is kept for long, and its work need not be.
-            tape.registers[slot] = None
-        return found
-
-
-def simplest(value: float) -> Fraction:
-    """A fraction with a small denominator that the float may be a rounding of."""
-    exact = Fraction(value)
-    tries = (exact.limit_denominator(10**places) for places in range(1, 16))
-    return next((fraction for fraction in tries if abs(fraction - exact) <= 1e-15 * abs(value) + 1e-16), exact)
-
-
-def scalar(op: str, *args: Term) -> Term:
-    return Term(as_op(op), "scalar", args)
+def scalar(op: Op, *args: Term) -> Term:
+    return Term(op, "scalar", args)
 
 
 def size(term: Term) -> Term:
@@ -69,18 +23,20 @@ def dual_of(name: str) -> Term:
     return Term("vector", "vector", name=f"dual of {name}")
 
 
-def shortfall(condition: Term) -> Term:
+def shortfall(setting: Setting, condition: Term) -> Term:
     """A number that is 0 where the condition holds and grows with the failure. Strictness is not seen.
 
-    For a sum of several set-valued terms it is an upper bound: only some ways to split the sum are tried.
+    Unless it `is_measured` exactly, it is an upper bound: only some ways to split a sum of sets are tried.
     """
     op, args = condition.op, condition.args
-    if op in ("and", "or"):
-        return scalar("add" if op == "and" else "min", *map(shortfall, args))
+    if op == "and":
+        return scalar("add", *(shortfall(setting, arg) for arg in args))
+    if op == "or":
+        return scalar("min", *(_or_else(shortfall(setting, arg), 1) for arg in args))
     if op == "inside":
         return size(minus(args[0], Term("P", "vector", args, condition.name)))
     if op == "in":
-        return _inclusion(args[0], args[1:])
+        return _inclusion(setting, args[0], args[1:])
     if op == "=":
         return size(minus(*args))
     if op in ("<", "<=", ">", ">="):
@@ -88,37 +44,72 @@ def shortfall(condition: Term) -> Term:
     return scalar("if", condition, number(0), number(1))
 
 
-def _inclusion(left: Term, parts: Sequence[Term]) -> Term:
-    images = [part for part in parts if part.op == "image"]
-    target = reduce(minus, (part for part in parts if part.op != "image"), left)
-
-    def split(last: int, element: Callable[[Term], Term]) -> Term:
-        shares = {at: element(image) for at, image in enumerate(images) if at != last}
-        rest = reduce(minus, (Term("mul", "vector", (images[at].args[0], u)) for at, u in shares.items()), target)
-        shares[last] = Term("div", "vector", (rest, images[last].args[0]))
-        return scalar("add", *(_off_graph(images[at], share) for at, share in shares.items()))
-
-    ways = [split(at, lambda image: Term("apply", "vector", image.args[1:], image.name)) for at in range(len(images))]
-    return ways[0] if len(ways) == 1 else scalar("min", split(0, lambda image: dual_of(image.name)), *ways)
+def is_measured(setting: Setting, condition: Term) -> bool:
+    """Whether each inclusion in it has one set-valued term, and that under no adjoint."""
+    sums = [[arg.op for arg in part.args if arg.kind == "set"] for part in setting.reads(condition) if part.op == "in"]
+    return all(sets == ["image"] for sets in sums)
 
 
-def _off_graph(image: Term, element: Term) -> Term:
-    point = image.args[1]
-    return size(minus(point, Term("J", "vector", (number(1), Term("add", "vector", (point, element))), image.name)))
+def _or_else(term: Term, value: int) -> Term:
+    """The term, or a number where it has no value."""
+    never = compare(number(0), "=", number(1))
+    return scalar("if", Term("or", "condition", (compare(term, "=", term), never)), term, number(value))
 
 
-def margin(condition: Term, loose: Fraction = Fraction(0), strict: Fraction = Fraction(0)) -> Term:
+def image_in(part: Term) -> Term:
+    """The image of a set-valued operator that stands in a summand, perhaps under adjoints."""
+    return part if part.op == "image" else image_in(part.args[0])
+
+
+def _selected(part: Term, element: Term) -> Term:
+    """The vector that a set-valued summand gives for an element of its operator."""
+    if part.op == "image":
+        return Term("mul", "vector", (part.args[0], element))
+    return Term(part.op, "vector", (_selected(part.args[0], element),), part.name)
+
+
+def _inclusion(setting: Setting, left: Term, parts: Sequence[Term]) -> Term:
+    sets = [part for part in parts if part.kind == "set"]
+    target = reduce(minus, (part for part in parts if part.kind != "set"), left)
+
+    def split(last: int | None, element: Callable[[Term], Term]) -> Term:
+        """Each operator gives the element that is asked of it, but for the last, which must give the rest."""
+        shares = {at: element(image_in(part)) for at, part in enumerate(sets) if at != last}
+        rest = reduce(minus, (_selected(sets[at], share) for at, share in shares.items()), target)
+        if last is not None:
+            shares[last] = Term("div", "vector", (rest, sets[last].args[0]))
+        misses = [_off_graph(setting, image_in(sets[at]), share) for at, share in shares.items()]
+        return scalar("add", size(rest) if last is None else number(0), *misses)
+
+    lasts: list[int | None] = [at for at, part in enumerate(sets) if part.op == "image"] or [None]
+    ways = [split(last, lambda image: Term("apply", "vector", image.args[1:], image.name)) for last in lasts]
+    if lasts == [0] and len(sets) == 1:
+        return ways[0]
+    return scalar("min", split(lasts[0], lambda image: dual_of(image.name)), *ways)
+
+
+def _off_graph(setting: Setting, image: Term, element: Term) -> Term:
+    point, step = image.args[1], number(1)
+    operator = setting.operators[image.name]
+    if operator.is_function and operator.concavity is not None:
+        step = scalar("div", number(1), scalar("add", number(1), operator.concavity, operator.concavity))
+        element = Term("mul", "vector", (step, element))
+    return size(minus(point, Term("J", "vector", (step, Term("add", "vector", (point, element))), image.name)))
+
+
+def margin(setting: Setting, condition: Term, loose: Fraction = Fraction(0), strict: Fraction = Fraction(0)) -> Term:
     """By how much the condition holds, relative to its sides: negative where it fails.
 
     `loose` is granted to an equation or a weak inequality, and `strict` is asked of a strict one.
     """
     op, args = condition.op, condition.args
     if op in ("and", "or"):
-        return scalar("min" if op == "and" else "max", *(margin(arg, loose, strict) for arg in args))
+        parts = [margin(setting, arg, loose, strict) for arg in args]
+        return scalar("min", *parts) if op == "and" else scalar("max", *(_or_else(part, -1) for part in parts))
     if op in ("even", "odd") or any(arg.op == "oo" for arg in args):
         return scalar("if", condition, number(1), number(-1))
     if op in ("inside", "in"):
-        return minus(number(loose), shortfall(condition))
+        return minus(number(loose), shortfall(setting, condition))
     gap = size(minus(*args)) if op in ("=", "!=") else minus(*args) if ">" in op else minus(*args[::-1])
     relative = scalar("div", scalar("neg", gap) if op == "=" else gap, scalar("add", number(1), *map(size, args)))
-    return scalar("add", relative, number(-strict if op in ("<", ">", "!=") else loose))
+    return scalar("add", relative, number(-strict if op in STRICT else loose))

@@ -1,6 +1,6 @@
 """The strategies. Hypothesis makes each choice of the generator that audits use, and shrinks towards the first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -9,17 +9,22 @@ import numpy as np
 from hypothesis import reject
 from hypothesis import strategies as st
 
+from lemmas.meaning.rewriting import rational, written_in
 from lemmas.meaning.setting import Setting, Texts
 from lemmas.notation.printer import show
+from lemmas.notation.terms import Term
+from lemmas.search.floats import tabulated
 from solvers import Result, run
 from solvers.arithmetic import Array
 from solvers.operators import Operator
 from verify.results import InputError
 from verify.runs.drawing.choices import Chooser, Rejected, T
-from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.pieces import Piecewise, Vector
+from verify.runs.drawing.formulas import simplest
+from verify.runs.drawing.instances import NARROW, Instance, Plan, Space
+from verify.runs.drawing.pieces import Piecewise, exact
 from verify.runs.drawing.rules import Rules
-from verify.runs.judging.admission import admitted_until, complete_rules, unproved_assumption
+from verify.runs.drawing.unnamed import first_value
+from verify.runs.judging.admission import complete_rules, meets_each_step, unproved_assumption
 from verify.runs.judging.batch import Batch, Trace
 from verify.runs.judging.describe import describe, describe_operator
 from verify.runs.judging.target import known_solutions
@@ -76,18 +81,21 @@ def operators(classes: Texts, dimension: int | None = None) -> st.SearchStrategy
     declared = class_setting(classes).operators[NAME]
     if declared.is_set or declared.is_function:
         solution = f"z in {NAME}" if declared.is_set else f"0 in subdiff({NAME}, z)"
+    elif declared.has_fixed_point:
+        solution = f"{NAME}(z) = z"
     elif declared.has_resolvent and not declared.has("firmly_nonexpansive"):
         solution = f"0 in {NAME}(z)"
     else:
-        solution = f"{NAME}(z) = 0" if declared.is_linear or declared.has("lipschitz") else f"{NAME}(z) = z"
-    space = Space(class_setting(classes, solution), dimension=dimension)
+        has_zeros = declared.has("linear", "lipschitz", "pseudomonotone", "comonotone")
+        solution = f"{NAME}(z) = 0" if has_zeros else f"{NAME}(z) = z"
+    space = Space(class_setting(classes, solution))
 
     def build(choose: Chooser) -> Planted:
-        instance = _admitted(space, space.draw(choose))
+        instance = _admitted(space, space.draw(choose, NARROW if dimension is None else [dimension]))
         pieces, found = instance.problem.operators[NAME], known_solutions(Batch(space, [instance]))[:, 0]
-        solutions = np.array(list(dict.fromkeys(map(tuple, [_exact(instance.problem.vectors["z", 0]), *found]))), float)
+        solutions = np.array(list(dict.fromkeys(map(tuple, [exact(instance.problem.vectors["z", 0]), *found]))), float)
         return Planted(
-            Piecewise(*map(_exact, pieces)), instance.problem.size, solutions, describe_operator(declared, pieces)
+            Piecewise(*map(exact, pieces)), instance.problem.size, solutions, describe_operator(declared, pieces)
         )
 
     return _chosen(build)
@@ -110,12 +118,16 @@ def problems(source: Source, assume: Texts = ()) -> st.SearchStrategy[Example]:
     def build(choose: Chooser) -> Example:
         instance = _admitted(space, space.draw(choose))
         problem, memory = instance.problem, setting.memory()
-        given: dict[str, Any] = {name: Piecewise(*map(_exact, pieces)) for name, pieces in problem.operators.items()}
-        given |= _proved(space, instance.rules) | {name: _exact(problem.vectors[name, 0]) for name in setting.vectors}
-        for name in (name for name in memory if name != "x"):
-            start = _exact(problem.vectors[name, memory[name]])
-            given[name] = start if setting.definitions[name].body.kind == "vector" else start[0]
-        starts = tuple(_exact(problem.vectors["x", shift]) for shift in range(memory.get("x", 1), 1))
+        given: dict[str, Any] = {name: Piecewise(*map(exact, pieces)) for name, pieces in problem.operators.items()}
+        given |= _proved(space, instance.rules) | {name: exact(problem.vectors[name, 0]) for name in setting.vectors}
+        rules, iterate = complete_rules(space, instance.rules), space.iterates[0]
+        given |= {name: _vector_sequence(space, instance, name) for name in setting.vector_sequences}
+        for name, shift in memory.items():
+            if setting.definitions[name].body.kind == "scalar":
+                given[name] = _number(setting, rules[first_value(name, setting.start + shift).name], rules)
+            elif name != iterate:
+                given[name] = exact(problem.vectors[name, shift])
+        starts = tuple(exact(problem.vectors[iterate, shift]) for shift in range(memory.get(iterate, 1), 1))
         return Example(given, starts, problem.size, "\n".join(describe(space, instance)), setting)
 
     return _chosen(build)
@@ -137,7 +149,7 @@ def _drawable(space: Space) -> Space:
     """The space, unless a trial shows that nothing can be drawn from it."""
     try:
         with np.errstate(all="ignore"):
-            trial = space.sample(0, 4, 1, 1, 1)[0]
+            trial = space.sample(0, Plan(4, 1, 1, 1))[0]
     except Rejected as error:
         raise InputError(f"nothing can be drawn: {error}") from None
     unproved_assumption(space, trial.rules, space.assumptions.static)  # Loads the solver before draws are timed.
@@ -146,7 +158,7 @@ def _drawable(space: Space) -> Space:
 
 def _admitted(space: Space, instance: Instance) -> Instance:
     trace = Trace(Batch(space, [instance]), _CHECKED_STEPS)
-    if admitted_until(trace, lenient=True)[0] < np.inf:
+    if not meets_each_step(trace)[0]:
         raise Rejected("the first steps break an assumption")
     return instance
 
@@ -154,8 +166,18 @@ def _admitted(space: Space, instance: Instance) -> Instance:
 def _proved(space: Space, drawn: Rules) -> dict[str, str]:
     if unproved := unproved_assumption(space, drawn, space.assumptions.static):
         raise Rejected(f"{unproved} is not proved")
-    return {name: show(term) for name, term in complete_rules(space, drawn).items()}
+    rules = complete_rules(space, drawn)
+    return {name: show(rules[name]) for name in (*space.setting.scalars, *space.setting.sequences)}
 
 
-def _exact(vector: Vector) -> Array:
-    return np.array([Fraction(entry) for entry in vector], dtype=object)
+def _number(setting: Setting, term: Term, rules: Mapping[str, Term]) -> Fraction:
+    """The value of a term of the constants, or a fraction that rounds as it does."""
+    closed = written_in(setting, term, rules)
+    value = rational(closed)
+    return simplest(float(tabulated(closed, np.zeros(1))[0])) if value is None else value
+
+
+def _vector_sequence(space: Space, instance: Instance, name: str) -> Callable[[int], Array]:
+    """A function of n. It gives fractions, so that a run at any precision can take it."""
+    batch = Batch(space, [instance])
+    return lambda n: exact(tuple(batch.value(batch.formulas[name], n)[0]))

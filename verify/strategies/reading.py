@@ -3,6 +3,8 @@
 import os
 
 from lemmas.errors import NotationError
+from lemmas.formulas import decide
+from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting, Texts, listed
 from verify.reading.sources import find_sources
 from verify.results import InputError
@@ -20,8 +22,6 @@ def check_dimension(dimension: object) -> None:
 
 def class_setting(classes: Texts, solution: Texts = ()) -> Setting:
     """A setting with one operator, `NAME`, whose constants are numbers in their ranges."""
-    from lemmas.formulas import decide
-
     if not isinstance(classes, str | list | tuple) or not all(isinstance(text, str) for text in listed(classes)):
         raise InputError(f"a class is a text such as 'cocoercive(1/2)', or a list of them, and not {classes!r:.60}")
     try:
@@ -42,6 +42,6 @@ def file_space(source: Source, assume: Texts) -> Space:
             raise InputError(f"this stands for {len(others) + 1} audit files, and one is needed", os.fspath(source))
         source = first.audit.setting
     try:
-        return Space(source, source.conditions(assume), always_capped=True)
+        return Space(source, conditions(source, source.conditions(assume)), always_capped=True)
     except NotationError as error:
         raise InputError(f"in '{error.text}': {error.cause}") from None

@@ -138,7 +138,8 @@ def _usual(start: int) -> tuple[Rule, ...]:
 
 
 def _critical(start: int, exponent: Fraction) -> Iterator[Rule]:
-    """Powers at an exponent and just to either side of it, towards either end."""
+    """Powers at an exponent and just to either side of it, towards either end. A small one has a small sum."""
+    yield from _at_the_edge(stretched(power(start, exponent, 0.4), ZERO.term, number(Fraction(1, 10))))
     for share, weight in ((Fraction(1), 0.6), (Fraction(9, 8), 0.1), (Fraction(7, 8), 0.1)):
         shape = power(start, exponent * share, weight)
         yield from _at_the_edge(shape, mirrored(shape, weight / 2))

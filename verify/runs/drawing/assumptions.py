@@ -1,56 +1,72 @@
-"""Sorts a setting's assumptions by how a run can be made to meet them."""
+"""Sorts assumptions by how a run can be made to meet them. Where each holds is said by `lemmas.meaning.indices`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
+from lemmas.meaning.indices import Conditions
+from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Term, as_op, compare, number, rewritten, shifted, times, walk
+from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, number, rewritten, shifted, times, walk
+from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, at_index
 from verify.runs.margins import scalar
 
-_PARAMETERS = ("scalar", "sequence")
-_MIRRORED = {">": "<", ">=": "<="}
+_MIRRORED: dict[Op, Op] = {">": "<", ">=": "<="}
+_SLOWEST_SEARCH = Fraction(3, 4)
 
 
 class Assumptions:
-    """The conditions, with scalar abbreviations written out.
+    """The conditions, with scalar abbreviations written out. A pointwise one is shifted so that it begins at `start`.
 
+    - `scalars`, `sequences`: the parameters, among them those that are `unnamed` in the file.
     - `solved`: parameters that an equation determines, each with its formula.
     - `static`: conditions on the remaining parameters alone, which are met when rules are drawn.
     - `caps`: for a sequence, bounds computed from the iterates, such as `budget/|x[n] - x[n-1]|`.
       They come from the conditions in `capping`.
     - `budgets`: the sequences in those bounds, each with the asymptotic that it keeps small.
     - `stepwise`, `eventual`: conditions that only a run can show to hold, at each step or in the limit.
+    - `case`: conditions that pick the steps of which a claim speaks.
+    - `aims`: conditions on vectors that the first iterates should meet.
     """
 
-    def __init__(self, setting: Setting, extra: Sequence[Term]) -> None:
-        self.setting = setting
-        self.all = (*setting.ranges, *(link for links in setting.assumptions.values() for link in links), *extra)
+    def __init__(self, setting: Setting, conditions: Conditions) -> None:
+        self.setting, self.case = setting, conditions.case
+        pointwise = [shifted(always.condition, always.first - setting.start) for always in conditions.always]
+        late = [Term("eventually", "condition", (inner,)) for inner in conditions.eventually]
+        stated = [self.written_out(link) for link in (*pointwise, *conditions.start, *late, *conditions.asymptotic)]
+        self.unnamed = unnamed = Unnamed(setting, stated)
+        self.scalars = (*setting.scalars, *unnamed.scalars)
+        self.sequences = (*setting.sequences, *unnamed.sequences)
+        self.aims = [c for c in (*pointwise, *conditions.start, *self.case) if setting.reads_vectors(c)]
         self.solved: dict[str, Term] = {}
         self.caps: dict[str, list[Term]] = {}
         self.capping: list[Term] = []
         self.budgets: dict[str, str] = {}
-        pending = list(dict.fromkeys(map(self.written_out, self.all)))
-        while (found := next(filter(None, map(self._solve, pending)), None)) is not None:
-            equation, name, formula = found
-            self.solved = {other: _substituted(term, name, formula) for other, term in self.solved.items()}
-            self.solved[name] = formula
-            pending = [_substituted(link, name, formula) for link in pending if link != equation]
+        stated += [*unnamed.on_first_values(stated), *self._brisk_searches()]
+        pending = self._without_equations(list(dict.fromkeys(map(unnamed.written_in, stated))))
         self.static = [link for link in pending if not self.needs_run(link)]
-        for link in pending:
-            if link not in self.static:
-                for name, cap in self._caps(link):
-                    self.caps.setdefault(name, []).append(cap)
-                    self.capping.append(link)
+        for link in (*pending, *map(self.written_out, self.case)):
+            for name, cap in self._caps(link) if self.needs_run(link) else ():
+                self.caps.setdefault(name, []).append(cap)
+                self.capping.append(link)
         watched = [link for link in pending if link not in self.static or self.caps.keys() & set(self.parameters(link))]
         self.eventual = [link for link in watched if setting.is_asymptotic(link)]
         self.stepwise = [link for link in watched if link not in self.eventual]
 
+    @property
+    def whole(self) -> list[Term]:
+        """What a proof about the rules must show, if a run is to be known to meet the assumptions for ever."""
+        lasting = [link for link in self.stepwise if self.setting.moves(link)]
+        return list(dict.fromkeys([*self.static, *self.eventual, *lasting]))
+
     def written_out(self, term: Term) -> Term:
         def expand(part: Term) -> Term | None:
+            if part.op == "at":
+                inner = self.written_out(part.args[0])
+                return part if inner == part.args[0] else at_index(inner, part.shift)
             if part.op != "defined" or part.kind != "scalar" or self.setting.definitions[part.name].is_state:
                 return None
             body = self.setting.body(part)
-            return None if body is None else self.written_out(body)
+            return part if body is None or body.op == "backtrack" else self.written_out(body)
 
         return rewritten(term, expand)
 
@@ -58,21 +74,44 @@ class Assumptions:
         return any(part.kind == "vector" or part.op == "defined" for part in walk(term))
 
     def parameters(self, term: Term) -> list[str]:
-        return sorted({part.name for part in self.setting.reads(term) if part.op in _PARAMETERS})
+        parts = self.setting.reads(term)
+        return sorted({part.name for part in parts if part.op in PARAMETERS and part.kind == "scalar"})
+
+    def _brisk_searches(self) -> Iterator[Term]:
+        """A search with a factor near 1 takes hundreds of trials at each step, which a batch cannot afford."""
+        for definition in self.setting.definitions.values():
+            if definition.body.op == "backtrack":
+                factor = self.written_out(definition.body.args[1])
+                if self.parameters(factor) and not self.needs_run(factor):
+                    yield compare(factor, "<=", number(_SLOWEST_SEARCH))
+
+    # Equations
+
+    def _without_equations(self, pending: list[Term]) -> list[Term]:
+        while (found := next(filter(None, map(self._solve, pending)), None)) is not None:
+            equation, name, formula = found
+            self.solved = {other: _substituted(term, name, formula) for other, term in self.solved.items()}
+            self.solved[name] = formula
+            pending = [_substituted(link, name, formula) for link in pending if link != equation]
+        return pending
 
     def _solve(self, link: Term) -> tuple[Term, str, Term] | None:
         if link.op != "=" or link.args[0].kind != "scalar" or self.setting.is_asymptotic(link):
             return None
         varies = any(part.op in ("n", "sequence") for part in walk(link)) or self.needs_run(link)
-        for name in reversed(self.setting.sequences if varies else self.setting.scalars):
-            formula = isolated(link, name)
+        for name in reversed(self.sequences if varies else self.scalars):
+            formula = solved_for(link, name)
             if formula is not None and name not in self.parameters(formula):
                 return link, name, formula
         return None
 
+    # Caps
+
     def _caps(self, link: Term) -> Iterator[tuple[str, Term]]:
+        if link.op == "eventually":
+            link = link.args[0]
         if link.op in _MIRRORED:
-            link = compare(link.args[1], as_op(_MIRRORED[link.op]), link.args[0])
+            link = compare(link.args[1], _MIRRORED[link.op], link.args[0])
         if link.op not in ("<", "<=", "="):
             return
         left, right = link.args
@@ -94,9 +133,16 @@ class Assumptions:
         for factor in sorted(_factors(product), key=lambda factor: factor.name in tied):
             rest = rewritten(product, {factor: number(1)}.get)
             cap = shifted(bound if rest == number(1) else scalar("div", bound, rest), -factor.shift)
-            if factor.name not in self.parameters(cap):
+            if factor.name in self.setting.sequences and factor.name not in {*self.parameters(cap), *self.solved}:
                 return factor.name, cap
         return None
+
+
+def solved_for(link: Term, name: str) -> Term | None:
+    """The value of a parameter that makes the two sides equal, if it stands at one index, and that relative to n."""
+    if any(part.op == "at" and part.args[0].name == name for part in walk(link)):
+        return None
+    return isolated(link, name)
 
 
 def _factors(term: Term) -> Iterator[Term]:
@@ -109,39 +155,9 @@ def _factors(term: Term) -> Iterator[Term]:
 
 
 def _substituted(term: Term, name: str, formula: Term) -> Term:
-    return rewritten(term, lambda p: shifted(formula, p.shift) if p.op in _PARAMETERS and p.name == name else None)
+    def image(part: Term) -> Term | None:
+        if part.op == "at":
+            return at_index(formula, part.shift) if part.args[0].name == name else part
+        return shifted(formula, part.shift) if part.op in PARAMETERS and part.name == name else None
 
-
-def _negated(term: Term) -> Term:
-    if term.op == "add":
-        return scalar("add", *sorted(map(_negated, term.args), key=lambda part: part.op == "neg"))
-    return term.args[0] if term.op == "neg" else term if term == number(0) else scalar("neg", term)
-
-
-def _plus(*terms: Term) -> Term:
-    parts = [part for term in terms for part in (term.args if term.op == "add" else [term]) if part != number(0)]
-    return scalar("add", *parts) if len(parts) > 1 else (*parts, number(0))[0]
-
-
-def isolated(link: Term, name: str) -> Term | None:
-    """The value of a parameter that makes the two sides equal, if it stands once in sums and products."""
-    found = [part for part in walk(link) if part.op in _PARAMETERS and part.name == name]
-    if len(found) != 1 or len(link.args) != 2:
-        return None
-    side, value = link.args if found[0] in walk(link.args[0]) else link.args[::-1]
-    while side != found[0]:
-        at = next(at for at, arg in enumerate(side.args) if found[0] in walk(arg))
-        others = side.args[:at] + side.args[at + 1 :]
-        if side.op == "add":
-            for other in others:
-                value = _plus(value, _negated(other))
-        elif side.op == "neg":
-            value = _negated(value)
-        elif side.op == "mul":
-            value = scalar("div", value, others[0])
-        elif side.op == "div":
-            value = scalar("div", others[0], value) if at else times(value, others[0])
-        else:
-            return None
-        side = side.args[at]
-    return shifted(value, -side.shift)
+    return rewritten(term, image)

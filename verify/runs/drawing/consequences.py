@@ -4,7 +4,7 @@ from itertools import product
 from typing import NamedTuple
 
 from lemmas.notation.terms import ASYMPTOTICS, Term, compare, minus, rewritten, walk
-from verify.runs.drawing.assumptions import Assumptions, isolated
+from verify.runs.drawing.assumptions import Assumptions, solved_for
 
 _MAX_CONDITIONS = 80
 
@@ -39,13 +39,13 @@ def with_consequences(assumptions: Assumptions, order: list[str]) -> list[Term]:
 
 def _bound(link: Term, name: str) -> _Bound | None:
     parts = list(walk(link))
-    if link.op not in ("<", "<=", ">", ">=") or any(part.op in ("oo", "sum") or part.shift for part in parts):
+    if link.op not in ("<", "<=", ">", ">=") or any(part.op in ("oo", "sum", "at") or part.shift for part in parts):
         return None
     limits = [part for part in parts if part.op in ASYMPTOTICS]
     if any(limit.args[0].name != name for limit in limits):
         return None
     plain = rewritten(link, {limit: limit.args[0] for limit in limits}.get)
-    sign, value = _sign(minus(*plain.args), name), isolated(plain, name)
+    sign, value = _sign(minus(*plain.args), name), solved_for(plain, name)
     if not sign or value is None:
         return None
     return _Bound(value, (sign > 0) == ("<" in link.op), "=" not in link.op, bool(limits))

@@ -3,20 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
+from lemmas.meaning.indices import Conditions, conditions
+from lemmas.meaning.rewriting import written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.runs.drawing.assumptions import Assumptions
 from verify.runs.drawing.choices import Chooser, Record, Rejected, seeded
+from verify.runs.drawing.formulas import simplest
 from verify.runs.drawing.planting import Planter, Problem
-from verify.runs.drawing.rules import Rules, RuleSpace
-from verify.runs.margins import ANY_SHIFT, Gauge, simplest
+from verify.runs.drawing.rules import Rules, RuleSpace, reader
+from verify.runs.drawing.screen import floats
 
-_DIMENSIONS = (1, 2, 2, 3, 3, 3)
+NARROW, WIDE = (1, 2, 2, 3, 3, 3), (4, 6, 9, 20)
 FREE_ITERATES = range(-3, 9)
 _ATTEMPTS = 6
 
@@ -31,34 +36,45 @@ class Instance:
 
     @property
     def slowness(self) -> int:
-        return max((formula.slowness for formula in self.rules.values()), default=0)
+        return max((formula.shape.slowness for formula in self.rules.values()), default=0)
+
+
+class Plan(NamedTuple):
+    """Each of the `groups` fixes the operators' constants, draws `problems` and `rules` for them, and makes `pairs`."""
+
+    groups: int
+    problems: int
+    rules: int
+    pairs: int
+    sizes: Sequence[int] = NARROW
+    brisk: bool = False
+    """Pairs each problem once more, with rules that decay slowly: anchored runs then get near their limit."""
 
 
 class Space:
-    """All instances of a setting under some further assumptions.
+    """All instances of a setting that meet some conditions, by default its own.
 
     Unless `always_capped`, some rules go without their caps, and only their runs can show that they are admissible.
     """
 
-    def __init__(
-        self, setting: Setting, extra: Sequence[Term] = (), dimension: int | None = None, always_capped: bool = False
-    ) -> None:
-        self.setting, self.assumptions = setting, Assumptions(setting, extra)
-        self._sizes = _DIMENSIONS if dimension is None else (dimension,)
-        self.has_algorithm = "x" in setting.memory()
-        self._planted = [c for c in self.assumptions.all if setting.reads_vectors(c) and not setting.is_asymptotic(c)]
+    def __init__(self, setting: Setting, assumed: Conditions | None = None, always_capped: bool = False) -> None:
+        self.setting, self.assumptions = setting, Assumptions(setting, assumed or conditions(setting))
+        self.iterates = tuple(setting.unknowns.values())
+        self.has_algorithm = self.iterates[0] in setting.memory()
         self._starts = [
             (name, shift)
             for name, lowest in setting.memory().items()
             for shift in range(lowest, setting.definitions[name].lead)
+            if setting.definitions[name].body.kind == "vector"
         ]
-        if "x" not in setting.definitions:
+        if self.iterates[0] not in setting.definitions:
             self._starts += [("x", shift) for shift in FREE_ITERATES]
+        centres = self.assumptions.unnamed.centres.values()
+        self._starts += [(c.name, 0) for c in centres if c.op == "vector" and c.name not in setting.vectors]
         constants = [term for operator in setting.operators.values() for _, term in operator.classes if term]
-        equations = [c for c in self._planted if c.op in ("in", "inside") or c.args[0].kind == "vector"]
+        equations = [c for c in self.assumptions.aims if c.op in ("in", "inside") or c.args[0].kind == "vector"]
         names = {name for term in (*constants, *setting.solution, *equations) for name in self._parameters(term)}
         self.rules = RuleSpace(self.assumptions, names, always_capped)
-        self._gauges: dict[Term, Gauge] = {}
         self._values: dict[tuple[object, ...], Fraction] = {}
 
     def _parameters(self, term: Term) -> set[str]:
@@ -66,79 +82,79 @@ class Space:
         solved, parameters = self.assumptions.solved, self.assumptions.parameters
         return {free for name in parameters(term) for free in (parameters(solved[name]) if name in solved else [name])}
 
-    def draw(self, choose: Chooser) -> Instance:
+    def draw(self, choose: Chooser, sizes: Sequence[int] = NARROW) -> Instance:
         shared = self.rules.draw_shared(choose)
-        return Instance(self._problem(choose, shared), self.rules.draw_others(choose, shared), choose.record)
+        return Instance(self.problem(choose, shared, sizes), self.rules.draw_others(choose, shared), choose.record)
 
-    def sample(
-        self, seed: int, groups: int, problems: int, rules: int, pairs: int, brisk: bool = False
-    ) -> list[Instance]:
-        """Each group fixes the operators' constants, draws problems and rules for them, and pairs these off.
-
-        `brisk` pairs each problem once more, with rules that decay slowly: anchored runs then get near their limit.
-        """
-        random, found, failure = Random(seed), list[Instance](), Rejected("nothing was drawn")
-        for _ in range(groups * _ATTEMPTS):
+    def sample(self, seed: int, plan: Plan) -> list[Instance]:
+        random, found, failure, groups = Random(seed), list[Instance](), Rejected("nothing was drawn"), 0
+        for _ in range(plan.groups * _ATTEMPTS):
             try:
-                found += self._group(random, problems, rules, pairs, brisk)
+                found += self._group(random, plan)
             except Rejected as error:
                 failure = error
                 continue
-            if (groups := groups - 1) == 0:
+            if (groups := groups + 1) == plan.groups:
                 break
         if not found:
             raise failure
         return found
 
-    def _group(self, random: Random, problem_count: int, rule_count: int, pairs: int, brisk: bool) -> list[Instance]:
+    def _group(self, random: Random, plan: Plan) -> list[Instance]:
         shared = self.rules.draw_shared(common := seeded(random))
         rules: list[tuple[Rules, Record]] = []
         problems, failure = [], Rejected()
-        for attempt in range(2 * rule_count):
-            if len(rules) == rule_count or (attempt == 2 * _ATTEMPTS and not rules):
+        for attempt in range(2 * plan.rules + _ATTEMPTS):
+            if len(rules) == plan.rules or (attempt == 2 * _ATTEMPTS and not rules):
                 break
             try:
                 rules.append((self.rules.draw_others(choose := seeded(random), shared), choose.record))
             except Rejected as error:
                 failure = error
-        for _ in range(problem_count if rules else 0):
+        rules = list({tuple(rule.values()): (rule, record) for rule, record in rules}.values())
+        for _ in range(max(plan.problems, plan.pairs // len(rules)) if rules else 0):
             try:
-                problems.append((self._problem(choose := seeded(random), shared), choose.record))
+                problems.append((self.problem(choose := seeded(random), shared, plan.sizes), choose.record))
             except Rejected as error:
                 failure = error
         if not problems:
             raise failure
-        chosen = [(problems[at % len(problems)], rules[at % len(rules)]) for at in range(min(pairs, len(problems)))]
-        chosen += [(random.choice(problems), rules[at % len(rules)]) for at in range(len(chosen), pairs)]
-        if brisk:
+        partners = problems[: plan.pairs] + [random.choice(problems) for _ in range(len(problems), plan.pairs)]
+        chosen = [(problem, rules[at % len(rules)]) for at, problem in enumerate(partners)]
+        if plan.brisk:
             best = sorted(rules, key=lambda rule: self._sluggishness(rule[0]))[:2]
             chosen += [(problem, best[at % len(best)]) for at, problem in enumerate(problems)]
-        return [Instance(problem, rule, common.record | one | other) for (problem, one), (rule, other) in chosen]
+        different = {
+            (problem, *rule.values()): (problem, rule, one | other) for (problem, one), (rule, other) in chosen
+        }
+        return [Instance(problem, rule, common.record | record) for problem, rule, record in different.values()]
 
     def _sluggishness(self, rules: Rules) -> tuple[int, float]:
         late = np.array([500.0, 501.0]) + self.setting.start
         sizes = [abs(rules[name].at(late)).mean() for name in self.setting.sequences if name in rules]
         decays = [-np.log(size) for size in sizes if 0 < size < 1 / 4]
-        return max((formula.slowness for formula in rules.values()), default=0), float(sum(decays))
+        return max((formula.shape.slowness for formula in rules.values()), default=0), float(sum(decays))
 
-    def _problem(self, choose: Chooser, shared: Rules) -> Problem:
-        planter = Planter(self.setting, choose, lambda term: self._scalar(term, shared), choose("size", self._sizes))
-        return planter.plant(self._planted, self._starts)
+    def problem(self, choose: Chooser, shared: Rules, sizes: Sequence[int]) -> Problem:
+        planter = Planter(self.setting, choose, lambda term: self._scalar(term, shared), choose("size", sizes))
+        return planter.plant(self.assumptions.aims, self._starts)
 
     def _scalar(self, term: Term, shared: Rules) -> Fraction:
         """A term of the constants, at the first n. It is exact if it is a fraction of moderate size."""
         if term.op == "number":
             return term.value
-        key, setting = (term, *shared.values()), self.setting
+        key, assumptions = (term, *shared.values()), self.assumptions
         if key not in self._values:
-            if setting.reads_vectors(term) or not self._parameters(term) <= shared.keys():
+            formula = written_in(self.setting, assumptions.written_out(term), assumptions.solved)
+            if assumptions.needs_run(formula) or self.setting.is_asymptotic(term) or self._parameters(term) - {*shared}:
                 raise Rejected(f"{show(term)} is not known before the run")
-            if term not in self._gauges:
-                leads = dict.fromkeys(shared, ANY_SHIFT)
-                self._gauges[term] = Gauge(setting, [term], leads, given=self.assumptions.solved)
-            start = np.float64(setting.start)
-            value = self._gauges[term](start, lambda name, shift: shared[name].at(start + shift))[0]
+            value = np.ravel(floats(np.array([float(self.setting.start)]), reader(shared)).value(formula))[0]
             if not np.isfinite(value):
                 raise Rejected(f"{show(term)} has no value")
             self._values[key] = simplest(float(value))
         return self._values[key]
+
+
+@lru_cache(maxsize=8)
+def space_of(setting: Setting, assumed: Conditions, always_capped: bool) -> Space:
+    return Space(setting, assumed, always_capped)

@@ -1,38 +1,36 @@
 """Draws a member of any intersection of operator classes, through a given point of its graph.
 
-A class of maps confines difference quotients to a disc or a half-plane of complex slopes. So a map belongs to it if
-each of its pieces has a real slope in that region, or if it multiplies the plane by a complex number of the region.
+A map belongs to its classes if each of its pieces has a slope that they allow, or if it multiplies a plane by such a
+slope. The classes that ask less than that have further members, in `irregular`.
 """
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from math import isqrt
 from typing import Literal
 
-from lemmas.meaning.classes import OperatorClass
+from lemmas.search.stock.operators import ExactClasses, slopes
+from verify.runs.drawing import irregular
 from verify.runs.drawing.choices import Chooser, Rejected
-from verify.runs.drawing.pieces import FAR, Number, Pieces, Vector
+from verify.runs.drawing.pieces import FAR, Number, Piece, Pieces, Vector, assembled, exact, rational
 
-Classes = tuple[tuple[OperatorClass, Fraction | None], ...]
 Pair = tuple[Number, Number]
-Piece = tuple[Number, Number, Number, Number, Number]
-"""`lower`, `upper`, `inside`, `outside` and `jump` of one coordinate."""
-
-Style = Literal["bare", "mixed", "oblique"]
-"""A bare operator is neutral, or linear and extreme in its class, as in most counterexamples. An oblique one is neutral
-on a turned box, so that several of them make a solution set with corners."""
+Style = Literal["bare", "mixed", "kinked", "oblique", "subspaces"]
+"""A bare operator is neutral, or linear and extreme in its class, as in most counterexamples. A kinked one changes
+between its extreme slopes. An oblique one is neutral on a turned box or a ball, so that several of them make a solution
+set with corners. With `subspaces` each is neutral on one subspace and extreme across it."""
 
 _HALF = Fraction(1, 2)
-_ZONES: tuple[Pair, ...] = ((-1, 1), (0, FAR), (-FAR, 0), (0, 2), (-1, 0), (-2, _HALF))
+_ZONES: tuple[Pair, ...] = ((-1, 1), (0, FAR), (-FAR, 0), (0, 2), (-1, 0), (-2, _HALF), (-FAR, 1))
+_STRETCHES: tuple[Pair, ...] = ((1, 1), (FAR, 1), (_HALF, 2), (3, 3))
 ANGLES: tuple[Pair, ...] = ((1, 0), (1, 0), (Fraction(3, 5), Fraction(4, 5)), (Fraction(12, 13), Fraction(-5, 13)))
+_MIRRORS = (0, 1, -2, 3, -3, 4, -5)
+_SLIGHT_MIRRORS = (4, -4, 6, -6, 9, -9)
+"""These keep the first axis near where it was: subspaces at small angles are the hard ones."""
+_HUBS: Vector = (1, 0, -1, 2, _HALF)
 _JUMPS: tuple[Number, ...] = (1, 1000, _HALF)
-_OPEN = {"bare": 40, "mixed": 2, "oblique": 1}
+_OPEN = {"bare": 40, "mixed": 2, "kinked": 10, "oblique": 1}
 """The weight of a coordinate in which a box has no bounds."""
-# Along a disc's diameter, these places have rational heights.
-_PLACES = tuple(Fraction(text) for text in ("1/2", "1/2", "4/5", "1/5", "9/10", "1/10", "49/50", "1/50"))
-# Maps that bring each point nearer to 0, and are not nonexpansive.
-_QUASI: tuple[Piece, ...] = ((-1, 1, 0, -1, -1), (-1, 1, 0, _HALF, _HALF), (-1, 1, -1, 0, 1))
 
 
 @dataclass(frozen=True)
@@ -47,127 +45,185 @@ class Role:
     twists: bool = True
     jumps: bool = True
     style: Style = "mixed"
+    rank: int = 1
+    """With `subspaces`, so many of the first coordinates are not neutral."""
+
+    @property
+    def active(self) -> int:
+        return len(self.centre) - self.flat
 
 
 @dataclass(frozen=True)
 class _Slopes:
     real: tuple[Number, ...]
-    ends: tuple[Number, ...]
-    complex: tuple[Pair, ...]
-
-
-def draw_member(choose: Chooser, name: str, classes: Classes, role: Role) -> Pieces:
-    """An operator of all the classes. Choices are recorded under `name`."""
-    names, size = {cls.name for cls, _ in classes}, len(role.centre)
-    if "convex_set" in names:
-        return _box(choose, name, role)
-    slopes = _slopes(classes)
-    bare = role.style == "bare" or (role.style == "mixed" and choose((name, "extreme"), (False, False, True)))
-    if role.style == "bare" and role.neutral in slopes.real and choose((name, "idle"), (True, False, False)):
-        role = replace(role, flat=size)
-    real = slopes.ends if bare else slopes.real
-    if role.neutral in slopes.real:
-        real = (role.neutral, *real)
-    kinds: tuple[str, ...] = ("line",) if bare or "linear" in names else ("line", "line", "zone", "zone", "bend")
-    steep = not any(cls.steepest or cls.name == "smooth_convex" for cls, _ in classes)
-    if not bare and steep and role.jumps and (classes[0][0].family == "function" or "maximal_monotone" in names):
-        kinds += ("kink", "kink", "wall")
-    if names == {"quasi_nonexpansive"}:
-        kinds += ("quasi",)
-    if role.style == "oblique" and role.neutral in slopes.real and "linear" not in names:
-        kinds, role = ("zone",), replace(role, twists=False)
-        real = (role.neutral, *(slope for slope in real if slope != role.neutral))
-    pieces = [
-        _piece(choose, (name, at), real, kinds, role.neutral if at >= size - role.flat else None) for at in range(size)
-    ]
-    twist: Number = 0
-    if size - role.flat > 1 and role.twists and slopes.complex:
-        planes = (
-            ("pieces", "turn", "turn")
-            if role.style == "bare"
-            else ("pieces", "pieces", "turn", "turn", "turn", "shear")
-        )
-        plane = choose((name, "plane"), planes)
-        if plane != "pieces":
-            slope, twist = choose((name, "turn"), slopes.complex[:1] * 16 * (role.style == "bare") + slopes.complex)
-            twist *= choose((name, "sense"), (1, -1))
-            diagonal = [slope, slope]
-            if plane == "shear":  # A class is convex, so it holds the mean of two members.
-                diagonal, twist = [(slope + slopes.ends[at]) * _HALF for at in (0, -1)], twist * _HALF
-            pieces[:2] = [(0, 0, entry, entry, 0) for entry in diagonal]
-    angle = choose((name, "angle"), ANGLES) if size - role.flat > 1 else ANGLES[0]
-    return _assemble(role.centre, role.image, angle, twist, pieces)
-
-
-def _piece(
-    choose: Chooser, key: tuple[str, int], real: tuple[Number, ...], kinds: tuple[str, ...], neutral: int | None
-) -> Piece:
-    kind, slope = choose((*key, "kind"), kinds), choose((*key, "slope"), real)
-    flat = neutral is not None and neutral == real[0]
-    if kind == "line" or (flat and kind == "quasi"):
-        return (0, 0, real[0], real[0], 0) if flat else (0, 0, slope, slope, 0)
-    if kind == "quasi":
-        return choose((*key, "quasi"), _QUASI)
-    lower, upper = (0, 0) if kind == "kink" and not flat else choose((*key, "zone"), _ZONES)
-    inside = choose((*key, "inside"), real) if kind == "bend" and not flat else real[0]
-    if kind in ("kink", "wall"):
-        return lower, upper, inside, choose((*key, "beyond"), (inside, slope)), choose((*key, "jump"), _JUMPS)
-    return lower, upper, inside, slope, 0
-
-
-def _box(choose: Chooser, name: str, role: Role) -> Pieces:
-    """A box that holds the centre, and has `role.image` as a normal there."""
-    pieces: list[Piece] = []
-    for at, normal in enumerate(role.image):
-        thin = () if at >= len(role.image) - role.flat else ((0, 0), (0, 0))
-        lower, upper = choose((name, at, "zone"), ((-FAR, FAR),) * _OPEN[role.style] + (*_ZONES, *thin))
-        pieces.append((0 if normal < 0 else lower, 0 if normal > 0 else upper, 0, 0, FAR))
-    free = len(pieces) - role.flat > 1 and not any(role.image[:2])
-    angle = choose((name, "angle"), ANGLES) if free else ANGLES[0]
-    return _assemble(role.centre, (0,) * len(pieces), angle, 0, pieces)
-
-
-def _assemble(centre: Vector, image: Vector, angle: Pair, twist: Number, pieces: list[Piece]) -> Pieces:
-    size, (cosine, sine) = len(centre), angle
-    planar = ((cosine, cosine, *(1,) * size), (sine, -sine, *(0,) * size), (-twist, twist, *(0,) * size))
-    return Pieces(centre, image, *(data[:size] for data in planar), *zip(*pieces, strict=True))
+    ends: Pair
+    turns: tuple[Pair, ...]
+    shears: bool
 
 
 @lru_cache(maxsize=256)
-def _slopes(classes: Classes) -> _Slopes:
-    """The slopes that all the classes allow, with the extreme ones among them."""
-    regions = [
-        tuple(Fraction(entry) for factor in cls.factors(constant) for entry in factor)
-        for cls, constant in classes
-        if cls.factors
-    ]
-    for cls, constant in classes:
-        if cls.family == "function":
-            regions.append((Fraction(1), Fraction(0), Fraction(0), Fraction(1)))
-            if constant is not None:
-                sign = Fraction(1 if cls.name == "strongly_convex" else -1)
-                regions.append((Fraction(1), Fraction(0), -sign * constant, sign))
-    roots = {-a / b for region in regions for a, b in (region[:2], region[2:]) if b}
-    top = max(roots)
-    ends = sorted(s for s in {*roots, top + 4} if all((a + b * s) * (c + d * s) >= 0 for a, b, c, d in regions))
-    if not ends:
+def _slopes(classes: ExactClasses) -> _Slopes:
+    if (found := slopes(classes)) is None:
         raise Rejected("no operator has all of " + ", ".join(cls.name for cls, _ in classes))
-    low, high = ends[0], ends[-1]
-    inner = [low + (high - low) * Fraction(share, 4) for share in (2, 1, 3)]
+    low, high = found.low, found.high
+    inner = [low + (high - low) * Fraction(share, 4) for share in (2, 1, 3, Fraction(1, 8))]
     real = (min(low, high, key=abs), high, low, *inner, *(s for s in (0, 1) if low <= s <= high))
-    turns = []
-    if classes[0][0].family == "map":
-        for slope in (low, low, *(low + (high - low) * place for place in _PLACES)):
-            room = [(a + b * slope) * (c + d * slope) / -(b * d) for a, b, c, d in regions if b * d]
-            if not room:
-                turns += [(low, Fraction(1)), (low, Fraction(2)), (slope, Fraction(1)), (low, Fraction(1, 4))]
-            elif min(room) > 0:
-                turns.append((slope, _root_below(min(room))))
-    return _Slopes(real, (high, low), tuple(turns))
+    # Of the heights over one slope, the greatest is at the edge.
+    edge = sorted(found.turns, key=lambda turn: (turn.real != low, turn.imag != 1, -turn.imag))
+    turns = [turn for turn in found.turns for _ in range(1 + int(turn.weight * 3))]
+    return _Slopes(real, (high, low), tuple((turn.real, turn.imag) for turn in edge[:1] + turns), found.is_convex)
 
 
-def _root_below(square: Fraction) -> Fraction:
-    """The square root if it is rational, and else a fraction a little below it."""
-    product = square.numerator * square.denominator
-    scale = 1 if isqrt(product) ** 2 == product else 10**15
-    return Fraction(isqrt(product * scale**2), square.denominator * scale)
+def draw_member(choose: Chooser, name: str, classes: ExactClasses, role: Role) -> Pieces:
+    """An operator of all the classes. Choices are recorded under `name`."""
+    if classes[0][0].family == "set":
+        return _convex_set(choose, name, role)
+    bound = irregular.lipschitz_bound(classes)
+    member = _Member(choose, name, classes if bound is None else irregular.without_bound(classes), role).draw()
+    if bound is not None:
+        return irregular.with_bounded_slope(member, bound, classes)
+    if irregular.may_fade(classes) and choose((name, "fades"), (False, True) if role.style != "bare" else (False,)):
+        return irregular.faded(member, classes)
+    return member
+
+
+class _Member:
+    def __init__(self, choose: Chooser, name: str, classes: ExactClasses, role: Role) -> None:
+        self.choose, self.name, self.classes, self.role = choose, name, classes, role
+        self.slopes, self.names = _slopes(classes), {cls.name for cls, _ in classes}
+        self.can_idle = role.neutral in self.slopes.real
+        if choose((name, "idle"), (True, False, False)) and role.style == "bare" and self.can_idle:
+            self.role = replace(role, flat=len(role.centre))
+        extreme = role.style in ("bare", "subspaces")
+        extreme = extreme or (role.style == "mixed" and choose((name, "extreme"), (False, False, True)))
+        self.real = self.slopes.ends if extreme or role.style == "kinked" else self.slopes.real
+        if self.can_idle:
+            self.real = (role.neutral, *self.real)
+        self.kinds = self._kinds(extreme)
+
+    def _kinds(self, extreme: bool) -> tuple[str, ...]:
+        role, classes = self.role, self.classes
+        is_map = classes[0][0].family == "map"
+        is_steep = not any(cls.steepest or cls.scope in ("implication", "limits") for cls, _ in classes)
+        jumps = is_steep and role.jumps and (not is_map or ("maximal_monotone" in self.names and len(self.names) <= 2))
+        jumps = jumps and "comonotone" not in self.names
+        if role.style == "subspaces" and self.can_idle:
+            self.role = replace(role, twists=False)
+            return ("wall",) if jumps else ("line",)
+        if extreme or "linear" in self.names:
+            return ("line",)
+        if role.style == "oblique" and self.can_idle:
+            self.role = replace(role, twists=False)
+            self.real = (role.neutral, *(slope for slope in self.real if slope != role.neutral))
+            return ("zone",)
+        kinds = (
+            ["bend", "bends", "bends"] if role.style == "kinked" else ["line", "line", "zone", "zone", "bend", "bends"]
+        )
+        if jumps:
+            kinds += ["kink", "kink", "wall"]
+        if irregular.only_against_fixed_points(classes):
+            kinds += ["quasi", "quasi"]
+        return tuple(kinds)
+
+    def draw(self) -> Pieces:
+        role, size = self.role, len(self.role.centre)
+        if "zone" in self.kinds and role.active == size > 1 and self.choose((self.name, "round"), (False, False, True)):
+            inside, outside = self.real[0], self.choose((self.name, "slope"), self.real)
+            ball = assembled(role.centre, role.image, [Piece(-FAR, FAR, inside, outside)] * size)
+            return ball._replace(hub=_hub(self.choose, self.name, size))
+        pieces, twists = [self._piece(at) for at in range(size)], list[Number]([0] * size)
+        for at in range(0, role.active - 1, 2) if role.twists and self.slopes.turns else ():
+            if (plane := self._plane(at)) is not None:
+                diagonal, twist = plane
+                pieces[at : at + 2] = [Piece(0, 0, entry, entry) for entry in diagonal]
+                twists[at : at + 2] = -twist, twist
+        return _turned(
+            self.choose, self.name, role, assembled(role.centre, role.image, pieces)._replace(twist=tuple(twists))
+        )
+
+    def _plane(self, at: int) -> tuple[Pair, Number] | None:
+        """The diagonal and the twist of a linear map of two coordinates."""
+        choose, key, turns, style = self.choose, (self.name, at), self.slopes.turns, self.role.style
+        planes = ["pieces", "turn", "turn"] if style == "bare" else ["pieces", "pieces", "turn", "turn", "turn"]
+        if style in ("kinked", "subspaces"):
+            planes = ["pieces", "pieces", "pieces", "turn"]
+        elif style != "bare" and self.slopes.shears:
+            planes.append("shear")
+        if (plane := choose((*key, "plane"), planes)) == "pieces":
+            return None
+        slope, twist = choose((*key, "turn"), turns[:1] * len(turns) + turns if style == "bare" else turns)
+        twist *= choose((*key, "sense"), (1, -1))
+        if plane == "turn":
+            return (slope, slope), twist
+        high, low = self.slopes.ends  # A convex class holds the mean of two members.
+        return ((slope + high) * _HALF, (slope + low) * _HALF), twist * _HALF
+
+    def _across(self, is_active: bool) -> Piece:
+        """A coordinate along the subspace or across it. A function stays finite, so its wall is only high."""
+        neutral = self.role.neutral
+        if is_active and "wall" in self.kinds:
+            return Piece(0, 0, neutral, neutral, FAR if self.classes[0][0].family == "map" else 1000)
+        slope = max(self.slopes.ends, key=lambda end: abs(end - neutral)) if is_active else neutral
+        return Piece(0, 0, slope, slope)
+
+    def _piece(self, at: int) -> Piece:
+        choose, key, real = self.choose, (self.name, at), self.real
+        # Every style makes these choices: hypothesis takes the instance with the fewest for the simplest.
+        kind, slope = choose((*key, "kind"), self.kinds), choose((*key, "slope"), real)
+        if self.role.style == "subspaces" and self.can_idle:
+            return self._across(at < self.role.rank)
+        flat = at >= self.role.active and self.role.neutral == real[0]
+        if flat and kind in ("line", "quasi"):
+            return Piece(0, 0, real[0], real[0])
+        if kind == "line":
+            return Piece(0, 0, slope, slope)
+        if kind == "quasi":
+            return choose((*key, "quasi"), irregular.quasi_pieces(self.classes))
+        lower, upper = (0, 0) if kind == "kink" and not flat else choose((*key, "zone"), _ZONES)
+        inside = choose((*key, "inside"), real) if kind in ("bend", "bends") and not flat else real[0]
+        if kind in ("kink", "wall"):
+            return Piece(lower, upper, inside, choose((*key, "past"), (inside, slope)), choose((*key, "jump"), _JUMPS))
+        if kind == "bends":
+            other = next((end for end in self.slopes.ends if end != inside), inside)
+            middle, beyond = choose((*key, "middle"), ((other, inside), (other, inside), (slope, other)))
+            return Piece(lower, upper, inside, middle, 0, *choose((*key, "stretch"), _STRETCHES), beyond)
+        return Piece(lower, upper, inside, slope)
+
+
+def _hub(choose: Chooser, name: str, size: int) -> Vector:
+    hub = tuple(choose((name, at, "hub"), _HUBS) for at in range(size))
+    return hub if any(hub) else (1, *hub[1:])
+
+
+def _turned(choose: Chooser, name: str, role: Role, pieces: Pieces) -> Pieces:
+    """The operator in a frame that mixes its active coordinates."""
+    if role.active > 2 and (role.style == "subspaces" or choose((name, "mirrored"), (False, True))):
+        entries = _SLIGHT_MIRRORS if role.style == "subspaces" else _MIRRORS
+        rest = tuple(choose((name, at, "mirror"), entries) for at in range(1, role.active))
+        return pieces._replace(mirror=(int(any(rest)), *rest, *(0,) * role.flat))
+    cosine, sine = choose((name, "angle"), ANGLES) if role.active > 1 else ANGLES[0]
+    if not sine:
+        return pieces
+    return pieces._replace(cosine=(cosine, cosine, *pieces.cosine[2:]), sine=(sine, -sine, *pieces.sine[2:]))
+
+
+def _convex_set(choose: Chooser, name: str, role: Role) -> Pieces:
+    """A turned box or a ball that holds the centre, and has `role.image` as a normal there."""
+    size = len(role.centre)
+    whole = assembled(role.centre, (0,) * size, [Piece(-FAR, FAR, 0, 0, FAR)] * size)
+    if role.style in ("mixed", "oblique") and role.active == size > 1 and choose((name, "round"), (False, False, True)):
+        return whole._replace(
+            hub=tuple(-entry for entry in role.image) if any(role.image) else _hub(choose, name, size)
+        )
+    turned = _turned(choose, name, role, whole)
+    normals = role.image if turned == whole or not any(role.image) else rational(turned).into(exact(role.image))
+    lower, upper = [], []
+    for at, normal in enumerate(normals):
+        thin: tuple[Pair, ...] = ((0, 0), (0, 0)) if at < role.active else ()
+        if role.style == "subspaces":
+            low, high = (0, 0) if at < role.rank else (-FAR, FAR)
+        else:
+            low, high = choose((name, at, "zone"), ((-FAR, FAR),) * _OPEN[role.style] + (*_ZONES, *thin))
+        lower.append(0 if normal < 0 else low)
+        upper.append(0 if normal > 0 else high)
+    return turned._replace(lower=tuple(lower), upper=tuple(upper))

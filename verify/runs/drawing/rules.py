@@ -1,35 +1,46 @@
 """Draws values for the scalars and rules for the sequences, one name after another, that meet the assumptions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
-from itertools import pairwise
+from functools import cache, lru_cache
+from itertools import pairwise, product
+from typing import Literal
 
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, rewritten, shifted, walk
+from lemmas.notation.terms import Term, number, rewritten, shifted, walk
+from lemmas.search.stock import shapes
+from lemmas.search.stock.hints import beginnings
+from lemmas.search.stock.shapes import CLOSE, HAIR, Rule, constant
 from solvers.arithmetic import Array
-from verify.runs.drawing import shapes
-from verify.runs.drawing.assumptions import Assumptions, isolated
+from verify.runs.drawing.assumptions import Assumptions, solved_for
 from verify.runs.drawing.choices import Chooser, Rejected
 from verify.runs.drawing.consequences import with_consequences
-from verify.runs.drawing.screen import Screen, indices
-from verify.runs.drawing.shapes import Formula, constant, stretched
-from verify.runs.margins import ANY_SHIFT, Gauge
+from verify.runs.drawing.formulas import Formula, profiles
+from verify.runs.drawing.screen import Read, Screen
+from verify.runs.drawing.unnamed import at_index
 
 Rules = dict[str, Formula]
+Taste = Literal["any", "constant", "edge", "constant edge"]
 
-_UNBOUNDED = constant(10**300)
+UNCAPPED = Formula(constant(10**300))
+_TASTES: tuple[Taste, ...] = ("constant", "constant edge", "any", "any", "edge", "edge")
+_SMALL = constant(Fraction(1, 40), edge=True, slowness=CLOSE)
+_SUMMABLE, _VANISHING = ("2", "2", "3/2", "3/2", "3"), ("1", "1", "2", "1/2", "1/2")
+
+
+def reader(rules: Rules) -> Read:
+    return lambda name, n: rules[name].at(n)
 
 
 class RuleSpace:
-    """The rules that an assumption set admits. `shared` names the parameters on which the operators depend."""
+    """The rules that some assumptions admit. `shared` names the parameters on which the operators depend."""
 
     def __init__(self, assumptions: Assumptions, shared: set[str], always_capped: bool) -> None:
-        self.assumptions, self.setting = assumptions, assumptions.setting
-        self._uncapped = () if always_capped else (_UNBOUNDED,)
-        free = [name for name in (*self.setting.scalars, *self.setting.sequences) if name not in assumptions.solved]
+        self.assumptions, self.start = assumptions, assumptions.setting.start
+        self._uncapped = () if always_capped else (UNCAPPED,)
+        free = [name for name in (*assumptions.scalars, *assumptions.sequences) if name not in assumptions.solved]
         self.shared = [name for name in free if name in shared]
         self.others = [name for name in free if name not in self.shared]
         order = ["", *self.shared, *self.others]
@@ -37,90 +48,98 @@ class RuleSpace:
         self._context: dict[str, list[str]] = {name: [] for name in order}
         for link in with_consequences(assumptions, order):
             *earlier, last = sorted(assumptions.parameters(link), key=order.index) or [""]
-            self._screens[last].append(Screen(self.setting, link))
+            self._screens[last].append(Screen(link, self.start))
             self._context[last] += [name for name in earlier if name not in self._context[last]]
-        self._options: dict[tuple[object, ...], tuple[list[Formula], ...]] = {}
-        self._n = indices(self.setting.start)
+        self._options = lru_cache(maxsize=2048)(self._admitted)
 
     def draw_shared(self, choose: Chooser) -> Rules:
         for screen in self._screens[""]:
-            if not screen.holds(lambda *_: 0):
+            if not screen.holds(reader({})):
                 raise Rejected(f"{show(screen.condition)} is false")
-        return self._extend(choose, {}, self.shared, edges=False)
+        return self._extend(choose, {}, self.shared, "any")
 
     def draw_others(self, choose: Chooser, shared: Rules) -> Rules:
-        rules = self._extend(choose, dict(shared), self.others, choose("edges", (False, True)))
-        start = self.setting.start
+        rules = self._extend(choose, dict(shared), self.others, choose("taste", _TASTES))
         for name, op in self.assumptions.budgets.items():
-            exponents = ("2", "2", "3/2", "3/2", "3") if op == "sum" else ("1", "1", "2", "1/2", "1/2")
-            rules[name] = choose(name, (*(_budget(start, exponent) for exponent in exponents), *self._uncapped))
+            exponents = _SUMMABLE if op == "sum" else _VANISHING
+            rules[name] = choose(name, (*(_budget(self.start, exponent) for exponent in exponents), *self._uncapped))
         return rules
 
-    def _extend(self, choose: Chooser, rules: Rules, names: list[str], edges: bool) -> Rules:
+    def _extend(self, choose: Chooser, rules: Rules, names: list[str], taste: Taste) -> Rules:
+        """At most one parameter is within a hair of an end, or nothing would move."""
         hair = False
         for name in names:
-            key = name, *(rules[other] for other in self._context[name])
-            if key not in self._options:
-                found = self._admitted(name, {other: rules[other] for other in self._context[name]})
-                calm = [formula for formula in found if formula.slowness < shapes.HAIR]
-                self._options[key] = found, calm, [f for f in found if f.edge], [f for f in calm if f.edge]
-            lists = self._options[key]
-            options = (lists[2 + hair] if edges else []) or lists[hair]
+            options = self._options(name, *(rules[other] for other in self._context[name]))
+            if hair:
+                options = [formula for formula in options if formula.shape.slowness < HAIR]
+            if taste in ("constant", "constant edge"):
+                options = [formula for formula in options if formula.settles] or options
+            if taste in ("edge", "constant edge"):
+                options = [one for one in options if one.shape.edge for _ in range(_copies(one.shape))] or options
             if not options:
                 conditions = ", ".join(show(screen.condition) for screen in self._screens[name])
                 raise Rejected(f"the assumptions need {conditions}, and no such rule for {name} was found")
             rules[name] = choose(name, options)
-            hair = hair or rules[name].slowness >= shapes.HAIR
+            hair = hair or rules[name].shape.slowness >= HAIR
         return rules
 
-    def _admitted(self, name: str, context: Rules) -> list[Formula]:
-        found: list[Formula] = []
-        for low, high, forms in self._ranges(name, context):
+    def _admitted(self, name: str, *earlier: Formula) -> list[Formula]:
+        context, found = dict(zip(self._context[name], earlier, strict=True)), []
+        asked = beginnings(name, [screen.condition for screen in self._screens[name]], self.start)
+        firsts = [(last, _closed(at_index(value, last), context)) for last, value in asked]
+        for (low, high, forms), beginning in product(self._ranges(name, context), [None, *firsts]):
+            frame = Formula(shapes.ONE, low, high, beginning)
 
-            def read(
-                other: str, shift: int, low: Formula = low, high: Formula = high, forms: tuple[Formula, ...] = forms
-            ) -> Array:
-                n = self._n + shift
-                if other != name:
-                    return context[other].at(n)
-                return low.at(n) + (high.at(n) - low.at(n)) * _profiles(forms, self.setting.start, shift)
+            def read(other: str, n: Array, frame: Formula = frame, forms: tuple[Rule, ...] = forms) -> Array:
+                return frame.over(profiles(forms, n), n) if other == name else context[other].at(n)
 
             good = np.ones(len(forms), dtype=bool)
             for screen in self._screens[name]:
                 if good.any():
                     good &= screen.holds(read)
-            found += [stretched(forms[at], low, high) for at in np.flatnonzero(good)]
+            found += [Formula(forms[at], low, high, beginning) for at in np.flatnonzero(good)]
         return found
 
-    def _ranges(self, name: str, context: Rules) -> Iterator[tuple[Formula, Formula, tuple[Formula, ...]]]:
+    def _ranges(self, name: str, context: Rules) -> Iterator[tuple[Term, Term, tuple[Rule, ...]]]:
         """Intervals between the values at which a condition changes, each with the shapes to try in it."""
-        screens, start, varies = self._screens[name], self.setting.start, name in self.setting.sequences
-        with np.errstate(all="ignore"):
-            breaks = sorted({Fraction(0)}.union(*(s.breaks(name, lambda o, n: context[o].at(n)) for s in screens)))
-        forms: tuple[Formula, ...] = shapes.MODERATE + (shapes.varying(start) if varies else ())
-        close = shapes.NEAR_ENDS[:2] if name in self.shared else (*shapes.NEAR_ENDS, *shapes.JUST_BELOW)
-        above = () if name in self.shared else shapes.JUST_ABOVE
+        screens, varies = self._screens[name], name in self.assumptions.sequences
+        breaks = sorted({Fraction(0)}.union(*(screen.breaks(name, reader(context)) for screen in screens)))
+        forms: tuple[Rule, ...] = shapes.MODERATE
+        if varies:
+            decays = {other: formula.shape.decay for other, formula in context.items()}
+            forms += shapes.varying(name, self.assumptions.static, self.start, decays)
+        close = (*shapes.NEAR_ENDS[:2], _SMALL) if name in self.shared else (*shapes.NEAR_ENDS, *shapes.JUST_BELOW)
+
+        def above(low: Fraction) -> tuple[Rule, ...]:
+            return shapes.JUST_ABOVE if low and name not in self.shared else ()
+
         for low, high in pairwise(breaks):
-            yield constant(low), constant(high), forms + close + above * bool(low)
+            yield number(low), number(high), (*forms, *close, *above(low))
+        unbounded = shapes.growing(self.start) if varies else ()
         for low, high in ((breaks[-1], breaks[-1] + 2), (breaks[0], breaks[0] - 2)):
-            outward = (shapes.NEAR_ENDS[0], shapes.LARGE, *above * bool(low), *shapes.growing(start) * varies)
-            yield constant(low), constant(high), forms + outward
+            yield number(low), number(high), (*forms, shapes.NEAR_ENDS[0], shapes.LARGE, *above(low), *unbounded)
         for screen in screens if varies else ():
-            bound = isolated(screen.condition, name)
+            bound = solved_for(screen.condition, name)
             if bound is not None and any(part.op in ("n", "sequence") for part in walk(bound)):
-                moving = self._formula(bound, context)
-                for low in breaks[:2]:
-                    yield constant(low), moving, forms + close
-
-    def _formula(self, term: Term, context: Mapping[str, Formula]) -> Formula:
-        gauge = Gauge(self.setting, [term], dict.fromkeys(context, ANY_SHIFT))
-        closed = rewritten(term, lambda p: shifted(context[p.name].term(self.setting), p.shift) if p.name else None)
-        return Formula(show(closed), lambda n: gauge(n, lambda name, shift: context[name].at(n + shift))[0])
+                yield from ((number(low), _closed(bound, context), (*forms, *close)) for low in breaks[:2])
 
 
-@lru_cache(maxsize=256)
-def _profiles(forms: tuple[Formula, ...], start: int, shift: int) -> Array:
-    return np.array([form.at(indices(start) + shift) for form in forms])
+def _copies(shape: Rule) -> int:
+    """A shape at the very edge of a series or a ratio is drawn more often than those beside it."""
+    return 4 if shape.decay and shape.weight >= 0.4 else 1
 
 
-_budget = lru_cache(maxsize=32)(shapes.power)
+def _closed(term: Term, context: Rules) -> Term:
+    """The term with formulas in place of the parameters."""
+
+    def image(part: Term) -> Term | None:
+        if part.op == "at":
+            return at_index(context[part.args[0].name].term, part.shift)
+        return shifted(context[part.name].term, part.shift) if part.name else None
+
+    return rewritten(term, image)
+
+
+@cache
+def _budget(start: int, exponent: str) -> Formula:
+    return Formula(shapes.power(start, Fraction(exponent)))

@@ -9,13 +9,19 @@ import numpy as np
 from lemmas.notation.terms import Term, compare, number
 from solvers.arithmetic import Array, arithmetic
 from solvers.stepper import Stepper
+from solvers.tape import RunError
+from verify.runs.compiled import ANY_SHIFT, FIXED, Compiled
 from verify.runs.drawing.choices import T
+from verify.runs.drawing.formulas import Formula
 from verify.runs.drawing.instances import FREE_ITERATES, Instance, Space
 from verify.runs.drawing.pieces import Piecewise, padded
-from verify.runs.drawing.shapes import Formula
-from verify.runs.margins import ANY_SHIFT, Gauge, dual_of, scalar
+from verify.runs.drawing.unnamed import first_value
+from verify.runs.margins import dual_of, scalar
 
 DIGITS = 50
+FARTHEST = 200
+"""The most steps that are taken to reach an index that a formula names."""
+
 _BLOCK = 128
 _CHUNK = 16_384  # steps times instances that are evaluated at once, which bounds the memory
 
@@ -31,7 +37,7 @@ def capped(rule: Term, caps: Sequence[Term]) -> Term:
     return scalar("if", compare(rule, "<", number(0)), negative, scalar("min", rule, *caps))
 
 
-def _distinct(items: list[T]) -> tuple[list[T], Array]:
+def distinct(items: list[T]) -> tuple[list[T], Array]:
     """The different items, and the place of each item among them."""
     position: dict[T, int] = {}
     places = [position.setdefault(item, len(position)) for item in items]
@@ -44,7 +50,7 @@ class Batch:
     def __init__(self, space: Space, instances: Sequence[Instance], digits: int | None = None) -> None:
         self.space, self.setting, self.instances, self.digits = space, space.setting, list(instances), digits
         self.numbers, self.size = arithmetic(digits), len(self.instances)
-        problems, rows = _distinct([instance.problem for instance in self.instances])
+        problems, rows = distinct([instance.problem for instance in self.instances])
         self.dimension = width = max(problem.size for problem in problems)
 
         def gathered(data: list[Any]) -> Array:
@@ -59,18 +65,30 @@ class Batch:
         }
         keys = set.intersection(*(set(problem.vectors) for problem in problems))
         self.vectors = {key: vectors([problem.vectors[key] for problem in problems]) for key in keys}
-        self.constants = {name: self.vectors[name, 0] for name in self.setting.vectors}
+        indexed = {*self.setting.definitions, *space.iterates}
+        self.constants = {name: vector for (name, _), vector in self.vectors.items() if name not in indexed}
         self.constants |= {dual_of(name).name: vectors([p.duals[name] for p in problems]) for name in self.operators}
         assumptions = space.assumptions
         self.formulas: dict[str, Term] = dict(assumptions.solved)
         self.formulas |= {name: capped(drawn(name), caps) for name, caps in assumptions.caps.items()}
+        self.formulas |= {name: assumptions.unnamed.formula(name) for name in self.setting.vector_sequences}
         self._tables = {drawn(name).name if name in assumptions.caps else name: name for name in instances[0].rules}
         self._block = lru_cache(maxsize=16)(self._compute_block)
         self._columns = cache(self._formulas_of)
-        self._gauge = cache(self._compile)
-        self.scalars = {
-            name: self.rule(name, self.setting.start) for name in self.setting.scalars if name in self._tables
-        }
+        self._compiled = cache(self._compile)
+        self._fixed = cache(self._term_at)
+        self.scalars = {n: self.rule(n, self.setting.start) for n in assumptions.scalars if n in self._tables}
+
+    def some(self, rows: Array) -> "Batch":
+        """The instances that a mask picks."""
+        return Batch(self.space, [self.instances[row] for row in np.flatnonzero(rows)], self.digits)
+
+    @property
+    def solution(self) -> Array:
+        """The planted unknowns, one after another. It is 0 if the setting has no solution."""
+        if not self.setting.solution:
+            return self.numbers.array([0])
+        return np.concatenate([self.constants[letter] for letter in self.setting.unknowns], axis=-1)
 
     # Rules
 
@@ -79,18 +97,18 @@ class Batch:
         if not np.ndim(n):
             block, offset = divmod(n, 1 if self.digits else _BLOCK)
             return self._block(name, block)[offset]
-        formulas, columns = self._columns(name)
+        (formulas, columns), n = self._columns(name), n.astype(float)
         with np.errstate(all="ignore"):
-            return np.stack([formula.at(n.astype(float)) for formula in formulas], axis=-1).take(columns, axis=-1)
+            return np.stack([formula.at(n) for formula in formulas], axis=-1).take(columns, axis=-1)
 
     def _formulas_of(self, name: str) -> tuple[list[Formula], Array]:
-        return _distinct([instance.rules[self._tables[name]] for instance in self.instances])
+        return distinct([instance.rules[self._tables[name]] for instance in self.instances])
 
     def _compute_block(self, name: str, block: int) -> Array:
         if not self.digits:
             return self.rule(name, np.arange(block * _BLOCK, (block + 1) * _BLOCK))
-        terms = tuple(instance.rules[self._tables[name]].term(self.setting) for instance in self.instances)
-        return np.concatenate(self._gauge(terms, ())(block, lambda *_: None))[None]
+        terms = tuple(instance.rules[self._tables[name]].term for instance in self.instances)
+        return np.concatenate(self._compiled(terms, ())(block, lambda *_: None))[None]
 
     # Terms
 
@@ -99,29 +117,55 @@ class Batch:
         size = max(1, _CHUNK // self.size)
         return [slice(at, at + size) for at in range(0, count, size)]
 
-    def gauge(self, terms: Sequence[Term], outside: Sequence[str] = ()) -> Gauge:
+    def compiled(self, terms: Sequence[Term], outside: Sequence[str] = ()) -> Compiled:
         """Terms that read the states, the drawn rules and the names in `outside` as inputs."""
-        states = self.setting.memory() if "x" in self.setting.definitions else [*self.setting.memory(), "x"]
-        return self._gauge(tuple(terms), (*states, *self._tables, *outside))
+        free = [name for name in self.space.iterates if name not in self.setting.definitions]
+        return self._compiled(tuple(terms), (*self.setting.memory(), *free, *self._tables, *outside))
 
-    def _compile(self, terms: tuple[Term, ...], inputs: tuple[str, ...]) -> Gauge:
+    def _compile(self, terms: tuple[Term, ...], inputs: tuple[str, ...]) -> Compiled:
         leads = dict.fromkeys(inputs, ANY_SHIFT)
         given = self.formulas | self.constants
-        return Gauge(self.setting, terms, leads, self.operators, given, self.digits, self.dimension)
+        return Compiled(self.setting, terms, leads, self.operators, given, self.digits, self.dimension)
 
-    def stepper(self) -> Stepper:
+    def read(self, name: str, shift: int, n: Any) -> Array:
+        """An input that is no state."""
+        if name.startswith(FIXED):
+            return self._fixed(name.removeprefix(FIXED), shift)
+        if name in self.scalars:
+            return self.scalars[name][:, None]
+        return self.rule(name, n + shift if np.ndim(n) else int(n + shift))[..., None]
+
+    def value(self, term: Term, n: int, outside: Mapping[str, Array] | None = None) -> Array:
+        """A term that reads no state."""
+        given = outside or {}
+        compiled = self.compiled([term], tuple(given))
+        return compiled(n, lambda name, shift: given[name] if name in given else self.read(name, shift, n))[0]
+
+    def _term_at(self, name: str, index: int) -> Array:
+        term = self.setting.term(name)
+        if term is None or index > self.setting.start + FARTHEST:
+            raise RunError(f"the runs do not reach {name}[{index}]")
+        trace = Trace(self, max(index - self.setting.start, 0) + 4)
+        if index not in trace.span([term], earliest=index):
+            raise RunError(f"{name}[{index}] has no value")
+        return trace.evaluate([term], np.array(index))[0]
+
+    def stepper(self, starts: Mapping[str, Sequence[Array]] | None = None) -> Stepper:
         setting = self.setting
         values: dict[str, Any] = {name: partial(self.rule, name) for name in self._tables}
         values |= self.scalars | self.formulas | {name: self.constants[name] for name in setting.vectors}
-        starts = {
-            name: [self.start(name, shift) for shift in range(lowest, setting.definitions[name].lead)]
+        values |= {name: partial(self.value, self.formulas[name]) for name in setting.vector_sequences}
+        starts = starts or {
+            name: [self._start(name, shift) for shift in range(lowest, setting.definitions[name].lead)]
             for name, lowest in setting.memory().items()
         }
         return Stepper(setting, self.operators, values, starts, digits=self.digits)
 
-    def start(self, name: str, shift: int) -> Array:
-        term = self.setting.term(name) or number(0)
-        return self.vectors[name, shift] if term.kind == "vector" else self.vectors[name, shift][:, 0]
+    def _start(self, name: str, shift: int) -> Array:
+        if (name, shift) in self.vectors:
+            return self.vectors[name, shift]
+        value = self.value(first_value(name, self.setting.start + shift), self.setting.start)
+        return np.broadcast_to(value, (self.size, 1))[:, 0]
 
 
 class Trace:
@@ -145,56 +189,57 @@ class Trace:
                 self.stepper.commit()
                 for name, values in kept.items():
                     values.append(self.stepper.state(name))
-        if "x" not in setting.definitions:
+        if batch.space.iterates[0] not in setting.definitions:
             kept["x"], self.first["x"] = [batch.vectors["x", at] for at in FREE_ITERATES], self.n + FREE_ITERATES[0]
         # Instances are last in memory, as in the stepper.
         self.states = {
             name: np.array([value.T for value in values]).reshape(len(values), -1, batch.size).transpose(0, 2, 1)
             for name, values in kept.items()
         }
-        self._rules: dict[tuple[str, bytes], Array] = {}
 
-    def span(self, terms: Sequence[Term]) -> range:
-        """The indices at which all that the terms read is on record."""
-        setting, first, end = self.batch.setting, -ANY_SHIFT, self.n + self.steps
-        for name, shift in self.batch.gauge(terms).inputs:
+    def ahead(self, jump: int, steps: int) -> "Trace":
+        """The same runs go on, with n set far ahead."""
+        self.stepper.n = self.n + self.steps + jump
+        return Trace(self.batch, steps, self.stepper)
+
+    def span(self, terms: Sequence[Term], earliest: int | None = None) -> range:
+        """The indices at which all that the terms read is on record. By default none is before the trace's first."""
+        batch, first, end = self.batch, self.n if earliest is None else earliest, self.n + self.steps
+        for name, shift in batch.compiled(terms).inputs:
             if name in self.states:
-                first, end = max(first, self.first[name] - shift), min(end, self._end(name) - shift)
-            elif name not in setting.scalars:
-                first = max(first, setting.start - shift)
-        if any(part.op == "n" for term in terms for part in setting.reads(term)) or first == -ANY_SHIFT:
-            first = max(first, self.n)
+                first = max(first, self.first[name] - shift)
+                end = min(end, self.first[name] + len(self.states[name]) - shift)
+            elif name not in batch.scalars and not name.startswith(FIXED):
+                first = max(first, batch.setting.start - shift)
         return range(first, end)
 
-    def _end(self, name: str) -> int:
-        return self.first[name] + len(self.states[name])
+    def evaluate(self, terms: Sequence[Term], n: Array, outside: Mapping[str, Array] | None = None) -> list[Array]:
+        """Terms at one index, or in floats at a row of them."""
+        given = outside or {}
+
+        def read(name: str, shift: int) -> Array:
+            if name in self.states:
+                return self.states[name][n + shift - self.first[name]]
+            return given[name] if name in given else self.batch.read(name, shift, n)
+
+        return self.batch.compiled(terms, tuple(given))(n[:, None, None].astype(float) if n.ndim else int(n), read)
 
     def values(self, terms: Sequence[Term], at: Sequence[int], outside: Mapping[str, Array] | None = None) -> Array:
         """Scalar terms as floats, by term, index and instance. `outside` gives further names a value at each index."""
-        batch, n, given = self.batch, np.array(at, dtype=int), outside or {}
-        gauge = batch.gauge(terms, tuple(given))
+        batch, n = self.batch, np.array(at, dtype=int)
         found = np.empty((len(terms), len(n), batch.size, 1))
         for rows in range(len(n)) if batch.digits else batch.chunks(len(n)):
-
-            def read(name: str, shift: int, rows: Any = rows) -> Array:
-                return given[name][rows] if name in given else self._read(name, n[rows] + shift)
-
-            results = gauge(int(n[rows]) if batch.digits else n[rows, None, None].astype(float), read)
-            for term, result in zip(found, results, strict=True):
+            given = {name: values[rows] for name, values in (outside or {}).items()}
+            for term, result in zip(found, self.evaluate(terms, n[rows], given), strict=True):
                 term[rows] = result
         return found[..., 0]
 
-    def _read(self, name: str, n: Array) -> Array:
-        if name in self.states:
-            return self.states[name][n - self.first[name]]
-        if name in self.batch.scalars:
-            return self.batch.scalars[name][:, None]
-        if not n.ndim:
-            return self.batch.rule(name, int(n))[:, None]
-        if (key := (name, n.tobytes())) not in self._rules:
-            self._rules[key] = self.batch.rule(name, n)[..., None]
-        return self._rules[key]
+    def iterates(self) -> Array:
+        """The states that should tend to the unknowns, one after another, as far back as all are on record."""
+        parts = [self.states[name] for name in self.batch.space.iterates]
+        count = min(map(len, parts))
+        return np.concatenate([part[-count:] for part in parts], axis=-1) if parts[1:] else parts[0]
 
-    def path(self, name: str = "x") -> Array:
-        """A state in floats, from the index at which the trace begins."""
-        return self.states[name][-self.steps - 1 :].astype(float, copy=False)
+    def path(self, name: str = "") -> Array:
+        """A state in floats, by default the `iterates`, from the index at which the trace begins."""
+        return (self.states[name] if name else self.iterates())[-self.steps - 1 :].astype(float, copy=False)

@@ -5,58 +5,86 @@ from collections.abc import Sequence
 import numpy as np
 
 from lemmas.notation.terms import Term
+from lemmas.search.stock.shapes import HAIR
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.shapes import HAIR
+from verify.runs.judging.batch import Trace
 from verify.runs.judging.motion import Motion
-from verify.runs.judging.target import Target
+from verify.runs.judging.target import Anchors, Target
 from verify.runs.judging.trends import VISIBLE, drops, is_level, vanishes, windows
 
 _SAMPLES = 6
+_PERIOD = 12
+_AHEAD = 12 * 2**21
 
 
 class Convergence:
     """Each attribute has an entry for each instance. `suspect` runs deserve a longer look, and include the stalled."""
 
     def __init__(
-        self, space: Space, instances: Sequence[Instance], anchor: Term | None, steps: int, digits: int | None = None
+        self, space: Space, instances: Sequence[Instance], anchors: Anchors, steps: int, digits: int | None = None
     ) -> None:
         self.motion = motion = Motion(space, instances, steps, digits)
-        self.target = Target(motion.batch, anchor)
+        self.target, self._anchors = Target(motion.batch, anchors), anchors
         misses = np.array([self._worst(window) for window in windows(motion.near.path())])
-        self.error = misses[-1] + motion.spread[-1]
+        self._misses, self.error = misses[-1], misses[-1] + motion.spread[-1]
         far_misses = [self._worst(far.path()[-_SAMPLES:]) for far in motion.far[::2]]
         first, last = (miss + spread for miss, spread in zip(far_misses, motion.far_spreads[::2], strict=True))
         rests = motion.rests(first) & (last > VISIBLE) & (last > 0.9 * first)
         tail, doubt = motion.remainder()
         astray = motion.calm & motion.settles & is_level(misses) & (misses[-1] > 30 * tail) & (last > 0.9 * misses[-1])
+        astray &= motion.paces[0] < 0.1 * misses[-1]
         rises = (drops(misses) < 0).all(axis=0) & (misses[-1] > VISIBLE)
         ended = self._ended()
+        # The errors level off, and extrapolation leaves them far from 0. Only a slow part could still close the gap.
+        levels = (drops(misses)[-1] < 0.1) & (misses[-1] > np.maximum(4 * tail + 30 * doubt, 1e-3)) & motion.admitted
+        trapped = self._is_held_off(levels & ~rests)
+        swings = motion.far_spreads[-1] > last / 10
         self._causes = {
-            "the iterates have no value": motion.undefined,
+            "the iterates have no value": motion.undefined & ~ended,
             "the iterates grow without bound": motion.escapes | (motion.spirals & rises),
-            "the iterates keep oscillating": motion.circles | (rests & (motion.far_spreads[-1] > last / 10)),
-            "the iterates come to rest away from the stated limit": rests | (astray & (misses[-1] > 5000 * doubt)),
+            "the iterates keep oscillating": motion.circles | ((rests | trapped) & swings),
+            "the iterates come to rest away from the stated limit": rests
+            | trapped
+            | (astray & (misses[-1] > 5000 * doubt)),
             "the iterates keep moving away": motion.drifts & ((drops(misses)[-1] < 0.005) | (misses[-1] < VISIBLE)),
         }
-        self.admitted = motion.admitted & ~ended
-        self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted
+        self.admitted = motion.admitted
+        self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted & ~ended
         if self.stalled.any():
             self.stalled &= motion.admitted_ahead()
         short = motion.settles & (drops(misses)[-1] < 0.1) & (misses[-1] > np.maximum(8 * (tail + doubt), 1e-3))
         self.suspect = self.stalled | (short & (motion.slowness < HAIR) & self.admitted)
         clear = self.admitted & ~self.suspect
-        self.converged = clear & (self.error < VISIBLE)
+        self.converged = clear & ((self.error < VISIBLE) | ended)
         self.approaching = clear & ~self.converged & vanishes(misses + motion.spread)
-        self.slow = clear & ~self.converged & ~self.approaching
+
+    def _is_held_off(self, rows: Array) -> Array:
+        """Whether a run that is put nearer to the planted solution, far ahead, works back to a greater error."""
+        found, motion = rows.copy(), self.motion
+        if rows.any():
+            near, batch = motion.near, motion.batch
+            shifts = {
+                name: (batch.constants[letter] - near.states[name][near.steps :])[:, rows] / 4
+                for letter, name in batch.setting.unknowns.items()
+            }
+            trace = motion.displaced(rows, shifts, _AHEAD, 15 * _PERIOD)
+            errors = Target(trace.batch, self._anchors).error(trace.path()[1:]).reshape(3, 5 * _PERIOD, -1).max(axis=1)
+            first, second = np.diff(errors, axis=0)
+            found[rows] = (first > 1e-11) & (abs(second / first - 1) < 0.1) & (errors[-1] < self._misses[rows])
+        return found
 
     def _ended(self) -> Array:
-        """Runs that reach a solution and then divide by zero, where a paper would stop."""
-        if not self.motion.undefined.any():
-            return self.motion.undefined
-        last = np.maximum(np.isnan(self.motion.distance).argmax(axis=0) - 1, 0)
-        points = self.motion.near.path()[last, np.arange(len(last))]
-        return self.motion.undefined & (self.target.residual(points[None])[0] < VISIBLE)
+        """Runs whose step has no value where one of its points is a solution. A paper would stop there."""
+        motion, ended = self.motion, self.motion.undefined.copy()
+        if not ended.any():
+            return ended
+        last = np.maximum(np.isnan(motion.distance).argmax(axis=0) - 1, 0)
+        points = motion.near.path()[last, np.arange(len(last))]
+        ended &= self.target.residual(points[None])[0] < VISIBLE
+        if (rest := motion.undefined & ~ended).any() and len(motion.batch.setting.unknowns) == 1:
+            ended[rest] = _names_a_solution(Trace(motion.batch.some(rest), last[rest].max() + 2), last[rest])
+        return ended
 
     def _worst(self, window: Array) -> Array:
         """The largest error at a few points of both parities."""
@@ -65,3 +93,17 @@ class Convergence:
 
     def cause(self, row: int) -> str:
         return next(text for text, found in self._causes.items() if found[row])
+
+
+def _names_a_solution(trace: Trace, steps: Array) -> Array:
+    """Whether a point that the algorithm names is a solution, in each run's given step or the one before."""
+    setting, target = trace.batch.setting, Target(trace.batch, None)
+    read = {part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)}
+    points: list[Term] = [part for part in read if part.op == "defined" and part.kind == "vector"]
+    found = np.zeros(len(steps), dtype=bool)
+    for step in np.unique(np.concatenate([steps, np.maximum(steps - 1, 0)])):
+        values = trace.evaluate(points, np.array(trace.n + step))
+        shape = trace.batch.size, trace.batch.dimension
+        residuals = target.residual(np.array([np.broadcast_to(value, shape) for value in values], dtype=float))
+        found |= (residuals < VISIBLE).any(axis=0) & (abs(steps - step - 0.5) < 1)
+    return found

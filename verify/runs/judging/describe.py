@@ -6,8 +6,9 @@ import numpy as np
 
 from lemmas.meaning.classes import Operator
 from lemmas.notation.printer import show
+from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.pieces import FAR, Number, Pieces, Vector, rational
+from verify.runs.drawing.pieces import FADED, FAR, Number, Pieces, Vector, rational
 from verify.runs.judging.admission import complete_rules
 
 
@@ -16,45 +17,81 @@ def describe(space: Space, instance: Instance) -> list[str]:
     lines = [f"dimension {problem.size}"]
     lines += [describe_operator(setting.operators[name], problem.operators[name]) for name in setting.operators]
     lines += [f"{name} = {show(term)}" for name, term in complete_rules(space, instance.rules).items()]
+    lines += [f"{name} = {show(space.assumptions.unnamed.formula(name))}" for name in setting.vector_sequences]
     for (name, shift), vector in sorted(problem.vectors.items()):
-        if name in setting.vectors:
-            lines.append(f"{name} = {_vector(vector)}" + ", a solution" * (name == "z" and bool(setting.solution)))
+        if name in setting.unknowns and setting.solution:
+            lines.append(f"{name} = {_vector(vector)}, a solution")
+        elif name not in (*setting.definitions, *space.iterates):
+            lines.append(f"{name} = {_vector(vector)}")
         elif space.has_algorithm or abs(shift) <= 2:
             lines.append(f"{name}[{setting.start + shift}] = {_vector(vector)}")
     return lines
 
 
 def describe_operator(operator: Operator, pieces: Pieces) -> str:
-    name, size = operator.name, len(pieces.centre)
+    name = operator.name
     moved = f"v - {_vector(pieces.centre)}".replace("- -", "+ ") if any(pieces.centre) else "v"
-    where, cosine, sine = f"s = {moved}", pieces.cosine[0], pieces.sine[0]
-    frame = [[cosine, sine], [-sine, cosine]]
-    turn = f", its first two coordinates turned by R = {_matrix(frame)}" if any(pieces.sine) else ""
+    is_turned = any(pieces.sine) or any(pieces.mirror)
+    where = f"s = R({moved}) with R = {_matrix(_frame(pieces))}" if is_turned else f"s = {moved}"
+    ball = f"the ball around {_vector(pieces.hub)} that passes through 0"
     if operator.is_set:
         box = " x ".join(_interval(low, high) for low, high in zip(pieces.lower, pieces.upper, strict=True))
-        return f"{name} = the points v with s in {box}, where {where}{turn}"
+        return f"{name} = the points v with s in {ball if any(pieces.hub) else box}, where {where}"
     head = f"{'grad' if operator.is_smooth else 'subdiff'}({name}, v)" if operator.is_function else f"{name}(v)"
-    offset = f"{_vector(pieces.image)} + " if any(pieces.image) else ""
-    if pieces.inside == pieces.outside and not any(pieces.jump):
-        exact, basis = rational(pieces), np.eye(size, dtype=int).astype(object)
-        matrix = (exact.apply(basis + exact.centre) - exact.image).T
-        if not matrix.any():
-            return f"{head} = {_vector(pieces.image)}"
-        point = f"({moved})" if any(pieces.centre) else moved
-        return f"{head} = {offset}{_matrix(matrix.tolist())}*{point}".replace("+ -", "- ")
-    parts = "; ".join(_coordinates(pieces))
-    return f"{head} = {offset}{'R^T ' * bool(turn)}p(s), where {where}{turn}, and p is by coordinate: {parts}"
+    if pieces.is_affine:
+        text = f"{head} = {_affine(pieces, moved)}"
+    elif any(pieces.hub):
+        inside, outside = pieces.inside[0], pieces.outside[0]
+        text = (
+            f"{head} = {_offset(pieces)}{inside}*P(s) + {outside}*(s - P(s)), where {where} and P projects onto {ball}"
+        )
+    else:
+        parts = "; ".join(_coordinates(pieces))
+        image = _offset(pieces) + ("R^T p(s)" if is_turned else "p(s)")
+        text = f"{head} = {image}, where {where}, and p is by coordinate: {parts}"
+    if any(pieces.fade):
+        text += f"; all times (1 + q/{FADED})/(1 + q), with q = {pieces.fade[0]}*|s|^2"
+    if any(pieces.level):
+        text += f"; {name}({_vector(pieces.centre)}) = {sum(pieces.level)}"
+    return text.replace("+ -", "- ")
+
+
+def _offset(pieces: Pieces) -> str:
+    return f"{_vector(pieces.image)} + " if any(pieces.image) else ""
+
+
+def _basis(pieces: Pieces) -> Array:
+    return np.eye(len(pieces.centre), dtype=int).astype(object)
+
+
+def _frame(pieces: Pieces) -> list[list[Number]]:
+    rows: list[list[Number]] = rational(pieces).into(_basis(pieces)).T.tolist()
+    return rows
+
+
+def _affine(pieces: Pieces, moved: str) -> str:
+    exact = rational(pieces._replace(hub=(0,) * len(pieces.hub)))
+    matrix = (exact.apply(_basis(pieces) + exact.centre) - exact.image).T
+    if not matrix.any():
+        return _vector(pieces.image)
+    return f"{_offset(pieces)}{_matrix(matrix.tolist())}*{f'({moved})' if any(pieces.centre) else moved}"
 
 
 def _coordinates(pieces: Pieces) -> Iterator[str]:
-    for at, (twist, low, high, inside, outside, jump) in enumerate(zip(*pieces[4:], strict=True)):
+    for at, (twist, piece) in enumerate(zip(pieces.twist, pieces.coordinates, strict=True)):
+        bends_again = min(piece.below, piece.above) < FAR
         if twist:
-            yield f"{outside}*s{at + 1} + {_entry(twist)}*s{2 - at}".replace("+ -", "- ")
-        elif inside == outside and not jump:
-            yield f"slope {outside}"
+            yield f"{piece.outside}*s{at + 1} + {_entry(twist)}*s{(at ^ 1) + 1}"
+        elif piece.inside == piece.outside and not piece.jump and not bends_again:
+            yield f"slope {piece.outside}"
         else:
-            step = f"a jump of {jump} at its ends, " if jump else ""
-            yield f"slope {inside} on {_interval(low, high)}, {step}slope {outside} beyond"
+            parts = [f"slope {piece.inside} on {_interval(piece.lower, piece.upper)}"]
+            if piece.jump:
+                parts.append(f"{'a wall' if piece.jump == FAR else f'a jump of {piece.jump}'} at its ends")
+            if bends_again:
+                outer = _interval(max(piece.lower - piece.below, -FAR), min(piece.upper + piece.above, FAR))
+                parts.append(f"slope {piece.outside} on the rest of {outer}")
+            yield ", ".join([*parts, f"slope {piece.beyond if bends_again else piece.outside} beyond"])
 
 
 def _interval(low: Number, high: Number) -> str:

@@ -8,7 +8,7 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from solvers.arithmetic import Array
 from verify.model import Outcome
-from verify.runs.drawing.instances import Instance, Space
+from verify.runs.drawing.instances import Instance, Plan, Space
 from verify.runs.judging.batch import DIGITS
 from verify.runs.judging.describe import describe
 from verify.runs.judging.motion import STAGES, Motion
@@ -22,7 +22,7 @@ _MAX_SUSPECTS = 24
 
 @lru_cache(maxsize=4)
 def _runs(space: Space, seed: int) -> tuple[Motion, bool]:
-    motion = Motion(space, space.sample(seed, 12, 16, 24, 40), STAGES[0])
+    motion = Motion(space, space.sample(seed, Plan(12, 16, 24, 40)), STAGES[0])
     return motion, precise_sample(motion.near, motion.admitted) is not None
 
 

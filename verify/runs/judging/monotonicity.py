@@ -21,13 +21,14 @@ class Monotonicity:
 
 
 def _margins(trace: Trace, rows: Array, back: int) -> Array:
-    """How far `|x[n+1] - z|` stays below the largest of the `back` distances before it."""
-    numbers, offset = trace.batch.numbers, trace.n - trace.first["x"]
-    distances = numbers.norm(trace.states["x"] - trace.batch.constants["z"])[:, rows, 0]
+    """How far `|x[n+1] - z|` stays below the largest of the `back` distances before it: 0 once it has ended."""
+    numbers, iterates = trace.batch.numbers, trace.iterates()
+    distances = numbers.norm(iterates - trace.batch.solution)[:, rows, 0]
+    offset = len(iterates) - trace.steps - 1
     before = distances[offset:-1]
     if back == 2:
         before = numbers.maximum(before, np.concatenate([distances[max(offset - 1, 0)][None], before[:-1]]))
-    return ((before - distances[offset + 1 :]) / (before + 1)).astype(float)
+    return np.nan_to_num(((before - distances[offset + 1 :]) / (before + 1)).astype(float))
 
 
 def _recurs(trace: Trace, row: int, margins: Array, back: int) -> bool:
@@ -49,7 +50,7 @@ def monotonicity(trace: Trace, rows: Array, settled: Array, precise: Trace) -> M
             continue
         if not any(_recurs(trace, np.flatnonzero(rows)[at], margins[:, at], back) for at in suspects):
             return Monotonicity(kind, np.delete(margins, suspects, axis=1).min(axis=1))
-    squares = (trace.path()[:, settled] - trace.batch.constants["z"][settled]) ** 2
+    squares = (trace.path()[:, settled] - trace.batch.solution[settled]) ** 2
     increases = over_windows(np.sum, np.maximum(np.diff(squares.sum(axis=-1), axis=0), 0))
     summable = (drops(increases)[-1] > 0.02) | (increases[-1] < VISIBLE)
     return Monotonicity("quasi" if summable.mean() >= 0.9 else "none", _margins(trace, rows, 1).min(axis=1))

@@ -5,23 +5,24 @@ with n set far ahead. Transients have died there, and what moves is the drift al
 step, keeps up if the weights behind it have a divergent sum, and dies away if they are summable.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from lemmas.search.stock.shapes import CLOSE, GRAZING
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.shapes import CLOSE, GRAZING
 from verify.runs.judging.admission import admitted
 from verify.runs.judging.batch import Batch, Trace
 from verify.runs.judging.trends import NEGLIGIBLE, VISIBLE, drops, over_windows, read_limit, vanishes, windows
 
-STAGES = (512, 4096)
+STAGES = (512, 2048)
 """The steps that every run takes, and those that a suspicious one takes."""
 
 _LAG = 60
 """A multiple of every short period."""
 _JUMPS = ((2**25, 5 * _LAG), (2**29, 2 * _LAG), (2**33, 2 * _LAG))
+_LAGS_SO_FAR = np.array([[jump / _LAG] for jump, _ in _JUMPS])
 _ESCAPE = 1e9
 
 
@@ -35,18 +36,22 @@ class Motion:
     def __init__(self, space: Space, instances: Sequence[Instance], steps: int, digits: int | None = None) -> None:
         self.batch = Batch(space, instances, digits)
         self.near = Trace(self.batch, steps)
-        self.far = [_ahead(self.near, jump, count) for jump, count in _JUMPS]
+        self.far = [self.near.ahead(jump, count) for jump, count in _JUMPS]
         self.admitted = admitted(self.near)
+        self._is_precise = digits is not None
+        self._rounding = 1e-43 if digits else 1e-13
         self.slowness = np.array([instance.slowness for instance in instances])
         self.calm = self.slowness < CLOSE
         self._vectors = [name for name in self.near.states if space.setting.definitions[name].body.kind == "vector"]
-        self.distance, self._far_distance = _distance(self.near), _distance(self.far[0])
+        far_distances = [distance(far) for far in self.far]
+        self.distance, self._far_distance = distance(self.near), far_distances[0]
+        self._radial = np.array([abs(_over_a_lag(far)).max(axis=0) for far in far_distances])
         self._reach = over_windows(np.max, self.distance)
         self.spread = length(over_windows(np.ptp, self.near.path()))
         self.far_spreads = [length(np.ptp(far.path()[-_LAG:], axis=0)) for far in self.far]
         self.settles = vanishes(self.spread, 0.25)
         self._moves = np.array([self._move(far) for far in self.far])
-        self._paces = self._moves * np.array([[jump / _LAG] for jump, _ in _JUMPS])
+        self.paces = self._moves * _LAGS_SO_FAR
         self.undefined = np.isnan(self.distance[-1]) & ~(self.distance > _ESCAPE).any(axis=0)
         self.escapes, self.spirals = self._escapes(), self._spirals_out()
         self.circles, self.drifts = self._circles() | self._revolves(), self._drifts()
@@ -59,8 +64,7 @@ class Motion:
         """Growth that is no transient: it also shows when the run starts far ahead."""
         found = ~(self.distance[-1] < _ESCAPE) & ~self.undefined & self.admitted
         if found.any():
-            instances = [self.batch.instances[row] for row in np.flatnonzero(found)]
-            late = _ahead(Trace(Batch(self.batch.space, instances, self.batch.digits), 0), *_JUMPS[0])
+            late = Trace(self.batch.some(found), 1).ahead(*_JUMPS[0])
             spread = length(over_windows(np.ptp, late.path()))
             found[found] = ~(spread[-1] <= np.minimum(2.5 * spread[-2] + VISIBLE, 1e4))
         return found
@@ -78,6 +82,10 @@ class Motion:
         now, spread = drops(self._reach), drops(self.spread)
         ahead = drops(self._far_distance[1:].reshape(5, _LAG, -1).max(axis=1))
         keeps = (now[-1] < 1e-10) & (ahead[-2:] < 1e-13).all(axis=0) & (spread[-1] < 0.01)
+        if self._is_precise:  # Floats miss it if a small orbit shrinks at a great distance from the planted solution.
+            offsets = self.far[0].iterates()[-3 * _LAG :] - self.batch.solution
+            squares = (offsets * offsets).sum(axis=-1).reshape(3, _LAG, -1).max(axis=1)
+            keeps &= (-np.diff(squares, axis=0).astype(float) < 1e-13 * self.spread[-1] ** 2).all(axis=0)
         # Irregular motion reaches a little more or less far in each window.
         wanders = (abs(now[-2:]) < 0.02).all(axis=0) & (spread[-2:] < 0.02).all(axis=0) & (ahead.min(axis=0) < -1e-3)
         wide = (self.spread[-1] > VISIBLE) & (self.far_spreads[-1] > self.spread[-1] * 0.9)
@@ -86,34 +94,58 @@ class Motion:
         return recurs & wide & ~creeps & (keeps | (wanders & self.calm))
 
     def _revolves(self) -> Array:
-        """Going round ever more slowly: the pace keeps up, and none of it is towards the solution."""
-        radial = abs(_over_a_lag(self._far_distance)).max(axis=0)
+        """Going round ever more slowly: the pace keeps up, and none or a summable part is towards the solution."""
         level = (abs(drops(self._reach)[-2:]) < 0.01).all(axis=0) & (drops(self.spread)[-1] < 0.01)
-        steady = abs(drops(self._paces)[0]) < 0.01
-        return level & steady & (radial < 1e-6 * self._moves[0]) & (self.spread[-1] > 0.02 * self._reach[-1])
+        steady = abs(drops(self.paces)[0]) < 0.01
+        sideways = self._radial[0] < (1e-14 if self._is_precise else 1e-6) * self._moves[0]
+        summable = _fades(self._radial) & (self._radial[0] < 0.01 * self._moves[0]) & (drops(self.paces)[0] < 0.01)
+        summable &= abs(abs(_over_a_lag(self._far_distance[:-_LAG])).max(axis=0) / self._radial[0] - 1) < 0.01
+        return ((level & steady & sideways) | summable) & (self.spread[-1] > 0.02 * self._reach[-1] + VISIBLE)
 
     def _drifts(self) -> Array:
         """Moving off, by at least as much in each window as in the one before, with no sign of slowing."""
         *_, before, last = drops(self.spread)
         steady = (last < 1e-3) & (last < before + 0.005) & self.calm
         goes_on = self._far_distance[-_LAG:].max(axis=0) > self._far_distance[-2 * _LAG : -_LAG].max(axis=0)
-        return (drops(self._reach)[-2:] < 0).all(axis=0) & steady & goes_on & (self.spread[-1] > VISIBLE)
+        found = (drops(self._reach)[-2:] < 0).all(axis=0) & steady & goes_on & (self.spread[-1] > VISIBLE)
+        if found.any():
+            found[found] = self._goes_on_far_away(found)
+        return found
+
+    def _goes_on_far_away(self, rows: Array) -> Array:
+        """A run that is only slow has somewhere to go. Put far beyond that, it turns back."""
+        near = self.near
+        ways = {name: (path := near.path(name)[:, rows])[-1] - path[near.steps // 2] for name in self._vectors}
+        factor = 1e4 / length(ways[self.batch.space.iterates[0]])[:, None]
+        distances = distance(self.displaced(rows, {name: factor * way for name, way in ways.items()}, 0, _LAG))
+        return (distances[-12:].max(axis=0) > distances[-24:-12].max(axis=0)) & (distances[-1] > 1e3)
+
+    def displaced(self, rows: Array, shifts: Mapping[str, Array], jump: int, steps: int) -> Trace:
+        """Some of the runs go on after a jump in n, with vectors added to the last values of some states."""
+        near, batch, starts = self.near, self.batch.some(rows), {}
+        for name, states in near.states.items():
+            last = states[near.steps :, rows] + shifts.get(name, 0)
+            starts[name] = list(last[..., : batch.dimension] if name in self._vectors else last[..., 0])
+        stepper = batch.stepper(starts)
+        stepper.n = near.n + near.steps + jump
+        return Trace(batch, steps, stepper)
 
     def rests(self, error: Array) -> Array:
         """Whether the run has come to a point or a cycle: its pace is tiny beside the error, or falls like a power."""
-        first, second = drops(self._paces)
-        fades = (first > 0.02) & (abs(second - first) < 0.02 * first) & (self._moves[-1] > 1e-12)
-        return ((self._paces[0] < 1e-6 * error) | fades) & (self.slowness < GRAZING)
+        tiny = self.paces[0] < 1e-6 * error
+        if self._is_precise:  # Here a tiny pace that keeps up shows, and is that of a very slow run.
+            tiny &= (self._moves[-1] < self._rounding) | (drops(self.paces)[1] > 0.02)
+        return (tiny | _fades(self._moves)) & (self.slowness < GRAZING)
 
     def remainder(self) -> tuple[Array, Array]:
         """By Aitken's extrapolation, how far the states have still to go, and how uncertain that is."""
         tail = doubt = 0
         for name in self._vectors:
-            points = self.near.path(name)[[self.near.steps >> k for k in (3, 2, 1, 0)]]
-            changes = np.diff(points, axis=0)
+            states = self.near.states[name][-self.near.steps - 1 :]
+            changes = np.diff(states[[self.near.steps >> k for k in (3, 2, 1, 0)]], axis=0).astype(float)
             ratios = changes[1:] / changes[:-1]
             rest = np.where(ratios < 0.9, changes[1:] * ratios / (1 - ratios), np.inf)
-            rest[abs(changes[1:]) < 1e-13] = 0
+            rest[abs(changes[1:]) < self._rounding] = 0
             tail, doubt = tail + length(rest[1]), doubt + length(changes[2] + rest[1] - rest[0])
         return tail, doubt
 
@@ -130,10 +162,12 @@ def _over_a_lag(values: Array) -> Array:
     return values[-12:] - values[-12 - _LAG : -_LAG]
 
 
-def _ahead(trace: Trace, jump: int, steps: int) -> Trace:
-    trace.stepper.n = trace.n + trace.steps + jump
-    return Trace(trace.batch, steps, trace.stepper)
+def _fades(moves: Array) -> Array:
+    """Whether the pace of some moves, one for each jump ahead, falls like a power of n."""
+    first, second = drops(moves * _LAGS_SO_FAR)
+    return (first > 0.02) & (abs(second - first) < 0.02 * first) & (moves[-1] > 1e-12)
 
 
-def _distance(trace: Trace) -> Array:
-    return length(trace.path() - trace.batch.constants.get("z", np.zeros(1)).astype(float))
+def distance(trace: Trace) -> Array:
+    """From the planted solution, by index and instance."""
+    return length(trace.path() - trace.batch.solution.astype(float))

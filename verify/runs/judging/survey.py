@@ -1,26 +1,22 @@
-"""A convergence theorem on many random instances."""
+"""The tally of a theorem's long runs, and what it amounts to if none of them stalls."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from lemmas.notation.terms import Term
 from solvers.arithmetic import Array
 from verify.model import Outcome
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.judging.batch import DIGITS
 from verify.runs.judging.convergence import Convergence
-from verify.runs.judging.describe import describe
 from verify.runs.judging.monotonicity import monotonicity
 from verify.runs.judging.motion import STAGES
 from verify.runs.judging.precision import SAMPLE_STEPS, precise_sample
-from verify.runs.judging.shrinking import complexity, shrink
+from verify.runs.judging.shrinking import complexity
+from verify.runs.judging.target import Anchors
 
 _MIN_RUNS = 32
 _MIN_SHARE = 0.6
-_MAX_SUSPECTS = 64
-_MAX_PRECISE = 3
 _CURVE = np.unique(np.geomspace(1, STAGES[0], 32).round().astype(int))
 _KINDS = {
     "plain": "Fejér monotone: |x[n+1] - z| <= |x[n] - z| at every step",
@@ -30,78 +26,89 @@ _KINDS = {
 }
 
 
-def survey(space: Space, anchor: Term | None, seed: int) -> Outcome:
-    """`anchor` is the `v` of `nearest(v)`. Numpy's warnings must be off."""
-    instances = space.sample(seed, 16, 24, 32, 64 if anchor is None else 48, brisk=anchor is not None)
-    found = Convergence(space, instances, anchor, STAGES[0])
-    admitted = found.admitted
-    runs: dict[str, Any] = {
-        "instances": int(admitted.sum()),
-        "steps": STAGES[0],
-        "converged": int(found.converged.sum()),
-        "approaching": int(found.approaching.sum()),
-        "slow": int((found.slow | found.suspect).sum()),
-        "stalled": 0,
-        "discarded": int((~admitted).sum()),
-        "seed": seed,
-        "digits": DIGITS,
-    }
-    rows = sorted(np.flatnonzero(found.suspect), key=lambda row: (not found.stalled[row], complexity(instances[row])))
-    if rows and (stall := _stall(space, [instances[row] for row in rows[:_MAX_SUSPECTS]], anchor, runs)):
-        return stall
-    good, calm = found.converged | found.approaching, admitted & found.motion.calm
-    if admitted.sum() < _MIN_RUNS:
-        return _undecided(f"only {runs['instances']} of {len(instances)} random runs meet the assumptions", runs)
-    if good.sum() < _MIN_RUNS or (good & calm).sum() < _MIN_SHARE * calm.sum():
-        return _undecided(f"only {good.sum()} of {runs['instances']} runs are seen to approach the stated limit", runs)
-    precise = precise_sample(found.motion.near, good)
-    if precise is None:
-        return _undecided(f"floats and {DIGITS} digits disagree on the sampled runs", runs)
-    fejer = monotonicity(found.motion.near, admitted, good & found.motion.settles, precise)
-    worst = float(fejer.margins.min()) + 0.0
-    runs |= {"fejer": fejer.kind, "worst_margin": worst, "precise_instances": 1, "precise_steps": SAMPLE_STEPS}
-    runs["curves"] = _curves(found, admitted, fejer.margins)
-    reason = (
-        f"none of {runs['instances']} random runs stalls: {runs['converged']} converge, "
-        f"{runs['approaching']} approach the limit, {runs['slow']} are too slow to tell"
-    )
-    details = [
-        f"{_KINDS[fejer.kind]} (worst margin {worst:.1e})",
-        f"{STAGES[0]} steps each in floats, with seed {seed}; a sample agrees at {DIGITS} digits",
-    ]
-    return Outcome(verdict="supported", reason=reason, details=details, runs=runs)
+class Survey:
+    """Batches of long runs. Numpy's warnings must be off.
+
+    `suspects` are the runs of the latest batch that deserve a longer look, and `stalled` those that seem to fail.
+    """
+
+    def __init__(self, space: Space, anchors: Anchors, seed: int) -> None:
+        self.space, self.anchors, self.seed = space, anchors, seed
+        self.batches: list[Convergence] = []
+        self.suspects: list[Instance] = []
+        self.stalled: list[Instance] = []
+        self.examples = 0
+
+    def run(self, instances: list[Instance]) -> None:
+        self.batches.append(found := Convergence(self.space, instances, self.anchors, STAGES[0]))
+        rows = sorted(
+            np.flatnonzero(found.suspect), key=lambda row: (not found.stalled[row], complexity(instances[row]))
+        )
+        self.suspects = [instances[row] for row in rows]
+        self.stalled = [instances[row] for row in rows if found.stalled[row]]
+
+    @property
+    def admitted(self) -> list[Instance]:
+        return [found.motion.batch.instances[row] for found in self.batches for row in np.flatnonzero(found.admitted)]
+
+    def counts(self) -> dict[str, Any]:
+        admitted, converged, approaching = (
+            sum(int(getattr(found, kind).sum()) for found in self.batches)
+            for kind in ("admitted", "converged", "approaching")
+        )
+        return {
+            "instances": admitted,
+            "steps": STAGES[0],
+            "converged": converged,
+            "approaching": approaching,
+            "slow": admitted - converged - approaching - len(self.stalled),
+            "stalled": len(self.stalled),
+            "discarded": sum(found.motion.batch.size for found in self.batches) - admitted,
+            "examples": self.examples,
+            "seed": self.seed,
+            "digits": DIGITS,
+        }
+
+    def doubt(self) -> str | None:
+        """Why the runs show too little, though none stalls."""
+        counts, sweep = self.counts(), self.batches[0]
+        count, good = counts["instances"], counts["converged"] + counts["approaching"]
+        calm = sweep.admitted & sweep.motion.calm
+        if count < _MIN_RUNS:
+            return f"only {count} of {count + counts['discarded']} random runs meet the assumptions"
+        if good < _MIN_RUNS or ((sweep.converged | sweep.approaching) & calm).sum() < _MIN_SHARE * calm.sum():
+            return f"only {good} of {count} runs are seen to approach the stated limit; the rest are too slow to tell"
+        return None
+
+    def outcome(self, details: list[str], further: dict[str, Any]) -> Outcome:
+        """`supported`, unless mpmath disagrees on a sample. The curves and Fejér's property are those of the sweep."""
+        sweep, runs = self.batches[0], self.counts() | further
+        good = sweep.converged | sweep.approaching
+        if (precise := precise_sample(sweep.motion.near, good)) is None:
+            return Outcome(
+                verdict="undecided", reason=f"floats and {DIGITS} digits disagree on the sampled runs", runs=runs
+            )
+        fejer = monotonicity(sweep.motion.near, sweep.admitted, good & sweep.motion.settles, precise)
+        worst = float(fejer.margins.min()) + 0.0
+        runs |= {"fejer": fejer.kind, "worst_margin": worst, "precise_instances": 1, "precise_steps": SAMPLE_STEPS}
+        runs["curves"] = curves(sweep, sweep.admitted, fejer.margins)
+        reason = (
+            f"none of {runs['instances']} random runs stalls: {runs['converged']} converge, "
+            f"{runs['approaching']} approach the limit, {runs['slow']} are too slow to tell"
+        )
+        details = [
+            *details,
+            f"{_KINDS[fejer.kind]} (worst margin {worst:.1e})",
+            f"{STAGES[0]} steps each in floats, with seed {self.seed}; a sample agrees at {DIGITS} digits",
+        ]
+        return Outcome(verdict="supported", reason=reason, details=details, runs=runs)
 
 
-def _undecided(reason: str, runs: dict[str, Any], details: Sequence[str] = ()) -> Outcome:
-    return Outcome(verdict="undecided", reason=reason, details=list(details), runs=runs)
-
-
-def _stall(space: Space, suspects: list[Instance], anchor: Term | None, runs: dict[str, Any]) -> Outcome | None:
-    """The simplest suspect that still stalls on a longer run and in mpmath, shrunk."""
-    longer = Convergence(space, suspects, anchor, STAGES[1])
-    stalled = [suspects[row] for row in np.flatnonzero(longer.stalled)]
-    runs = runs | {"stalled": len(stalled), "slow": runs["slow"] - len(stalled)}
-    for instance in stalled[:_MAX_PRECISE]:
-        small = shrink(space, instance, lambda some: Convergence(space, some, anchor, STAGES[0]).stalled)
-        if small is not instance and not Convergence(space, [small], anchor, STAGES[1]).stalled[0]:
-            small = instance
-        steps = STAGES[0] if Convergence(space, [small], anchor, STAGES[0]).stalled[0] else STAGES[1]
-        precise = Convergence(space, [small], anchor, steps, DIGITS)
-        if precise.stalled[0]:
-            distance = precise.motion.distance[:, 0]
-            curves = _curves(precise, precise.stalled, -np.diff(distance) / (1 + distance[:-1]))
-            runs |= {"precise_instances": 1, "precise_steps": steps, "curves": curves}
-            reason = f"on a run that seems to meet the assumptions, {precise.cause(0)}, also at {DIGITS} digits"
-            return _undecided(f"{reason}; no exact argument was found", runs, describe(space, small))
-    if len(stalled) > _MAX_PRECISE:
-        reason = f"{len(stalled)} runs stall in floats; the {_MAX_PRECISE} that were repeated in mpmath do not"
-        return _undecided(reason, runs, describe(space, stalled[_MAX_PRECISE]))
-    return None
-
-
-def _curves(found: Convergence, rows: Array, margins: Array) -> dict[str, list[float]]:
+def curves(found: Convergence, rows: Array, margins: Array) -> dict[str, list[float]]:
+    """At some steps, the median error and the least margin. A run that has ended at a solution has no error."""
     path = found.motion.near.path()
     errors = found.target.error(path[_CURVE]) + np.linalg.norm(path[_CURVE] - path[_CURVE - 1], axis=-1)
-    curves = np.array([_CURVE, np.median(errors[:, rows], axis=1), margins[_CURVE - 1]])
-    steps, distance, margin = ([float(f"{v:.4g}") for v in row] for row in curves[:, np.isfinite(curves).all(axis=0)])
+    errors = np.where(found.converged & np.isnan(errors), 0, errors)
+    table = np.array([_CURVE, np.median(errors[:, rows], axis=1), margins[_CURVE - 1]])
+    steps, distance, margin = ([float(f"{v:.4g}") for v in row] for row in table[:, np.isfinite(table).all(axis=0)])
     return {"steps": [int(step) for step in steps], "distance": distance, "margin": margin}

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, INDEXED, RELATIONS, Term, minus, rewritten, walk
+from lemmas.notation.terms import ASYMPTOTICS, INDEXED, RELATIONS, Term, minus, rewritten, unbound, walk
 from solvers.arithmetic import Array
 from solvers.tape import RunError
 from verify.runs.judging.batch import Trace
-from verify.runs.margins import shortfall
+from verify.runs.margins import STRICT, margin, shortfall
 
 WINDOWS = 4
 NEGLIGIBLE = 1e-8
@@ -63,6 +63,8 @@ def read_limit(trace: Trace, condition: Term) -> Reading:
             other([p.fails for p in parts], axis=0),
             worst([p.error for p in parts], axis=0),
         )
+    if condition.op == "eventually":
+        return _read_eventually(trace, condition.args[0])
     names: dict[Term, Term] = {}
 
     def named(term: Term) -> Term | None:
@@ -70,7 +72,7 @@ def read_limit(trace: Trace, condition: Term) -> Reading:
         return names.setdefault(term, fresh) if term.op in ASYMPTOTICS else None
 
     outer = rewritten(condition, named)
-    if outer.op not in RELATIONS or any(part.op in INDEXED for part in walk(outer)):
+    if outer.op not in RELATIONS or any(part.op in INDEXED for part in unbound(outer)):
         raise RunError(f"runs cannot judge {show(condition)}, which mixes a limit with a single step")
     estimates, unrest, growth = _estimates(trace, names)
     at = [trace.n] * WINDOWS
@@ -80,11 +82,18 @@ def read_limit(trace: Trace, condition: Term) -> Reading:
         if outer.op == "!=" or (outer.op != "=" and (trace.values([gap], at, estimates) > 0).any()):
             return Reading(vanishes(growth), is_level(growth), growth[-1])
         return Reading(is_level(growth), vanishes(growth), np.zeros_like(growth[-1]))
-    error, gap = trace.values([shortfall(outer), minus(*outer.args)], at, estimates)
+    error, gap = trace.values([shortfall(trace.batch.setting, outer), minus(*outer.args)], at, estimates)
     holds, fails = vanishes(error + unrest), is_level(error + unrest)
-    if outer.op in ("<", ">", "!="):
+    if outer.op in STRICT:
         holds, fails = holds & is_level(abs(gap)) & (error[-1] == 0), fails | vanishes(abs(gap))
     return Reading(holds, fails, (error + unrest)[-1])
+
+
+def _read_eventually(trace: Trace, condition: Term) -> Reading:
+    """It holds if it does in the last window, and fails if it does in each window by an amount that keeps up."""
+    term = margin(trace.batch.setting, condition)
+    misses = np.maximum(-over_windows(np.min, trace.values([term], trace.span([term]))[0]), 0)
+    return Reading(misses[-1] < 1e-11, is_level(misses), misses[-1])
 
 
 def _estimates(trace: Trace, names: dict[Term, Term]) -> tuple[dict[str, Array], Array, Array]:
@@ -92,7 +101,7 @@ def _estimates(trace: Trace, names: dict[Term, Term]) -> tuple[dict[str, Array],
     estimates, unrest, growth = {}, np.zeros((WINDOWS, trace.batch.size)), np.zeros((WINDOWS, trace.batch.size))
     for limit, name in names.items():
         span = trace.span(limit.args)
-        values = trace.values(limit.args, range(max(span.start, trace.n), span.stop))[0]
+        values = trace.values(limit.args, span)[0]
         if len(values) < 2 ** (WINDOWS - 1):
             raise RunError(f"{show(limit)} reads further ahead than the runs go")
         high, low = over_windows(np.max, values), over_windows(np.min, values)

@@ -1,22 +1,15 @@
 """A claim along runs: its links about single steps on short runs, and those about limits on long ones."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from lemmas.meaning.setting import Setting
+from lemmas.meaning.indices import conditions
 from lemmas.notation.terms import Term
 from solvers.tape import RunError
 from verify.model import Audit, Claim, Outcome
 from verify.runs.drawing.choices import Rejected
-from verify.runs.drawing.instances import Space
+from verify.runs.drawing.instances import space_of
 from verify.runs.judging.eventual import watch_limit
 from verify.runs.judging.pointwise import watch_steps
-
-
-@lru_cache(maxsize=8)
-def space_of(setting: Setting, extra: tuple[Term, ...]) -> Space:
-    return Space(setting, extra)
 
 
 def watch_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
@@ -30,9 +23,11 @@ def watch_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
     stepwise = tuple(link for link in links if not setting.is_asymptotic(link))
     try:
         with np.errstate(all="ignore"):
-            space = space_of(setting, setting.conditions(claim.assume))
-            outcomes = [watch_steps(space, Term("and", "condition", stepwise), seed)] if stepwise else []
-            outcomes += [watch_limit(space, link, seed) for link in links if link not in stepwise]
+            assumed, outcomes = conditions(setting, setting.conditions(claim.assume), links), []
+            if stepwise:
+                outcomes.append(watch_steps(space_of(setting, assumed, True), Term("and", "condition", stepwise), seed))
+            limits = [link for link in links if link not in stepwise]
+            outcomes += [watch_limit(space_of(setting, assumed, False), link, seed) for link in limits]
     except (Rejected, RunError) as error:
         return Outcome(verdict="undecided", reason=f"no runs could be made: {error}")
     return next((outcome for outcome in outcomes if outcome.verdict != "supported"), outcomes[0])

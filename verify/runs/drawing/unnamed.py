@@ -1,0 +1,105 @@
+"""Parameters that a file does not name: the first values of states that are numbers, and sizes of vector sequences.
+
+With a name, they are drawn as all parameters are, at the edges of the conditions on them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import BINDERS, ZERO_VECTOR, Term, minus, number, rewritten, shifted, walk
+
+PARAMETERS = ("scalar", "sequence")
+
+
+def at_index(term: Term, index: int) -> Term:
+    """The term with a number for n."""
+
+    def image(part: Term) -> Term | None:
+        if part.op == "n":
+            return number(index + part.shift)
+        if part.op in ("sequence", "defined"):
+            return Term("at", part.kind, (replace(part, shift=0),), shift=index + part.shift)
+        return part if part.op in BINDERS else None
+
+    return rewritten(term, image)
+
+
+def first_value(name: str, index: int) -> Term:
+    return Term("scalar", "scalar", name=f"{name}[{index}]")
+
+
+def size_of(name: str) -> Term:
+    return Term("sequence", "scalar", name=f"size of {name}")
+
+
+def direction_of(name: str) -> Term:
+    """A unit vector."""
+    return Term("vector", "vector", name=f"direction of {name}")
+
+
+class Unnamed:
+    """A vector sequence leaves its `centre` in one direction. The centre is what the conditions measure it from."""
+
+    def __init__(self, setting: Setting, conditions: Sequence[Term]) -> None:
+        self.setting = setting
+        self._first = {
+            (name, setting.start + shift)
+            for name, lowest in setting.memory().items()
+            for shift in range(lowest, setting.definitions[name].lead)
+            if setting.definitions[name].body.kind == "scalar"
+        }
+        self.scalars = tuple(first_value(*key).name for key in sorted(self._first))
+        self.sequences = tuple(size_of(name).name for name in setting.vector_sequences)
+        lengths = [part.args[0] for condition in conditions for part in walk(condition) if part.op == "norm"]
+        self.centres = {name: self._centre(name, lengths) for name in setting.vector_sequences}
+
+    def _centre(self, name: str, lengths: Sequence[Term]) -> Term:
+        for length in lengths:
+            sides = [length, ZERO_VECTOR] if length.op == "sequence" else _sides(length)
+            for one, other in (sides, sides[::-1]) if sides else ():
+                if (one.op, one.name) == ("sequence", name) and not self.setting.moves(other):
+                    return other
+        return Term("vector", "vector", name=f"centre of {name}")
+
+    def formula(self, name: str) -> Term:
+        """A vector sequence, from its parts."""
+        away = Term("mul", "vector", (size_of(name), direction_of(name)))
+        return away if self.centres[name] == ZERO_VECTOR else Term("add", "vector", (self.centres[name], away))
+
+    def written_in(self, term: Term) -> Term:
+        """The term with these parameters for the first values, and for the lengths that they settle."""
+
+        def image(part: Term) -> Term | None:
+            if part.op == "at":
+                key = part.args[0].name, part.shift
+                return first_value(*key) if key in self._first else part
+            if part.op != "norm":
+                return None
+            sides = _sides(part.args[0]) or [part.args[0], ZERO_VECTOR]
+            moving = [side for side in sides if side.op == "sequence"]
+            names = {side.name for side in moving}
+            if len(names) != 1 or any(side not in (*moving, self.centres[moving[0].name]) for side in sides):
+                return None
+            sizes = [shifted(size_of(side.name), side.shift) for side in moving]
+            return Term("abs", "scalar", (minus(*sizes) if sizes[1:] else sizes[0],))
+
+        return rewritten(term, image)
+
+    def on_first_values(self, conditions: Sequence[Term]) -> Iterator[Term]:
+        """What conditions on states that are numbers say of their first values."""
+        setting = self.setting
+        for condition in conditions if self._first else ():
+            states = [part for part in walk(condition) if part.op == "defined"]
+            if states and not setting.is_asymptotic(condition):
+                for index in range(setting.start, max(index for _, index in self._first) + 2):
+                    early = self.written_in(at_index(condition, index))
+                    if not any(part.op == "defined" or part.kind == "vector" for part in walk(early)):
+                        yield early
+
+
+def _sides(difference: Term) -> list[Term]:
+    """`u` and `v` of `u - v`, or nothing."""
+    if difference.op == "add" and len(difference.args) == 2 and difference.args[1].op == "neg":
+        return [difference.args[0], difference.args[1].args[0]]
+    return []

@@ -1,0 +1,134 @@
+"""What the runs exercised: how each parameter varied, which edges of the hypotheses were neared, and on what."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from lemmas.notation.printer import show
+from lemmas.notation.terms import ASYMPTOTICS, Term, minus, number, walk
+from lemmas.search.stock.hints import bounds
+from solvers.arithmetic import Array
+from verify.runs.drawing.instances import Instance, Space
+from verify.runs.drawing.pieces import FAR, Pieces
+from verify.runs.drawing.rules import Rules
+from verify.runs.drawing.screen import Screen, floats, indices, without_limits
+from verify.runs.judging.batch import distinct
+
+_NEAR = 1 / 8
+_TIGHT = 1e-12
+_FEW = 16
+
+
+class Exercised(TypedDict):
+    """`rules` counts the different ones for each parameter. `edges` has the least relative gap of each inequality."""
+
+    dimensions: list[int]
+    operators: list[str]
+    rules: dict[str, int]
+    edges: dict[str, float]
+
+
+class Exercise:
+    """The account of some instances that met the assumptions."""
+
+    def __init__(self, space: Space, instances: Sequence[Instance]) -> None:
+        self.space, self.instances, self.assumptions = space, instances, space.assumptions
+        self._n = indices(space.setting.start)
+        names = (*space.rules.shared, *space.rules.others)
+        self._drawn = {name: distinct([instance.rules[name] for instance in instances]) for name in names}
+        self._terms = {name: {formula.term for formula in drawn} for name, (drawn, _) in self._drawn.items()}
+        self._gaps = {link: self._gap(link) for link in self.assumptions.static if self._has_an_edge(link)}
+
+    def _has_an_edge(self, link: Term) -> bool:
+        is_finite = not any(part.op in ("oo", "sum") for part in walk(link))
+        return (
+            without_limits(link).op in ("<", "<=", ">", ">=") and is_finite and bool(self.assumptions.parameters(link))
+        )
+
+    def _read(self, name: str, n: Array) -> Array:
+        drawn, places = self._drawn[name]
+        return np.array([formula.at(n) for formula in drawn])[places]
+
+    def _gap(self, link: Term) -> Array:
+        """For each instance, the least distance between the sides, over their size. Against 0, over the greatest."""
+        is_late = link.op == "eventually" or any(part.op in ("lim", "liminf", "limsup") for part in walk(link))
+        sides = without_limits(link).args
+        left, right = map(floats(self._n[-2:] if is_late else self._n, self._read).value, sides)
+        gap = abs(left - right)
+        scale = np.nanmax(gap) if number(0) in sides else np.maximum(abs(left), abs(right))
+        return np.nan_to_num(np.where(gap == 0, 0, gap / scale), nan=1).min(axis=-1)
+
+    def summary(self) -> Exercised:
+        problems = {instance.problem for instance in self.instances}
+        operators = {kind for problem in problems for pieces in problem.operators.values() for kind in _kinds(pieces)}
+        return {
+            "dimensions": sorted({problem.size for problem in problems}),
+            "operators": sorted(operators),
+            "rules": {name: len(terms) for name, terms in self._terms.items()},
+            "edges": {show(link): float(f"{gap.min():.1e}") for link, gap in self._gaps.items()},
+        }
+
+    def lines(self) -> Iterator[str]:
+        summary = self.summary()
+        sizes, kinds = summary["dimensions"], ", ".join(summary["operators"])
+        yield f"exercised: dimensions {sizes[0]} to {sizes[-1]}" + (f"; operators that are {kinds}" if kinds else "")
+        if summary["rules"]:
+            yield "different values or rules: " + ", ".join(
+                f"{count} for {name}" for name, count in summary["rules"].items()
+            )
+        if summary["edges"]:
+            yield "least relative gap: " + "; ".join(f"{gap:g} in {text}" for text, gap in summary["edges"].items())
+
+    def shortcoming(self) -> str | None:
+        """Why the runs say too little to support a theorem."""
+        for name, terms in self._terms.items():
+            if len(terms) == 1 and not self._is_pinned(name):
+                return f"the runs never varied {name}, which was {show(*terms)} in all of them"
+            is_constant = name in self.assumptions.sequences and all(f.settles for f in self._drawn[name][0])
+            if is_constant and not self._is_pinned(name):
+                return f"the runs never varied {name} with n"
+        for link, gap in self._gaps.items():
+            closest = (self.instances[row].rules for row in np.argsort(gap, kind="stable")[:_FEW])
+            if gap.min() > _NEAR and any(self._could_reach(link, rules) for rules in closest):
+                return f"no run came near the edge of {show(link)}"
+        return None
+
+    def _is_pinned(self, name: str) -> bool:
+        """Whether an equation, or an inequality that was tight in every run, leaves it no room."""
+        equations = [link for link in self.assumptions.static if link.op == "=" and not _has_a_limit(link)]
+        tight = [link for link, gap in self._gaps.items() if gap.max() < _TIGHT and not _has_a_limit(link)]
+        return any(name in self.assumptions.parameters(link) for link in (*equations, *tight))
+
+    def _could_reach(self, link: Term, rules: Rules) -> bool:
+        """Whether moving one parameter makes the inequality tight and breaks no other. Else its edge is hidden."""
+        start = self.space.setting.start
+        others = [Screen(other, start) for other in self.assumptions.static if other != link]
+        for name in self.assumptions.parameters(link):
+            for bound in bounds(name, [link]):
+
+                def read(other: str, n: Array, name: str = name, bound: Term = bound) -> Array:
+                    return floats(n, read).value(bound) + 0 * n if other == name else rules[other].at(n)
+
+                is_tight = (abs(floats(self._n, read).value(minus(*without_limits(link).args))) < 1e-9).all()
+                is_level = name in self.assumptions.sequences or np.ptp(read(name, self._n)) == 0
+                if is_tight and is_level and all(screen.holds(read).all() for screen in others):
+                    return True
+        return False
+
+
+def _has_a_limit(link: Term) -> bool:
+    return any(part.op in ASYMPTOTICS for part in walk(link))
+
+
+def _kinds(pieces: Pieces) -> Iterator[str]:
+    tests = {
+        "affine": pieces.is_affine,
+        "rotating": any(pieces.twist),
+        "curved": any(pieces.hub),
+        "kinked": not any(pieces.hub) and pieces.inside != pieces.outside,
+        "kinked several times": min(*pieces.below, *pieces.above) < FAR,
+        "set-valued or discontinuous": any(pieces.jump),
+        "pseudomonotone only": any(pieces.fade),
+    }
+    return (kind for kind, holds in tests.items() if holds)
