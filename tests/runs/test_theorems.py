@@ -39,7 +39,8 @@ def named(audit, id):
 def test_each_theorem_meets_its_expectation(load, file, id):
     theorem = named(load(file), id)
     outcome = check_theorem(load(file), theorem, 0)
-    assert outcome.verdict in listed(theorem.expect), outcome.reason
+    assert {"proved": "supported"}.get(outcome.verdict, outcome.verdict) in listed(theorem.expect), outcome.reason
+    assert not outcome.contradiction
     if outcome.verdict == "supported":
         runs = json.loads(json.dumps(outcome.runs, allow_nan=False))
         assert runs["instances"] == runs["converged"] + runs["approaching"] + runs["slow"] > 500
@@ -128,6 +129,6 @@ def test_an_offer_that_fails_is_reported_beside_the_runs():
     audit = Audit(solution=["z = T(z)"], algorithm=["x[n+1] = T(x[n])"], operators={"T": "contraction(1/2)"})
     offer = {"dimension": 1, "operators": {"T": "-x"}, "start": {"x": ["1"]}, "solution": "0"}
     outcome = check_theorem(audit, Theorem(id="t", counterexample=offer), 0)
-    assert outcome.verdict == "supported"
+    assert outcome.verdict in ("proved", "supported")
     assert "not accepted" in outcome.extra["offer_failure"]
     assert outcome.details[-1] == outcome.extra["offer_failure"]

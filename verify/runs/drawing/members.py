@@ -163,7 +163,7 @@ class _Member:
         neutral = self.role.neutral
         if is_active and "wall" in self.kinds:
             return Piece(0, 0, neutral, neutral, FAR if self.classes[0][0].family == "map" else 1000)
-        slope = max(self.slopes.ends, key=lambda end: abs(end - neutral)) if is_active else neutral
+        slope = max(self.slopes.ends, key=lambda end: abs(Fraction(end - neutral))) if is_active else neutral
         return Piece(0, 0, slope, slope)
 
     def _piece(self, at: int) -> Piece:
@@ -220,10 +220,10 @@ def _convex_set(choose: Chooser, name: str, role: Role) -> Pieces:
     lower, upper = [], []
     for at, normal in enumerate(normals):
         thin: tuple[Pair, ...] = ((0, 0), (0, 0)) if at < role.active else ()
-        if role.style == "subspaces":
-            low, high = (0, 0) if at < role.rank else (-FAR, FAR)
-        else:
-            low, high = choose((name, at, "zone"), ((-FAR, FAR),) * _OPEN[role.style] + (*_ZONES, *thin))
+        zones: tuple[Pair, ...] = ((0, 0),) if at < role.rank else ((-FAR, FAR),)
+        if role.style != "subspaces":
+            zones = ((-FAR, FAR),) * _OPEN[role.style] + (*_ZONES, *thin)
+        low, high = choose((name, at, "zone"), zones)
         lower.append(0 if normal < 0 else low)
         upper.append(0 if normal > 0 else high)
     return turned._replace(lower=tuple(lower), upper=tuple(upper))
