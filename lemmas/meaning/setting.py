@@ -9,10 +9,12 @@ from lemmas.errors import Consequence, Faults, NotationError, Path, suggestion
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.declarations import Declared, read_classes, with_constants
 from lemmas.meaning.names import Definition, Names
+from lemmas.notation.advice import SIDE_CONDITION
 from lemmas.notation.grammar import Formula, parse
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import chained
-from lemmas.notation.syntax import parts
+from lemmas.notation.readings import side_conditions
+from lemmas.notation.syntax import parts, place
 from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, links, walk
 from lemmas.notation.typed import Typer
 
@@ -130,6 +132,11 @@ class Setting(Names):
             with placed(*where):
                 found += links(self.parse(text, "condition"))
         return tuple(found)
+
+    def refuse_side_conditions(self, says: str) -> None:
+        """A claim would be refuted for a hypothesis that a paper prints after it."""
+        for part in side_conditions(self._formula(says).tree, self.vocabulary.indexed):
+            raise NotationError(SIDE_CONDITION, says, place(part))
 
     def anchors(self, converges_to: str) -> tuple[Term, ...] | None:
         """None for the limit `solution`, and for `nearest(...)` its point for each of the `unknowns`, in order."""

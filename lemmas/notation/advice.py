@@ -5,6 +5,9 @@ from lemmas.notation.scripts import index_advice
 from lemmas.notation.vocabulary import CALLS, FIXED_POINTS, FORMS, MORE_CALLS, OPERATOR_FORMS, ZEROS, Vocabulary
 
 DECIMAL_COMMA = "a decimal comma: write decimals with a point, as in 0.5"
+SIDE_CONDITION = (
+    "this may say when the rest holds, or be asserted too: put it in the entry's 'assume', or join it with 'and'"
+)
 
 SIGN_ADVICE = {
     "=<": "write <=",
@@ -31,6 +34,10 @@ WORD_ADVICE = {
     "dist": "write |u - P(C, u)|",
     **dict.fromkeys(("tan", "cot"), "write it with sin and cos"),
     **dict.fromkeys(("sinh", "cosh"), "write it with exp"),
+    **dict.fromkeys(("asin", "acos", "atan", "arcsin", "arccos", "arctan", "atanh"), "use a sequence with its bounds"),
+    **dict.fromkeys(("sgn", "sign"), "write if(a > 0, 1, if(a < 0, -1, 0))"),
+    "cbrt": "write a^(1/3)",
+    "lg": "write log2 or log10",
 }  # fmt: skip
 
 _SPELLINGS = {"Sigma": "sum", "infinity": "oo", "infty": "oo", "Inf": "oo", "O": "sup(|a|/b) < oo for a = O(b)"}
@@ -74,4 +81,4 @@ def _hint(name: str, vocabulary: Vocabulary) -> str:
                 if head in vocabulary.operators
                 else f"; did you mean '{head}*{tail}'?"
             )
-    return suggestion(name, [*names, *CALLS, *MORE_CALLS, *OPERATOR_FORMS])
+    return suggestion(name, names) or suggestion(name, [*CALLS, *MORE_CALLS, *OPERATOR_FORMS], closeness=0.75)

@@ -10,6 +10,7 @@ from lemmas.notation.syntax import Syntax, bare_name, call, group, infix, numera
 from lemmas.notation.vocabulary import FIXED_POINTS, IDENTITY, OPERATOR_FORMS, ZEROS, Vocabulary
 
 MAX_REPEATS = 8
+_REPEATS = f"an operator is applied to a vector a fixed number of times, up to the limit of {MAX_REPEATS}"
 
 Children = list[Syntax | Token]
 
@@ -56,6 +57,8 @@ class Applications:
         head, inside = tree.children[0], parts(tree)
         if tree.data == "bars" and self._is_operator(inside[0]) and unbracketed(inside[0]).data != "sum":
             self.fail("the norm of an operator is not read: declare it linear(L), and write L", tree)
+        if tree.data == "power" and bare_name(inside[0]) in self.vocabulary.maps:
+            self.fail(_REPEATS, inside[1])
         if tree.data == "head" or (tree.data == "name" and head in self._applied):
             self.fail(f"'{head}' is an operator, and needs its arguments in round brackets or a vector after it", tree)
         match tree.data:
@@ -146,7 +149,7 @@ class Applications:
             return infix("power", self._apply(base, point), "^", self.value(exponent))
         times = str(exponent.children[0]) if exponent.data == "number" else ""
         if times not in map(str, range(1, MAX_REPEATS + 1)):
-            self.fail(f"an operator is repeated a fixed number of times, up to the limit of {MAX_REPEATS}", exponent)
+            self.fail(_REPEATS, exponent)
         for _ in range(int(times)):
             point = self._apply(base, point)
         return point
@@ -162,6 +165,8 @@ class Applications:
         first, *more = parts(head)
         if form in ("J", "prox"):
             if more and self._is_operator(first):
+                if not bare_name(first) or unbracketed(more[0]).data == "number":
+                    self.fail(f"this may be a parameter or a power: write {form}(A, r, u), twice for a square", more[0])
                 first, more = more[0], [first]
             return self._resolvent(form, more[0], first, point) if more else self._resolvent(form, first, None, point)
         if form == "grad" and first.data == "sum":

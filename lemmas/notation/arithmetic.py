@@ -16,7 +16,7 @@ from lemmas.notation.printer import show
 from lemmas.notation.readings import is_limit, last_factor, loose_index, subscripted
 from lemmas.notation.scripts import index_advice, index_of
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
-from lemmas.notation.syntax import Syntax, bare_name, first_token, place, reference
+from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place, reference
 from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, number, shifted
 from lemmas.notation.vocabulary import Vocabulary
 
@@ -173,9 +173,9 @@ class Arithmetic:
         term = self.read(tree, "scalar", "vector", "set")
         return term if sign == "+" else negated(term)
 
-    def _sum(self, *parts: Syntax) -> Term:
-        terms = self.alike(parts[::2], "set")
-        signed = [terms[0]] + [t if s == "+" else negated(t) for s, t in zip(parts[1::2], terms[1:], strict=True)]
+    def _sum(self, *children: Syntax) -> Term:
+        terms = self.alike(children[::2], "set")
+        signed = [terms[0]] + [t if s == "+" else negated(t) for s, t in zip(children[1::2], terms[1:], strict=True)]
         if all(term.kind != "set" for term in signed):
             return Term("add", signed[0].kind, tuple(signed))
         return Term("add", "set", tuple(part for term in signed for part in summands(term)))
@@ -189,8 +189,10 @@ class Arithmetic:
             if not isinstance(before, Token):
                 self._check_neighbours(before, part, last == "/")
             if sign == "/":
-                top = self.coerce(term, first, "scalar", "vector")
-                term = Term("div", top.kind, (top, self.read(part, "scalar")))
+                top, bottom = self.coerce(term, first, "scalar", "vector"), self.read(part, "scalar")
+                if part is rest[1] and self.scope.moves(bottom):
+                    self._refuse_loose_limit(first, "/b", part, ("lim", "liminf", "limsup"))
+                term = Term("div", top.kind, (top, bottom))
             else:
                 factor = self.read(part, "scalar", "vector", "set")
                 if not sign and is_limit(before) and self.scope.moves(factor):
@@ -200,15 +202,37 @@ class Arithmetic:
             last, sign = sign, ""
         return term
 
+    def _refuse_loose_limit(self, tree: Syntax, rest: str, where: Syntax | Token, words: tuple[str, ...] = ()) -> None:
+        """In `∑(1 - a)/b` and `sum (a)^2` the bracket may be only the start of the terms. So it may after `words`."""
+        if is_limit(tree):
+            word = first_token(tree)
+            if word in words or not self.formula.text.startswith(f"{word}(", place(word)):
+                advice = f"write {word}((a){rest}), or ({word}(a)){rest}"
+                self.fail(f"how far '{word}' reaches is ambiguous: {advice}", where)
+
     def _check_neighbours(self, before: Syntax, factor: Syntax, is_divisor: bool) -> None:
         """Two factors with no sign between them must be a product and nothing else."""
         if found := loose_index(factor):
             for name in filter(bare_name, last_factor(before)):
                 self._refuse_loose_index(name, factor, *found)
+        if factor.data == "group" and factor.children[0] == "(":
+            self._refuse_lone_bracket(before, factor)
         if is_divisor:
             self.fail("a/b c is ambiguous: write (a/b)*c or a/(b*c)", factor)
         if first_token(factor).type == "NUMBER":
             self.fail("a number follows with no sign before it: write * for a product or ^ for a power", factor)
+
+    def _refuse_lone_bracket(self, before: Syntax, factor: Syntax) -> None:
+        """A product needs no brackets around one name or number. They mark an argument, or the number of a display."""
+        inside, name = parts(factor)[0], bare_name(last_factor(before)[0])
+        if inside.data == "number" and self.formula.text[: place(factor)].endswith((" ", "\n")):
+            self.fail("this may be the number of a display: leave it out, or write * for a product", factor)
+        term = self.scope.term(name) if name and inside.data in ("name", "bars") else None
+        if term and (self.formula.is_latex or term.op == "defined"):
+            advice = (
+                f"declare a function under [operators] or write its value out, and write {name}*(...) for a product"
+            )
+            self.fail(f"'{name}' is no function, so this is ambiguous: {advice}", factor)
 
     def _refuse_loose_index(self, name: Syntax, factor: Syntax, index: str, letters: list[str]) -> None:
         word, _ = reference(name)
@@ -231,6 +255,7 @@ class Arithmetic:
         return scaled(left, right) if right.kind == "set" else Term("mul", right.kind, (left, right))
 
     def _power(self, base: Syntax, caret: Token, exponent: Syntax) -> Term:
+        self._refuse_loose_limit(base, "^2", caret)
         below = self.read(base, "scalar", "vector")
         if below.kind == "vector":
             advice = "write |u|^2 for its squared norm, <u, v> for an inner product, and u[2] for a term"

@@ -100,6 +100,10 @@ class Calls:
         operand, rest = lexemes[1:end], lexemes[end:]
         if not operand:
             self.fail(f"'{word}' needs something to act on" + ("; infinity is oo" if word == "inf" else ""), head)
+        is_set = word in ("sup", "inf") and operand[0].text == "{"
+        beyond = operand[closing(operand, 0) + 1 :] if is_set else []
+        if beyond and (beyond[0].kind == "CARET" or self._moves([head._replace(kind="STAR"), *beyond])):
+            self.fail(f"how far '{word}' reaches is ambiguous: write {word}(a*b), or ({word} a)*b", head)
         if self._moves(rest):
             self.fail(f"how far '{word}' reaches is ambiguous: write {word}(a + b), or ({word} a) + b", head)
         return [head, *bracketed(self._from(head, int(first), operand, rest)), *rest]

@@ -5,15 +5,17 @@ from itertools import pairwise
 from typing import NoReturn
 
 from lemmas.errors import NotationError
-from lemmas.notation.advice import DECIMAL_COMMA
+from lemmas.notation.advice import DECIMAL_COMMA, SIDE_CONDITION
 from lemmas.notation.lexemes import ENDS, RELATES, STARTS, Lexeme, bracketed, closing, outermost, spelling
 from lemmas.notation.symbols import COLUMN, NARROW, ROW, WIDE
 from lemmas.notation.vocabulary import Vocabulary
 
 _STOPS = ("COMMA", "SEMI", "DOT")
-_WHOLE = re.compile(r"∀ n|(?:∀ )?n in NN?(?:_0|star)?(?: \^ \{ \+ \})?|(?:as )?n → (?:\+ )?oo")
+_TENDS = re.compile(r"(?:as )?n → (?:\+ )?oo")
+_WHOLE = re.compile(rf"∀ n|(?:∀ )?n in NN?(?:star)?(?: \^ \{{ \+ \}})?|{_TENDS.pattern}")
+_FROM_ZERO = re.compile(r"(?:∀ )?n in NN?(?:_0| ∪ \{ 0 \})")
 _FROM = re.compile(r"(?:∀ )?n (>=|>) ((?:- )?\d{1,10})\.?")
-_LISTED = re.compile(r"n = (\d{1,10})(?: , \d+)+ (?:, )?…")
+_LISTED = re.compile(r"n = (\d{1,10}(?: , \d{1,10})+) (?:, )?…")
 _LARGE = re.compile(r"∀ (?:(?:sufficiently )?large (?:enough )?n|n (?:sufficiently large|large(?: enough)?))")
 _QUANTIFIER = (
     "'for all' is read only over the index. A claim holds for all the names under 'vectors' and 'scalars', within its "
@@ -36,12 +38,31 @@ class Clauses:
         formulas = self._shared([part for part in parts if not any(part is other for other in ranges)])
         if not formulas:
             raise NotationError("the formula is empty", self.text)
+        for part in formulas:
+            self._refuse_broken_product(part)
+        if len(formulas) > 1:
+            self._refuse_cases(formulas)
         for part in ranges:
             formulas = self._limited(formulas, part)
         found = formulas[0]
         for formula in formulas[1:]:
             found = [*found, Lexeme("SEMI", "and", formula[0].at), *formula]
         return found
+
+    def _refuse_broken_product(self, part: list[Lexeme]) -> None:
+        """Side by side in two rows or columns may stand the entries of a matrix, or a formula and a remark."""
+        for before, lexeme in pairwise(part):
+            if before.kind in ENDS and lexeme.kind in STARTS and set(lexeme.gap) & {ROW, COLUMN, WIDE}:
+                advice = r"write \cdot for a product or a comma between formulas, and leave out a display's number"
+                self.fail(f"the gap before this is ambiguous: {advice}", lexeme)
+
+    def _refuse_cases(self, formulas: list[list[Lexeme]]) -> None:
+        """Beside a formula, a condition on n alone or in a column of its own may say when that formula holds."""
+        for part in formulas:
+            is_on_index = {lexeme.text for lexeme in part if lexeme.kind == "NAME"} == {"n"}
+            is_in_column = COLUMN in part[0].gap and ROW not in part[0].gap and part is not formulas[0]
+            if is_on_index or (is_in_column and not any(COLUMN in lexeme.gap for lexeme in part[1:])):
+                self.fail(SIDE_CONDITION, part[0])
 
     def _phrases(self, lexemes: list[Lexeme]) -> list[Lexeme]:
         """Words that make one sign: `not in`, `for all`, `n is even`, and `n = 1, 2, ...`."""
@@ -71,7 +92,9 @@ class Clauses:
 
     def _listed(self, lexemes: list[Lexeme]) -> list[Lexeme]:
         for start in range(max(0, len(lexemes) - 12), len(lexemes)):
-            if _LISTED.fullmatch(spelling(lexemes[start:])):
+            if found := _LISTED.fullmatch(spelling(lexemes[start:])):
+                if any(after != before + 1 for before, after in pairwise(map(int, found[1].split(",")))):
+                    self.fail("a list of indices is read only in steps of 1: write even(n) or odd(n)", lexemes[start])
                 letter, sign, first = lexemes[start : start + 3]
                 return [*lexemes[:start], letter, sign._replace(text=">="), first]
         self.fail("dots are not read: write the terms out, or state one step of the recursion", lexemes[-1])
@@ -147,17 +170,19 @@ class Clauses:
     def _is_range(self, part: list[Lexeme], is_first: bool) -> bool:
         words = spelling(part)
         if part[0].kind == "FORALL":
-            if not (_WHOLE.fullmatch(words) or _FROM.fullmatch(words) or _LARGE.fullmatch(words)):
+            if not (_WHOLE.fullmatch(words) or _first(words) is not None or _LARGE.fullmatch(words)):
                 self.fail(_QUANTIFIER, part[0])
             return True
         if not is_first and re.match(r"n >=? \D", words):
             self.fail("this may be a range or a condition: write eventually(...), or join it with 'and'", part[0])
-        return bool(_WHOLE.fullmatch(words) or (_FROM.fullmatch(words) and not is_first))
+        return bool(_WHOLE.fullmatch(words) or (_first(words) is not None and not is_first))
 
     def _limited(self, formulas: list[list[Lexeme]], part: list[Lexeme]) -> list[list[Lexeme]]:
         """The formulas, said only of the `n` in a range."""
         words, start, at = spelling(part), self.vocabulary.start, part[0].at
         first = _first(words)
+        if _TENDS.fullmatch(words) and not all(map(_is_limit, formulas)):
+            self.fail("'as n tends to infinity' is ambiguous here: write a limit, or eventually(...)", part[0])
         if _WHOLE.fullmatch(words) or first == start:
             return formulas
         if first is not None and first < start:
@@ -188,8 +213,14 @@ class Clauses:
 
 
 def _first(words: str) -> int | None:
+    if _FROM_ZERO.fullmatch(words):
+        return 0
     found = _FROM.fullmatch(words)
     return int(found[2].replace(" ", "")) + (found[1] == ">") if found else None
+
+
+def _is_limit(part: list[Lexeme]) -> bool:
+    return any(lexeme.text in ("→", "o") or lexeme.text.startswith("lim") for lexeme in part)
 
 
 def _relations(part: list[Lexeme]) -> list[int]:

@@ -44,6 +44,11 @@ FONTS = _set(
     "mathcal mathfrak mathscr mathbf boldsymbol bm pmb mathsf mathtt mathnormal mathop mathrel mathbin mathord "
     "mathopen mathclose boxed smash lefteqn ensuremath vec mathclap mathrlap mathllap substack shoveleft shoveright"
 )
+# Of those and of the switches, the ones that make another letter of a letter.
+FACES = {
+    **_each("mathcal mathscr cal", "script"), **_each("mathbf boldsymbol bm pmb bf", "bold"),
+    "mathfrak": "fraktur", "mathbb": "blackboard", "mathsf": "sans", "vec": "arrow",
+}  # fmt: skip
 # Commands in whose argument letters make words.
 UPRIGHT = _set("text textrm textit textbf textup textnormal textsf mbox hbox emph operatorname mathrm mathit")
 FRACTIONS = _set("frac dfrac tfrac cfrac nicefrac sfrac")
@@ -76,9 +81,14 @@ ADVICE = {
     **_each("emptyset varnothing", "that there is a solution is assumed already, so leave this out"),
     **_each("ni supset supseteq", "turn it round, with the set on the right"),
     **_each("setminus backslash", "write u in C and u not in D"),
-    **_each("binom", "write it with factorial"),
+    **_each("binom choose", "write it with factorial"),
+    **_each("ll gg lesssim gtrsim", "write the bound that is meant, as in lim(a/b) = 0 or sup(a/b) < oo"),
+    **_each("nleq ngeq nless ngtr nleqslant ngeqslant", "write the opposite inequality"),
+    **_each("prec preceq succ succeq", "operators have no order here; write the inequality with <u, K(u)>"),
+    **_each("downarrow uparrow searrow nearrow", "write the limit, and a[n+1] <= a or a[n+1] >= a beside it"),
+    **_each("perp", "write <u, v> = 0"),
     **_each("bmod pmod mod", "write even(n) or odd(n), or use floor"),
-    **_each("ref eqref cite", "leave the reference out"),
+    **_each("ref eqref cite eqno", "leave the reference out"),
     **_each("dot ddot", "only methods in discrete time are audited; write the step from n to n+1"),
     **_each("mapsto", "declare the operator by its class, under [operators]"),
 }  # fmt: skip

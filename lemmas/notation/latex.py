@@ -29,11 +29,11 @@ def is_latex(written: str) -> bool:
     return "\\" in written or "$" in written
 
 
-def from_latex(text: Text) -> Text:
-    """The signs that the LaTeX prints."""
+def from_latex(text: Text) -> tuple[Text, dict[int, str]]:
+    """The signs that the LaTeX prints, and by their offsets the face of those that have a special one."""
     reader = _Reader(text.written)
     pieces = reader.row(_nodes(text), in_words=False)
-    return Text.of(text.written, lay_out(pieces, text.written))
+    return Text.of(text.written, lay_out(pieces, text.written)), reader.faces
 
 
 def _nodes(text: Text) -> list[Node]:
@@ -77,6 +77,7 @@ class _Reader:
 
     def __init__(self, written: str) -> None:
         self.written, self.depth = written, 0
+        self.faces: dict[int, str] = {}
 
     def fail(self, cause: str, node: Node) -> NoReturn:
         raise NotationError(cause, self.written, node.at)
@@ -88,14 +89,21 @@ class _Reader:
                 if any(other.text == r"\over" for other in nodes[at + 1 :]):
                     self.fail(r"two \over in one group are ambiguous: write \frac", node)
                 return _quotient(self.row(nodes[:at], in_words), self.row(nodes[at + 1 :], in_words), node.at)
-        rest, in_math = nodes[::-1], False
+        rest, in_math, switch = nodes[::-1], False, ""
         found: list[Piece] = []
         while rest:
             in_math ^= rest[-1].text in ("$", r"\(", r"\)")
             if rest[-1].text[1:] in commands.FRACTIONS and re.search(r"(?<![\w^.])\d+$", _letters(found[-6:])):
                 self._refuse_mixed_number(rest[-8:])
-            found += self.next(rest, in_words and not in_math)
+            if rest[-1].text in (r"\bf", r"\cal"):
+                switch = rest[-1].text[1:]
+            found += self._dressed(switch, self.next(rest, in_words and not in_math))
         return found
+
+    def _dressed(self, command: str, pieces: list[Piece]) -> list[Piece]:
+        if command in commands.FACES:
+            self.faces.update((piece.at, commands.FACES[command]) for piece in pieces)
+        return pieces
 
     def _refuse_mixed_number(self, rest: list[Node]) -> None:
         fraction = rest.pop()
@@ -174,7 +182,7 @@ class _Reader:
         if name in commands.FONTS or name == "textcolor":
             if name == "textcolor":
                 self._raw(node, rest)
-            return _wrapped(GROUP, self.argument(node, rest), UNGROUP, at)
+            return _wrapped(GROUP, self._dressed(name, self.argument(node, rest)), UNGROUP, at)
         if name in commands.UPRIGHT:
             self._skip_star(rest)
             return self.argument(node, rest, in_words=True)
@@ -188,7 +196,7 @@ class _Reader:
             return self._other(node, rest)
         if name in commands.ADVICE:
             self.fail(f"{node.text} is not read: {commands.ADVICE[name]}", node)
-        hint = suggestion(node.text, [f"\\{known}" for known in commands.COMMANDS if len(known) > 3])
+        hint = suggestion(node.text, [f"\\{known}" for known in commands.COMMANDS if len(known) > 3], 0.85)
         self.fail(f"unknown command {node.text}: write out what it stands for{hint}", node)
 
     def _other(self, node: Node, rest: list[Node]) -> list[Piece]:
@@ -204,7 +212,7 @@ class _Reader:
                 return _wrapped("(", power, ")", at)
             case "mathbb":
                 letter = _letters(inside := self.argument(node, rest))
-                return [Piece(word(letter * 2), at)] if letter in ("N", "R", "Z") else inside
+                return [Piece(word(letter * 2), at)] if letter in ("N", "R", "Z") else self._dressed("mathbb", inside)
             case "underset":
                 below, base = self.argument(node, rest), self.argument(node, rest)
                 return [*base, Piece("_", at), *_wrapped("{", below, "}", at)]
@@ -252,6 +260,8 @@ class _Reader:
             return [Piece(word("limsup" if accent == "bar" else "liminf"), node.at), *pieces[1:]]
         if not letter.isalpha() or scripts:
             self.fail(f"{node.text} is read only on one letter, as part of a name", node)
+        if pieces[0].at in self.faces:
+            self.faces[node.at] = self.faces[pieces[0].at]
         return [Piece(word(letter + accent), node.at), *pieces[1:]]
 
     def _delimiter(self, node: Node, rest: list[Node]) -> list[Piece]:

@@ -64,7 +64,8 @@ def _ungrouped(pieces: list[Piece], written: str) -> list[Piece]:
             is_power = after == "^" and "^" in signs
             is_list = "," in signs and before in (word("min"), word("max"))
             is_sum = bool(signs & {"+", "-"}) and not signs.intersection(_RELATIONS) and inside[0].text != BEGIN
-            if is_sum and not is_list and not _stands_alone(pieces[:start], before, after):
+            is_closed = bool(inside) and inside[-1].text in _PUNCTUATION
+            if is_sum and not is_list and not _stands_alone(pieces[:start], before, "" if is_closed else after):
                 cause = r"braces do not print, so this is ambiguous: write ( ) or \{ \} for brackets, or leave them out"
                 raise NotationError(cause, written, pieces[start].at)
             opening, closing = "()" if is_power or is_list else "  "

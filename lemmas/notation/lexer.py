@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from functools import lru_cache
+from itertools import pairwise
 from typing import NoReturn
 
 from lemmas.errors import NotationError
@@ -85,13 +86,24 @@ class Scanner:
         if len(written) > MAX_LENGTH:
             raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", written, MAX_LENGTH)
         self.written, self.vocabulary, self.is_latex = written, vocabulary, is_latex(written)
-        text = from_latex(plain_signs(written)) if self.is_latex else plain_signs(written)
-        self.is_plain = written.isascii() and not self.is_latex
+        text, faces = from_latex(plain_signs(written)) if self.is_latex else (plain_signs(written), {})
+        self.is_plain = written.isascii() and not self.is_latex and "^{" not in written
         self.lexemes: list[Lexeme] = []
         self._signs, self._origin, self._joins_letters = text.signs, text.origin, joins_letters
         self._has_scripts = bool(re.search(rf"[_^]\{{|_{vocabulary.index}", text.signs))
         self._gap, self._depth = "", 0
         self._scan(0, len(text.signs))
+        if faces:
+            self._refuse_two_faces(faces)
+
+    def _refuse_two_faces(self, faces: dict[int, str]) -> None:
+        """A face is dropped, so `\\mathcal{A}` beside `A` would become one name."""
+        seen: dict[tuple[str, bool], str] = {}
+        for lexeme, following in pairwise([*self.lexemes, self.lexemes[0]] if self.lexemes else []):
+            face = faces.get(lexeme.at, "")
+            if lexeme.kind == "NAME" and seen.setdefault((lexeme.text, following.kind == "INDEX"), face) != face:
+                cause = f"{lexeme.text} in two fonts is ambiguous: use one font for one name, or rename the other"
+                raise NotationError(cause, self.written, lexeme.at)
 
     def _fail(self, cause: str, at: int) -> NoReturn:
         raise NotationError(cause, self.written, self._origin[at])
@@ -165,7 +177,7 @@ class Scanner:
         if stem in WORD_ADVICE and stem not in self.vocabulary.stems and (found[1] or not self.vocabulary.is_open):
             self._fail(f"'{stem}' is not read: {WORD_ADVICE[stem]}", at)
         if stem in ASYMPTOTICS:
-            return self._limit(stem, at, end, signs)
+            return self._limit(stem, at, end, signs, is_command=self.is_latex and bool(found[1]))
         if stem in ("min", "max") and signs.startswith("_", end):
             self._fail(f"a {stem} over a set is not read: {WORD_ADVICE['argmin']}", at)
         if stem == "log" and (base := re.match(r"_\{?(2|10)(?!\d)\}?", signs[end:])):
@@ -222,7 +234,10 @@ class Scanner:
             return self._form(stem, at, below, above, after)
         marks = [mark for script in (below, above) if script and (mark := decoration(script.text))]
         tail, index = self._subscript(stem, "".join(marks), below, signs)
+        self._refuse_loose_scripts(stem, below if index else None, above, signs)
         bare = stem + tail + primes
+        if above and above.text == "T" and bare in vocabulary.vectors | vocabulary.indexed:
+            self._fail(f"a transpose is not read: {SIGN_ADVICE['⊤']}", at)
         if above and self._is_adjoint(bare, f"{stem}star{tail}", above):
             for kind, text in (("HEAD", "adj"), ("LPAR", "("), ("NAME", bare), ("RPAR", ")")):
                 self._emit(kind, text, at)
@@ -252,6 +267,18 @@ class Scanner:
             self._emit("CARET", "^", above.start - 1)
             self._inside(above)
         return after
+
+    def _refuse_loose_scripts(self, stem: str, index: Script | None, above: Script | None, signs: str) -> None:
+        """`t_n+1` is how a subscript is pasted from a PDF, and `a_n^{(2)}` is how papers number several sequences."""
+        if index and not (index.is_bracketed or self.is_latex) and " " in signs.strip():
+            shift = re.match(r"[+-]\d(?![\w.)/*^])", signs[index.end :])
+            if shift and not index.text.isdigit():
+                term = f"{stem}_{index.text}"
+                advice = f"write {stem}[n{shift[0]}] for an index, or {term} {' '.join(shift[0])} for a sum"
+                self._fail(f"{term}{shift[0]} is ambiguous: {advice}", index.end)
+        if index and above and (re.fullmatch(r"\(\w\)", above.text) or (above.text == "1" and self.is_latex)):
+            cause = "this superscript may be a label or a power: give each sequence its own name, or write a bare power"
+            self._fail(cause, above.start)
 
     def _is_adjoint(self, name: str, starred: str, above: Script) -> bool:
         is_marked = above.text in ("*", "T", "⊤")
@@ -332,7 +359,7 @@ class Scanner:
         self._inside(Script("", start, end, end))
         return end
 
-    def _limit(self, word: str, at: int, end: int, signs: str) -> int:
+    def _limit(self, word: str, at: int, end: int, signs: str, is_command: bool) -> int:
         """`lim`, `sum` and their kin. As papers print them they reach over the product that follows."""
         joined = re.compile(rf"[\s{NARROW}]*{WORD}?(inf|sup)(?![A-Za-z0-9]){END_WORD}?")
         if word == "lim" and (found := joined.match(signs, end)):
@@ -342,7 +369,7 @@ class Scanner:
         )
         if word == "lim" and below and (found := joined.match(signs, after)) and signs[found.end() :][:1] != "_":
             word, after = word + found[1], found.end()
-        if not (below or above or self.is_latex):
+        if not (below or above or is_command):
             self._emit("NAME", word, at)
             return end
         index = self.vocabulary.index
@@ -366,10 +393,9 @@ class Scanner:
         if closer.kind == "RPAR" and script.text == "+" and (script.is_bracketed or self.is_latex or signs[at] == "_"):
             self._emit("POSTFIX", "+", at)
         elif signs[at] == "^":
-            return 0
+            return self._power_of_norm(at, script, signs) if closer.kind == "BAR" else 0
         elif closer.kind != "RPAR":  # The norm of the space, and no other.
-            is_space = re.fullmatch(r"2|H(?:_?\{?\d\}?)?", script.text) and script.text not in self.vocabulary.operators
-            return script.end if is_space else 0
+            return script.end if self._is_space(script) else 0
         elif first_of(script.text, self.vocabulary) is None:
             return 0
         elif first_of(script.text, self.vocabulary) != self.vocabulary.start:
@@ -377,3 +403,15 @@ class Scanner:
         elif signs.startswith("^", script.end) and (above := script_at(signs, script.end + 1)):
             return above.end if re.fullmatch(r"\+?oo", above.text) else 0
         return script.end
+
+    def _is_space(self, script: Script) -> bool:
+        return bool(re.fullmatch(r"2|H(?:_?\{?\d\}?)?", script.text)) and script.text not in self.vocabulary.operators
+
+    def _power_of_norm(self, at: int, above: Script, signs: str) -> int:
+        """Where `|u|^2_H` ends, or 0 if no such subscript follows the power."""
+        below = script_at(signs, above.end + 1) if signs.startswith("_", above.end) else None
+        if below is None or not self._is_space(below):
+            return 0
+        self._emit("CARET", "^", at)
+        self._inside(above)
+        return below.end

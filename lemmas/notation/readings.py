@@ -43,6 +43,17 @@ def is_limit(tree: Syntax | Token) -> bool:
     return isinstance(tree, Tree) and tree.data == "call" and tree.children[0] in ASYMPTOTICS
 
 
+def side_conditions(tree: Syntax, moving: frozenset[str]) -> list[Syntax]:
+    """The formulas after a comma that look like hypotheses: `u in C` on fixed names, or `x_n != y_n`."""
+    if tree.data != "both" or not any(isinstance(sign, Token) and sign.type == "SEMI" for sign in tree.children):
+        return []
+    return [
+        part
+        for part in parts(tree)[1:]
+        if part.children[1:2] == ["!="] or not set(part.scan_values(lambda _: True)) & {*moving, "n"}
+    ]
+
+
 def subscripted(tree: Syntax) -> set[str]:
     """The names that bear an index as a script somewhere in the tree."""
     names = [name.children for name in tree.find_data("name") if len(name.children) > 1]

@@ -42,7 +42,11 @@ class Typer(Arithmetic):
         if name in _FORMS and len(trees) > 1:
             return self._form(token, trees)
         if name in ("min", "max"):
-            return Term(as_op(name), "scalar", tuple(self.read(tree, "scalar") for tree in trees))
+            values = tuple(self.read(tree, "scalar") for tree in trees)
+            if len(values) == 1 and self.scope.moves(values[0]):
+                bound = "inf" if name == "min" else "sup"
+                self.fail(f"a {name} of one term is ambiguous: write {bound}(a) over all n, or the term alone", token)
+            return Term(as_op(name), "scalar", values)
         if operator is None:
             return self._built_in(token, trees)
         self._count(token, trees, 1)

@@ -80,7 +80,9 @@ class _Validation:
                 self.reach.limit(self.setting.conditions(text))
 
     def _claim(self, claim: Claim, at: int) -> None:
-        self._conditions(claim.says, "claims", at, "says")
+        with self.faults.at("claims", at, "says"):
+            self.reach.limit(self.setting.conditions(claim.says))
+            self.setting.refuse_side_conditions(claim.says)
         self._conditions(claim.assume, "claims", at, "assume")
         for place, id in enumerate(claim.using):
             ids = [other.id for other in self.audit.claims]
