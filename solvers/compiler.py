@@ -132,7 +132,7 @@ class Compiler:
         may_cancel = level == number(0) and base in self.setting.reads(normal)
         noise = self.numbers.eps * (8 if may_cancel else 0)
         halfspace, rest = self._emit(term, _pair, normal, base), self._emit(term, _pair, level, point)
-        return self.tape.emit(term, lambda h, r: onto_halfspace(self.numbers, h, *r, noise), halfspace, rest)
+        return self.tape.emit(term, lambda h, r: onto_halfspace(self.numbers, h, r[0], r[1], noise), halfspace, rest)
 
     def _search(self, term: Term) -> int:
         first, factor, condition = term.args

@@ -44,7 +44,8 @@ class Case:
 class Problem:
     """If the statement is `undefined` in this case, which says why, then the goal is that the case cannot occur.
 
-    `options` are conditions on which a proof may split the case further, to learn more.
+    `options` are conditions on which a proof may split the case further, to learn more. `basis` has the vectors
+    that a split may mention: those of the statement, without any that merely exist.
     """
 
     context: Context
@@ -53,6 +54,7 @@ class Problem:
     hypotheses: Mapping[str, list[Hypothesis]]
     undefined: str
     options: tuple[str, ...] = ()
+    basis: frozenset[str] = frozenset()
 
     def implications(self) -> list[Implication]:
         return [found for graph in self.graphs.values() for found in graph.implications()]
@@ -87,7 +89,7 @@ def _attempt(statement: Statement, case: Case, context: Context) -> Problem:
     for text, relation in case.splits:
         _split(symbolic, text, relation)
     _round_index(context)
-    context.sealed = True
+    context.sealed, basis = True, frozenset(context.basis)
     for graph in [graph for graph in symbolic.graphs.values() if graph.is_adjoint and len(graph.operator.classes) > 1]:
         for x, place in graph.places.items():  # The other classes speak of the map at the adjoint's arguments too.
             symbolic.graph(graph.operator.name).apply(x, place)
@@ -98,7 +100,7 @@ def _attempt(statement: Statement, case: Case, context: Context) -> Problem:
         context.facts.update((found.label, Fact(found.margin)) for found in hypotheses[name])
         if f"{name}*" in symbolic.graphs:
             context.facts.update(graph.adjoint_facts(symbolic.graphs[f"{name}*"]))
-    return Problem(context, goal, symbolic.graphs, hypotheses, undefined, tuple(dict.fromkeys(symbolic.options)))
+    return Problem(context, goal, symbolic.graphs, hypotheses, undefined, tuple(dict.fromkeys(symbolic.options)), basis)
 
 
 def _split(symbolic: Symbolic, text: Written, relation: str) -> None:

@@ -7,6 +7,8 @@ from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, walk
 
+_CALLS = (*OPERATOR_CALLS, "subgrad", "project", "backtrack")
+
 
 def _reads_past(setting: Setting, terms: tuple[Term, ...], name: Term) -> set[Term]:
     """What the terms read other than through the name."""
@@ -26,7 +28,7 @@ def forgettable(statement: Statement) -> tuple[tuple[str, ...], bool]:
     ):
         parts = setting.reads(name)
         iterates = {part for part in parts if part.kind == "vector" and is_leaf(setting, part)}
-        plain = len(iterates) > 1 and not any(part.op in (*OPERATOR_CALLS, "vector") for part in parts)
+        plain = len(iterates) > 1 and not any(part.op in (*_CALLS, "vector") for part in parts)
         if plain and not iterates & _reads_past(setting, (statement.goal,), name):
             names.append(show(name))
             lossless &= not iterates & _reads_past(setting, statement.given, name)
@@ -39,7 +41,7 @@ def summarised(statement: Statement, lemmas: Iterable[Term], idle: Container[str
     for name in sorted(
         {p for link in lemmas for p in walk(link) if p.op == "defined" and p.kind == "vector"}, key=show
     ):
-        calls = {part for part in setting.reads(name) if part.op in OPERATOR_CALLS}
+        calls = {part for part in setting.reads(name) if part.op in _CALLS}
         hidden = setting.body(name) in calls or not calls & _reads_past(setting, (statement.goal,), name)
         if calls and hidden and all(call.name in idle for call in calls):
             names.append(show(name))

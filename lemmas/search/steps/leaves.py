@@ -18,9 +18,9 @@ def close(problem: Problem, leads: Leads) -> Node | None:
     if found := _at_once(problem):
         return found
     implied = draw_conclusions(problem, leads.seed)
-    for method in (_by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
+    for method in (_by_clearing, _by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
         leads.poles.clear()
-        is_quick = method in (_by_squares, prove_with_norms)
+        is_quick = method in (_by_clearing, _by_squares, prove_with_norms)
         if (leads.thorough or is_quick) and (found := method(problem, problem.goal, leads)):
             leads.suspects.clear()
             sums = [node["sum"] for node in (*found.get("steps", ()), found) if "sum" in node]
@@ -42,6 +42,31 @@ def _at_once(problem: Problem) -> Node | None:
 def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     weights = prove_quadratic(problem, goal, leads)
     return None if weights is None else {"sum": write_sum(problem.context, weights)}
+
+
+def _by_clearing(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+    """A quotient that is only compared, as the one that a `min` passes over, gives way to its two sides."""
+    context, facts = problem.context, problem.context.facts
+    read = parameters([goal.value, *(v for key in goal.value.terms if isinstance(key, tuple) for v in key)])
+    idle = {variable for variable in context.quotients if not variables(variable) & read}
+    about = {label: f for label, f in facts.items() if any(variables(q) & variables(f.value[ONE]) for q in idle)}
+    cleared = []
+    for fact in (fact for fact in about.values() if fact.value.is_plain and fact.relation != "="):
+        value = fact.value[ONE]
+        for variable, meaning in reversed(context.quotients.items()):
+            value = substitute(value, partial(_replacing, variable, meaning)) if variable in idle else value
+        top = quotient(parts(value)[0])
+        cleared += [side for side in (top, -top) if context.domain.holds(side, ">=")][:1]
+    if not cleared:
+        return None
+    context.facts = {label: fact for label, fact in facts.items() if label not in about}
+    context.facts |= {f"step {number}": Fact(scalar(value)) for number, value in enumerate(cleared, 1)}
+    try:
+        found = _by_squares(problem, goal, Leads(leads.seed, False, leads.poles))
+    finally:
+        context.facts = facts
+    texts = [write(value, context.bindings.names) for value in cleared]
+    return found and {"steps": [{"have": text, "sum": {"rest": [text]}} for text in texts], **found}
 
 
 def _by_absurdity(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
@@ -131,7 +156,7 @@ def vanishing(problem: Problem, leads: Leads) -> Combo | None:
     options += [v for fact in context.facts.values() for v in shown_vectors(context.lower(fact.value))]
     coordinates = coordinates_for(problem, Combo())
     facts = fact_columns(coordinates)
-    candidates = distinct(options)[:40]
+    candidates = distinct(v for v in options if v.terms.keys() <= problem.basis)[:40]
     sampler = Sampler(context.domain, parameters([*candidates, *(c.value for c in facts)]), leads.seed)
     samples = list(filter(None, (sampler.draw("generic") for _ in range(3))))
     for vector in candidates if samples and facts else ():

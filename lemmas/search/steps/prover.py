@@ -17,6 +17,7 @@ from lemmas.search.steps.samples import Sample
 MOST_CASES = 400
 MOST_TURNS = 3
 MOST_SPLITS = 8
+SMALL = 6  # basis vectors, up to which a half-space or a search is taken apart for a goal on vectors
 
 
 @dataclass
@@ -90,7 +91,7 @@ class Prover:
         self.stuck.append((case, [*leads.doubts[:2], *leads.suspects]))
         if not thorough or len(case.splits) >= MOST_SPLITS:
             return None
-        if turns and problem.options:
+        if turns and problem.options and (problem.goal.value.is_plain or len(problem.basis) <= SMALL):
             cases = case.choose(problem.options[0], True), case.choose(problem.options[0], False)
             if (found := self._both({"if": problem.options[0]}, cases, True, turns - 1)) is not None:
                 return found

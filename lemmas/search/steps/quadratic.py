@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from typing import Any
 
 from flint import fmpq
@@ -11,7 +11,7 @@ from flint import fmpq
 from lemmas.checker.steps.context import Context
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand
 from lemmas.checker.steps.problem import Problem
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts, variables
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts, quotient, variables
 from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import CONSTANT, Column, Coordinates, Weights, distinct, parameters, squares
 from lemmas.search.steps.lift import MOST_COLUMNS, Linear
@@ -61,6 +61,22 @@ def customary(problem: Problem) -> list[Column]:
     ]
     gaps = (u - v for u, v in combinations([*list(problem.context.points)[-16:], Combo()], 2))
     return squares([*distinct(steps)[:100], *young[:32], *gaps])[:200]
+
+
+def compared(problem: Problem) -> list[Column]:
+    """The squares of Young's inequality that turn a fact `b*|v| <= a*|u|` into a bound on an inner product with v."""
+    context, norms = problem.context, norm_variables(problem.context)
+    vectors = {generator(index): next(iter(context.meaning[index][1].terms))[0] for index in norms}
+    partners = distinct(shown_vectors(problem.goal.value))[:8]
+    found = []
+    for value in (fact.value[ONE] for fact in context.facts.values() if fact.value.is_plain):
+        used = sorted(variables(value) & norms)
+        if len(used) == 2 and all(value.top.degrees()[index] == 1 for index in used):
+            sides = [(quotient(value.top.derivative(index)), vectors[generator(index)]) for index in used]
+            for (a, u), (b, v) in permutations(sides):
+                if not (variables(a) | variables(b)) & norms:
+                    found += [v * b + w * (a * sign) for w in (u, *partners) for sign in (1, -1)]
+    return squares(found)
 
 
 def blends(problem: Problem, vectors: Iterable[Combo]) -> list[Column]:
@@ -190,9 +206,19 @@ def _solve(
     """The target from the facts and squares: first those that are shown, then the customary ones, then any."""
     domain = problem.context.domain
     found = by_lifting(target, [*facts, *extra], domain, leads)
-    if found is None and leads.thorough and problem.context.bindings.names:
+    if found is None and (young := compared(problem)):
+        found = by_lifting(target, [*facts, *extra, *young], domain, leads)
+    if found is not None or not leads.thorough:
+        return found
+    has_parameters, suspects = bool(problem.context.bindings.names), len(leads.suspects)
+    if has_parameters:
         found = by_lifting(target, [*facts, *extra, *customary(problem)], domain, leads)
-    return by_semidefinite(target, facts, domain, leads) if found is None and leads.thorough else found
+    if found is None:
+        found = by_semidefinite(target, facts, domain, leads)
+    if found is None and has_parameters and len(leads.suspects) == suspects:
+        blended = blends(problem, [*problem.context.norms, *shown_vectors(problem.goal.value)])
+        found = by_lifting(target, [*facts, *extra, *blended], domain, leads)
+    return found
 
 
 def prove_quadratic(problem: Problem, goal: Fact, leads: Leads) -> Weights | None:
