@@ -8,8 +8,8 @@ from .release import __version__ as __version__
 
 if TYPE_CHECKING:
     from verify.api import audit, audit_conditions, check, prove
-    from verify.checks.rules import assert_rule
     from verify.checks.saved import Review
+    from verify.checks.schedules import assert_rule
     from verify.conditions.findings import Conditions
     from verify.results import InputError, Report, Result
     from verify.strategies.membership import assert_class
@@ -37,7 +37,7 @@ _MODULES = {
     "Result": "results",
     "Review": "checks.saved",
     "assert_class": "strategies.membership",
-    "assert_rule": "checks.rules",
+    "assert_rule": "checks.schedules",
     "assert_step": "strategies.stepping",
     "audit": "api",
     "audit_conditions": "api",

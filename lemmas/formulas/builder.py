@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import floor, lcm
+from math import factorial, floor, lcm
 from typing import Generic, TypeVar
 
 from flint import ctx
@@ -17,13 +17,16 @@ from lemmas.formulas.intervals import ANY, NEGATIVE, NOUGHT, POSITIVE, Encloser,
 from lemmas.formulas.numbers import fraction
 from lemmas.formulas.spans import MAX_PERIOD, Finer, Signer, Span
 from lemmas.meaning.evaluator import as_quotient
+from lemmas.meaning.indices import some_part_holds
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, Term, minus
+from lemmas.notation.terms import BINDERS, Term, minus
 
 T = TypeVar("T")
 
 MAX_CASES = 200
+MAX_FACTORIAL = 2000
+MAX_FACTORS = 20
 HALF = Fraction(1, 2)
 SIGNS = {"<": NEGATIVE, "<=": ANY - POSITIVE, "=": NOUGHT, "!=": ANY - NOUGHT, ">=": ANY - NEGATIVE, ">": POSITIVE}
 _NO_NAMES = Setting()
@@ -32,6 +35,9 @@ _NO_NAMES = Setting()
 @dataclass
 class Context:
     """The world, the first index, and the values of the asymptotics that stand inside other terms.
+
+    A condition on whole sequences has the value 1 if it holds, and else 0.
+
 
     If `length` is given, every norm has that value, and the iterates are no longer free.
     """
@@ -112,8 +118,12 @@ class Builder:
 
     def truth(self, term: Term) -> bool:
         op, args = term.op, term.args
-        if op in ("and", "or"):
-            return (all if op == "and" else any)(map(self.truth, args))
+        if op == "and":
+            return all(map(self.truth, args))
+        if op == "or":
+            return some_part_holds(args, self.truth)
+        if op == "eventually" or term in self.context.values:
+            return bool(self.value(term))
         if op in ("even", "odd"):
             return self._is_even(self.value(args[0]) + int(op == "odd"))
         if op not in SIGNS:
@@ -165,9 +175,9 @@ class Builder:
             case "inner":
                 left, right = self._vector(args[0]), self._vector(args[1])
                 return self._norm(left) ** 2 if left == right else single("free", label=f"#{term!r}")
-        if op in ASYMPTOTICS and term in self.context.values:
+        if term in self.context.values:
             return self.context.values[term]
-        if op in ASYMPTOTICS or not args:
+        if op in BINDERS or not args:
             raise Unknown(f"{term.name or op} is not a finite number, and cannot stand inside a formula")
         return self._function(op, self.value(args[0]))
 
@@ -183,7 +193,11 @@ class Builder:
                 return self._abs(x)
             case "floor":
                 return self._floor(x)
-        return self._wave(op, x)
+            case "factorial":
+                return self._factorial(x)
+            case "sin" | "cos":
+                return self._wave(op, x)
+        raise Unknown(f"{op} cannot stand inside a formula")
 
     def _reciprocal(self, term: Term) -> Form:
         if term.op == "mul":
@@ -244,6 +258,24 @@ class Builder:
         return self.value(then if self.truth(condition) else otherwise)
 
     # Whole numbers and periods
+
+    def _factorial(self, x: Form) -> Form:
+        """`(k n + j)!` is `(k n)!` times or over |j| factors, so that the quotient of two such is exact."""
+        fault = "the factorial of a number that is negative or not whole"
+        if not self._is_whole(self._need(x, ">=", fault)):
+            raise Undefined(fault)
+        if (value := x.rational) is not None:
+            return constant(factorial(int(value))) if value <= MAX_FACTORIAL else functions.stirling(x)
+        offset = int(x.terms.get((), 0))
+        main = x - offset
+        if not (main.positive and _evidently_whole(main) and abs(offset) <= MAX_FACTORS):
+            raise Unknown("the argument of a factorial is too involved")
+        found = functions.stirling(main)
+        for k in range(1, offset + 1):
+            found *= main + k
+        for k in range(-offset):
+            found *= power(main - k, -1)
+        return found
 
     def _residue(self, x: Form, modulus: int) -> Fraction | None:
         """The value modulo `modulus` of a polynomial in n, if a short period makes that constant."""
@@ -314,7 +346,7 @@ class Builder:
         ratios = [Fraction(vector[name].first) / first.first for name in names]
         if any(vector[name] != first * ratio for name, ratio in zip(names, ratios, strict=True)):
             return single("length", label=f"#{[(name, vector[name].key) for name in names]}")
-        signed = [f"{'-' if r < 0 else '+'} {f'{abs(r)}*' * (abs(r) != 1)}" for r in ratios]
+        signed = [("- " if r < 0 else "+ ") + ("" if abs(r) == 1 else f"{abs(r)}*") for r in ratios]
         text = " ".join(sign + name for sign, name in zip(signed, names, strict=True))
         return self._abs(first) * self._length(f"|{text[2:]}|")
 

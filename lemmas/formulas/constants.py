@@ -54,7 +54,7 @@ class World:
         self, more: Iterable[Fact] = (), enclose: Encloser | None = None, closure: bool = False
     ) -> dict[str, Fraction] | None:
         """None if the further facts are impossible here, and otherwise a suggestion for the symbols."""
-        from lemmas.formulas.smt import model
+        from lemmas.formulas.smt import model  # z3 is slow to load, and most rules never need it.
 
         return model((*self.facts, *more), enclose or Encloser(), closure, self.quick)
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 from flint import ctx
+from mpmath import MPContext
 
 from lemmas.formulas.constants import World
 from lemmas.formulas.expansion import Expander, as_form
@@ -35,13 +36,11 @@ def _evaluate(form: Form, mp: Any) -> Any:
 @lru_cache(maxsize=1024)
 def confirm_expansion(form: Form) -> None:
     """Raise `Unknown` if the form's value lies outside its expansion's own bound. Rational forms need no check."""
-    if form.kinds & (ITERATES | {"symbol", "unknown", "floor", "step"}):
+    if form.kinds & (ITERATES | {"symbol", "unknown", "floor", "step", "stirling"}):
         return
     whole = all(e.denominator == 1 for part in (form, *(a.arg for a in form.atoms())) for m in part.terms for _, e in m)
     if not form.varies or (whole and form.kinds <= {"n", "group"}):
         return
-    from mpmath import MPContext
-
     mp = MPContext()
     mp.prec = BITS
     try:

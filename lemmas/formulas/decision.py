@@ -11,7 +11,7 @@ from typing import Literal
 from lemmas.formulas.builder import Context
 from lemmas.formulas.constants import World, in_each_world
 from lemmas.formulas.expansion import as_form
-from lemmas.formulas.forms import ONE, ZERO, Form, N, Unknown, single
+from lemmas.formulas.forms import ONE, ZERO, Form, N, OutOfWork, Unknown, single
 from lemmas.formulas.functions import exp, power
 from lemmas.formulas.intervals import ANY
 from lemmas.formulas.iterates import switches
@@ -19,15 +19,16 @@ from lemmas.formulas.judge import Finding, Judge
 from lemmas.formulas.limits import NoLimit, spoken, value_at
 from lemmas.formulas.pointwise import first_undefined
 from lemmas.formulas.spans import expanded
-from lemmas.formulas.substitution import Closer, first_index, is_constant, reads_iterates
+from lemmas.formulas.substitution import Closer, is_constant, reads_iterates
 from lemmas.formulas.wording import numeral, written
+from lemmas.meaning.indices import begins, moving
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, Term, number, walk
 
 SIMPLE = tuple(map(Fraction, ("1", "1/2", "2", "0", "-1", "1/10", "9/10", "10", "3/2", "3/4", "1/1000", "1000")))
 MAX_DOUBTFUL_WORLDS = 6
 MAX_TRIES = 24
-NOT_GUARANTEED = "not guaranteed: "
+MAX_POINTS = 2000
 
 
 @dataclass(frozen=True)
@@ -35,24 +36,46 @@ class Decision:
     """A verdict and its reason in a line.
 
     `first_n` is the least index at which a pointwise condition fails. `values` are admissible values of the
-    symbolic constants at which a refuted condition fails.
+    symbolic constants at which a refuted condition fails. `obstacle` says what left the answer incomplete, if it
+    is that the iterates may do anything, that a term has no value, or that the work ran out.
     """
 
     verdict: Literal["proved", "refuted", "undecided"]
     reason: str
     first_n: int | None = None
     values: Mapping[str, Fraction] = field(default_factory=dict)
+    obstacle: Literal["", "iterates", "value", "work"] = ""
+
+
+class _Unsettled(Unknown):
+    """Carries an `undecided` whose obstacle is known."""
+
+    def __init__(self, decision: Decision) -> None:
+        super().__init__(decision.reason)
+        self.decision = decision
+
+
+def _not_guaranteed(reason: str) -> Decision:
+    return Decision("undecided", f"not guaranteed: {reason}", obstacle="iterates")
 
 
 @dataclass(frozen=True)
 class _Problem:
-    """A closed condition, the closed formulas that it uses, and the closed assumptions on its symbols."""
+    """A closed condition, the closed formulas that it uses, and the closed assumptions on its symbols.
+
+    The formulas begin at `start`, and the condition `delay` indices later.
+    """
 
     condition: Term
     formulas: tuple[tuple[str, Term], ...]
     start: int
     assuming: tuple[Term, ...] = ()
     quick: bool = False
+    delay: int = 0
+
+    @property
+    def first(self) -> int:
+        return self.start + self.delay
 
 
 def symbolic_constants(setting: Setting, rules: Mapping[str, Term]) -> frozenset[str]:
@@ -69,35 +92,40 @@ def decide(
     explain: bool = False,
     symbols: frozenset[str] = frozenset(),
     quick: bool = False,
+    first: int | None = None,
 ) -> Decision:
     """Decide a condition for the formulas in `rules`, which give scalars and sequences by name.
 
-    A pointwise condition is decided for every n >= start, or from the first n at which all its entries exist:
-    `a <= a[n-1]` begins one later. A scalar that a formula mentions and `rules` leaves unset is symbolic, as are
-    `symbols`, and may take any value that `assuming` allows. If the condition reads the iterates, it is proved for all
-    of them or left undecided; then `explain` asks for step lengths at which it fails. A search that tries many
-    formulas passes `quick`, and gets `undecided` or no `first_n` where that index is hard to find.
+    A pointwise condition is decided for every n >= `first`. By default that is the first n at which its sequences
+    exist: `a <= a[n-1]` begins one after the start. A scalar that a formula mentions and `rules` leaves unset is
+    symbolic, as are `symbols`, and may take any value that `assuming` allows. If the condition reads the iterates, it
+    is proved for all of them or left undecided; then `explain` asks for step lengths at which it fails. A search that
+    tries many formulas passes `quick`, and gets `undecided` or no `first_n` where that index is hard to find.
     """
     closer = Closer(setting, rules)
+    if first is None:
+        first = begins(setting, *(part for part in moving(setting, condition) if part.op == "sequence"))
     try:
-        problem = _Problem(closer.close(condition), tuple(closer.used.items()), setting.start, quick=quick)
+        closed = closer.close(condition)
+        problem = _Problem(closed, tuple(closer.used.items()), setting.start, quick=quick, delay=first - setting.start)
         if not closer.unset:
             found = _concrete(problem)
-            if explain and found.reason.startswith(NOT_GUARANTEED) and (lengths := _failing_lengths(problem)):
-                return replace(found, reason=NOT_GUARANTEED + lengths)
+            if explain and found.obstacle == "iterates" and (lengths := _failing_lengths(problem)):
+                return _not_guaranteed(lengths)
             return found
         if unset := sorted(set(closer.unset) - symbolic_constants(setting, rules) - symbols):
             return Decision("undecided", f"the rule does not set {', '.join(unset)}")
         problem = replace(problem, assuming=tuple(Closer(setting, rules).close(term) for term in assuming))
         found = _symbolic(problem)
-        return _explained(problem) or found if explain and found.reason.startswith(NOT_GUARANTEED) else found
+        return _explained(problem) or found if explain and found.obstacle == "iterates" else found
     except Unknown as unknown:
         return Decision("undecided", str(unknown))
     except RecursionError:
         return Decision("undecided", "the formulas nest too deeply")
 
 
-def _check_formula(context: Context, name: str, formula: Term) -> None:
+def _check_formula(world: World, name: str, formula: Term, start: int) -> None:
+    context = Context(world, start)
     with suppress(NoLimit):
         Judge(context).prepare(formula)
     try:
@@ -106,39 +134,47 @@ def _check_formula(context: Context, name: str, formula: Term) -> None:
         raise Unknown(f"{name} was not shown to have a value at every n: {unknown}") from None
     if failure is not None:
         where = "" if is_constant(formula) else f" at n = {numeral(failure.n)}"
-        raise Unknown(f"{name} {'is' if failure.certain else 'may be'} undefined{where}: {failure.undefined}")
+        fault = f"undefined{where}: {failure.undefined}"
+        if not failure.certain:
+            raise _Unsettled(_not_guaranteed(f"{name} may be {fault}"))
+        raise _Unsettled(Decision("undecided", f"{name} is {fault}", obstacle="value"))
 
 
 @lru_cache(maxsize=4096)
 def _check_concrete_formula(name: str, formula: Term, start: int) -> None:
-    _check_formula(Context(World(), start), name, formula)
+    _check_formula(World(), name, formula, start)
 
 
 @lru_cache(maxsize=4096)
 def _concrete(problem: _Problem) -> Decision:
-    context, free = Context(World(quick=problem.quick), problem.start), reads_iterates(problem.condition)
+    context, free = Context(World(quick=problem.quick), problem.first), reads_iterates(problem.condition)
     try:
         for name, formula in problem.formulas:
             _check_concrete_formula(name, formula, problem.start)
     except Unknown as unknown:
-        return Decision("undecided", NOT_GUARANTEED * ("may be" in str(unknown)) + str(unknown))
+        return unknown.decision if isinstance(unknown, _Unsettled) else Decision("undecided", str(unknown))
     try:
         found = Judge(context).condition(problem.condition)
     except Unknown as unknown:
-        return Decision("undecided", _without_value(context, problem.condition) or NOT_GUARANTEED * free + str(unknown))
+        if place := _without_value(context, problem.condition):
+            return Decision("undecided", place, obstacle="value")
+        if free:
+            return _not_guaranteed(str(unknown))
+        return Decision("undecided", str(unknown), obstacle="work" if isinstance(unknown, OutOfWork) else "")
     if found.holds:
-        return Decision("proved", "whatever the iterates do, " * free + found.reason)
+        return Decision("proved", f"whatever the iterates do, {found.reason}" if free else found.reason)
     if free:
-        return Decision("undecided", NOT_GUARANTEED + found.reason)
-    return Decision("refuted", found.reason + _values_at(context, problem, found.first_n), found.first_n)
+        return _not_guaranteed(found.reason)
+    reason = found.reason + _values_at(context, problem, found.first_n)
+    return Decision("refuted", reason, found.first_n, obstacle="work" if found.out_of_work else "")
 
 
 def _without_value(context: Context, condition: Term) -> str:
     """A sentence that says where the term under a limit has no value, if there is such an index."""
-    for inner in (part.args[0] for part in walk(condition) if part.op in ASYMPTOTICS):
+    for limit in (part for part in walk(condition) if part.op in ASYMPTOTICS):
         with suppress(Unknown):
-            if (failure := first_undefined(context, inner, first_index(inner, context.start))) and failure.certain:
-                return f"it has no value at n = {numeral(failure.n)}: {failure.undefined}"
+            if (failure := first_undefined(context, limit.args[0], limit.shift)) and failure.certain:
+                return f"a term of {limit.name} has no value at n = {numeral(failure.n)}: {failure.undefined}"
     return ""
 
 
@@ -169,7 +205,7 @@ def _failing_lengths(problem: _Problem) -> str:
         names, lengths = _step_lengths(problem)
         for length in lengths if names else ():
             with suppress(Unknown):
-                found = Judge(Context(World(), problem.start, length=length)).condition(problem.condition)
+                found = Judge(Context(World(), problem.first, length=length)).condition(problem.condition)
                 failures += [] if found.holds else [(length, found)]
             if len(failures) == 2:
                 break
@@ -185,14 +221,14 @@ def _failing_lengths(problem: _Problem) -> str:
 
 def _in_world(problem: _Problem, world: World) -> Finding | Unknown | None:
     """None where the assumptions do not hold."""
-    context = Context(world, problem.start)
+    context = Context(world, problem.first)
     for assumption in problem.assuming:
         with suppress(Unknown):
             if is_constant(assumption) and not Judge(context).condition(assumption).holds:
                 return None
     try:
         for name, formula in problem.formulas:
-            _check_formula(context, name, formula)
+            _check_formula(world, name, formula, problem.start)
         return Judge(context).condition(problem.condition)
     except Unknown as unknown:
         return unknown
@@ -228,12 +264,18 @@ def _symbolic(problem: _Problem) -> Decision:
     for values in islice(_simple_values(problem, names), MAX_TRIES):
         if refuted := _refuted_at(problem, values):
             return refuted
-    return Decision("undecided", f"{NOT_GUARANTEED * reads_iterates(problem.condition)}for some {listed}, {doubts[0]}")
+    doubt = f"for some {listed}, {doubts[0]}"
+    return _not_guaranteed(doubt) if reads_iterates(problem.condition) else Decision("undecided", doubt)
+
+
+def simple_points(size: int) -> Iterator[list[Fraction]]:
+    """Lists of simple numbers, the simplest first."""
+    grid = sorted(islice(product(range(len(SIMPLE)), repeat=size), MAX_POINTS), key=sum)
+    return ([SIMPLE[k] for k in point] for point in grid)
 
 
 def _simple_values(problem: _Problem, names: list[str]) -> Iterator[dict[str, Fraction]]:
-    grid = sorted(islice(product(range(len(SIMPLE)), repeat=len(names)), 2000), key=sum)
-    points = ({name: SIMPLE[k] for name, k in zip(names, point, strict=True)} for point in grid)
+    points = (dict(zip(names, point, strict=True)) for point in simple_points(len(names)))
     return (values for values in points if _is_admissible(problem, values))
 
 
@@ -250,7 +292,7 @@ def _is_admissible(problem: _Problem, values: Mapping[str, Fraction]) -> bool:
 
 def _at(problem: _Problem, values: Mapping[str, Fraction]) -> _Problem:
     formulas = tuple((name, _with(formula, values)) for name, formula in problem.formulas)
-    return _Problem(_with(problem.condition, values), formulas, problem.start)
+    return _Problem(_with(problem.condition, values), formulas, problem.start, delay=problem.delay)
 
 
 def _listed(values: Mapping[str, Fraction]) -> str:
@@ -267,5 +309,5 @@ def _explained(problem: _Problem) -> Decision | None:
     """Constants and step lengths for which the condition fails."""
     for values in islice(_simple_values(problem, _symbols(problem)), MAX_TRIES):
         if _concrete(fixed := _at(problem, values)).verdict != "proved" and (lengths := _failing_lengths(fixed)):
-            return Decision("undecided", f"{NOT_GUARANTEED}with {_listed(values)}, {lengths}")
+            return _not_guaranteed(f"with {_listed(values)}, {lengths}")
     return None

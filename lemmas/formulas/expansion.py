@@ -180,7 +180,7 @@ class Expander:
         return self._atoms[a]
 
     def _function(self, a: Atom) -> Series:
-        if a.kind in ("step", "frac"):
+        if a.kind in ("step", "frac", "stirling"):
             return _fixed(single(a.kind, a.arg))
         if a.kind in ("sin", "cos"):
             return self._wave(a)

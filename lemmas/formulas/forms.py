@@ -10,6 +10,7 @@ a reciprocal has first made sure that it exists, so an atom under a fractional e
 | `group` | `arg`, a sum that is not multiplied out |
 | `exp`, `log`, `sin`, `cos`, `abs`, `floor` | that function of `arg` |
 | `frac`, `step` | `arg - floor(arg)`; 1 where `arg > 0` and else 0 |
+| `stirling` | the number in (0, 1) by which `1/(12 arg + stirling)` is the error of Stirling's `log(arg!)` |
 | `symbol` | a constant of which only the assumptions are known |
 | `unknown` | a constant in [0, 1] that could not be computed |
 | `length`, `free` | a number that the iterates choose anew at each n; a length is not negative |
@@ -37,6 +38,10 @@ class Unknown(Exception):
     """The methods at hand do not settle a question. The message says which."""
 
 
+class OutOfWork(Unknown):
+    """The budget of steps ran out before the answer came."""
+
+
 class Atom:
     """A factor. Make one with `atom`, so that equal atoms are one object."""
 
@@ -46,7 +51,7 @@ class Atom:
         self.kinds: frozenset[str] = arg.kinds | {kind}
         self.varies = bool(self.kinds & VARYING)
         self.positive: bool = kind in ("n", "pi", "integer", "exp")
-        self.nonnegative: bool = kind in ("abs", "frac", "step", "length", "unknown")
+        self.nonnegative: bool = kind in ("abs", "frac", "step", "stirling", "length", "unknown")
         if kind in ("group", "log"):
             inner = arg if kind == "group" else arg - 1
             self.positive, self.nonnegative = inner.positive, inner.nonnegative

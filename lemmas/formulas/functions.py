@@ -182,6 +182,12 @@ def cos(form: Form) -> Form:
     return sin(form + PI * Fraction(1, 2))
 
 
+def stirling(x: Form) -> Form:
+    """The factorial of a whole number `x >= 1`, by Stirling's formula with Robbins's bounds on its error."""
+    error = power(x * 12 + single("stirling", x), -1)
+    return power(x * PI * 2, Fraction(1, 2)) * exp(x * log(x) - x + error)
+
+
 def absolute(form: Form) -> Form:
     if form.nonnegative or (-form).nonnegative:
         return form if form.nonnegative else -form

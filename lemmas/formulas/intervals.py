@@ -160,4 +160,4 @@ class Encloser:
                 return Interval.around(x.lo.floor(), x.hi.floor())
             case "step":
                 return Interval(arb(int(x.lo > 0)), arb(int(x.hi > 0)))
-        return UNIT if kind in ("frac", "unknown") else REALS
+        return UNIT if kind in ("frac", "stirling", "unknown") else REALS

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
+from operator import methodcaller
 
 from lemmas.formulas import guarantees
 from lemmas.formulas.builder import SIGNS, Builder, Context
 from lemmas.formulas.crosscheck import confirm_expansion
-from lemmas.formulas.forms import ZERO, Form, Unknown
+from lemmas.formulas.forms import ONE, ZERO, Form, Unknown
 from lemmas.formulas.intervals import ANY, NEGATIVE, NOUGHT, POSITIVE, Signs
 from lemmas.formulas.limits import (
     NoLimit,
@@ -22,13 +24,14 @@ from lemmas.formulas.limits import (
     tail_forms,
     value_at,
 )
-from lemmas.formulas.pointwise import Failure, first_failure, first_undefined, holds_eventually
+from lemmas.formulas.pointwise import Failure, fails_in_a_class, first_failure, first_undefined, holds_eventually
 from lemmas.formulas.series import CONVERGES, fate, telescoped
-from lemmas.formulas.substitution import first_index, is_constant, reads_iterates
+from lemmas.formulas.substitution import is_constant, reads_iterates
 from lemmas.formulas.sums import sum_of
 from lemmas.formulas.wording import numeral
 from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, as_op, minus, walk
 
+WHOLE = (*ASYMPTOTICS, "eventually")
 SIDES = {"limsup": 1, "sup": 1, "liminf": -1, "inf": -1}
 
 
@@ -37,6 +40,7 @@ class Finding:
     holds: bool
     reason: str
     first_n: int | None = None
+    out_of_work: bool = False
 
     def negated(self) -> "Finding":
         return Finding(not self.holds, self.reason)
@@ -61,7 +65,7 @@ def every(*questions: Question) -> Finding:
 
 
 def _has_asymptotics(term: Term) -> bool:
-    return any(part.op in ASYMPTOTICS for part in walk(term))
+    return any(part.op in WHOLE for part in walk(term))
 
 
 def _raise_unless_false(failure: Failure) -> None:
@@ -83,10 +87,14 @@ class Judge:
             flip = (lambda found: found) if term.op == "and" else Finding.negated
             return flip(every(*(lambda part=part: flip(self.condition(part)) for part in term.args)))
         try:
+            if term.op == "eventually":
+                return self._eventually(term.args[0])
             if term.op in RELATIONS and _has_asymptotics(term) and is_constant(term):
                 return self._relation(term.args[0], term.args[1], SIGNS[term.op])
             self.prepare(term)
         except NoLimit as missing:
+            if any(part.op == "or" for part in walk(term)):  # Another part may hold.
+                raise Unknown(str(missing)) from None
             return Finding(False, "; ".join([*self.notes, str(missing)]))
         if is_constant(term):
             failure = first_failure(self.context, lambda builder: builder.truth(term), self.context.start)
@@ -94,15 +102,27 @@ class Judge:
                 _raise_unless_false(failure)
             return Finding(failure is None, "it fails for these constants" if failure else "the constants meet it")
         try:
-            return self._always(lambda builder: builder.truth(term), first_index(term, self.context.start))
+            return self._always(lambda builder: builder.truth(term), self.context.start)
         except Unknown:
             if term.op in RELATIONS and not self._is_free(term) and self._fails_again_and_again(term):
-                return Finding(False, "it fails for infinitely many n, and first too late to find")
+                return Finding(False, "it fails for infinitely many n, and first too late to find", out_of_work=True)
             raise
+
+    def _eventually(self, condition: Term) -> Finding:
+        if condition.op == "and":
+            return every(*(partial(self._eventually, part) for part in condition.args))
+        self.prepare(condition)
+        test = methodcaller("truth", condition)
+        if holds_eventually(self.context, test):
+            return Finding(True, "it holds for all large n")
+        oscillates = condition.op in RELATIONS and not self._is_free(condition)
+        if fails_in_a_class(self.context, test) or (oscillates and self._fails_again_and_again(condition)):
+            return Finding(False, "it fails for infinitely many n")
+        raise Unknown("it was not shown for all large n")
 
     def _fails_again_and_again(self, relation: Term) -> bool:
         with suppress(Unknown):
-            if first_undefined(self.context, minus(*relation.args), first_index(relation, self.context.start)) is None:
+            if first_undefined(self.context, minus(*relation.args), self.context.start) is None:
                 forms = tail_forms(self.context, minus(*relation.args))
                 sides = ANY - SIGNS[relation.op] - NOUGHT
                 return any(compared(self.world, outer_limit(self.world, forms, s), ZERO, frozenset({s})) for s in sides)
@@ -110,9 +130,14 @@ class Judge:
 
     def prepare(self, term: Term) -> None:
         """Evaluate the asymptotics inside a term."""
-        for part in term.args if term.op not in ASYMPTOTICS else ():
-            self.prepare(part)
-        if term.op in ASYMPTOTICS and term not in self.context.values and isinstance(found := self.value(term), Form):
+        if term in self.context.values:
+            return
+        if term.kind == "condition" and _has_asymptotics(term) and is_constant(term):
+            self.context.values[term] = ONE if self.condition(term).holds else ZERO
+        elif term.op not in ASYMPTOTICS:
+            for part in term.args:
+                self.prepare(part)
+        elif isinstance(found := self.value(term), Form):
             self.context.values[term] = found
 
     def _always(self, test: Callable[[Builder], bool], first: int) -> Finding:
@@ -120,7 +145,7 @@ class Judge:
             failure = first_failure(self.context, test, first)
         except Unknown as unknown:
             if holds_eventually(self.context, lambda builder: not test(builder)):
-                return Finding(False, "it fails for all large n, and first too late to find")
+                return Finding(False, "it fails for all large n, and first too late to find", out_of_work=True)
             raise unknown
         if failure is None:
             return Finding(True, f"it holds for every n >= {first}")
@@ -150,13 +175,13 @@ class Judge:
         op, inner = term.op, term.args[0]
         self.prepare(inner)
         if op in ("sum", "inf", "sup"):
-            self._require_values(inner)
+            self._require_values(term)
         if self._is_free(inner):
             raise Unknown("it depends on the iterates")
         if op == "sum":
             return self._sum(term, finite_only)
         if op in ("inf", "sup"):
-            found = extreme(self.context, inner, SIDES[op])
+            found = extreme(self.context, inner, SIDES[op], term.shift)
             self.notes.append(f"{term.name} is {spoken(found)}")
             return found
         forms = self._described(term)
@@ -172,7 +197,7 @@ class Judge:
         return forms
 
     def _require_values(self, term: Term) -> None:
-        if failure := first_undefined(self.context, term, first_index(term, self.context.start)):
+        if failure := first_undefined(self.context, term.args[0], term.shift):
             _raise_unless_false(failure)
 
     def _sum(self, term: Term, finite_only: bool) -> Value:
@@ -185,10 +210,11 @@ class Judge:
             found = CONVERGES if isinstance(limit(self.world, tail_forms(self.context, monotone)), Form) else inf
             self.notes[:] = ["the sequence is monotone in the end, and its differences telescope"]
         self.notes[-1] += f", so the series {'converges' if found == CONVERGES else 'diverges'}"
-        self.notes[-1] += " to -oo" * (found == -inf)
+        if found == -inf:
+            self.notes[-1] += " to -oo"
         if found != CONVERGES or finite_only:
             return found or ZERO
-        total = sum_of(self.context, inner)
+        total = sum_of(self.context, inner, term.shift)
         self.notes[-1] += f" to {spoken(total)}"
         return total
 
@@ -217,7 +243,7 @@ class Judge:
         """sup <= c says that every term is at most c, and sup < c that every term and the limsup are below it."""
         side, inner = SIDES[term.op], term.args[0]
         self.prepare(inner)
-        self._require_values(inner)
+        self._require_values(term)
         outer = replace(term, op=as_op(f"lim{term.op}"), name=f"lim{term.name}")
 
         def within(relation: str) -> Finding:
@@ -225,7 +251,7 @@ class Judge:
                 terms: Question = lambda: Finding(bound * side > 0, "every term is finite")  # noqa: E731
             else:
                 test = lambda builder: builder.ask((builder.value(inner) - bound) * side, relation)  # noqa: E731
-                terms = lambda: self._always(test, first_index(inner, self.context.start))  # noqa: E731
+                terms = lambda: self._always(test, term.shift)  # noqa: E731
             return every(lambda: self._compare(outer, bound, frozenset(s * side for s in SIGNS[relation])), terms)
 
         inward = frozenset(sign * side for sign in wanted)
@@ -239,7 +265,7 @@ class Judge:
         """Rule out signs of `term - bound` one at a time, until those left agree on the answer."""
         context, op, inner, possible, reasons = self.context, term.op, term.args[0], set(ANY), []
         if op == "sum":
-            self._require_values(inner)
+            self._require_values(term)
         for side in (1, -1) if wanted != POSITIVE and wanted != ANY - NEGATIVE else (-1, 1):
             for strict in (False, True):
                 if op != "sum":

@@ -15,7 +15,6 @@ from lemmas.formulas.intervals import ANY, NEGATIVE, POSITIVE, Encloser
 from lemmas.formulas.phases import Torus, between
 from lemmas.formulas.pointwise import far_spans, first_failure, is_impossible
 from lemmas.formulas.spans import Span, by_classes, expanded
-from lemmas.formulas.substitution import first_index
 from lemmas.formulas.wording import written
 from lemmas.notation.terms import Term
 
@@ -134,12 +133,11 @@ def limit(world: World, forms: list[Form]) -> Value:
     return high
 
 
-def extreme(context: Context, term: Term, side: int) -> Value:
-    """The supremum for side 1, and the infimum for side -1."""
+def extreme(context: Context, term: Term, side: int, n: int) -> Value:
+    """The supremum for side 1, and the infimum for side -1, of the terms from n on."""
     best = outer_limit(context.world, tail_forms(context, term), side)
     if best == side * inf:
         return best
-    n = first_index(term, context.start)
     best = _larger(context.world, best * side, value_at(context, term, n) * side)
     for _ in range(MAX_CLIMBS):
         assert isinstance(best, Form)

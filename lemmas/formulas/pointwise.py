@@ -8,7 +8,7 @@ from flint import arb, ctx
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Case, Context, cases
 from lemmas.formulas.constants import Fact
-from lemmas.formulas.forms import ITERATES, ROUGH, Form, Unknown
+from lemmas.formulas.forms import ITERATES, ROUGH, Form, OutOfWork, Unknown
 from lemmas.formulas.functions import content, polynomial
 from lemmas.formulas.intervals import Encloser, Signs
 from lemmas.formulas.spans import FAR, FIRST_TAIL, Span, by_classes, near_roots
@@ -59,6 +59,19 @@ def holds_eventually(context: Context, test: Test) -> bool:
         return False
 
 
+def fails_in_a_class(context: Context, test: Test) -> bool:
+    """Whether the test is proved false for all large n of some class."""
+
+    def is_false_on(span: Span) -> bool:
+        found = cases(context, span, test)
+        return all(case.result is False or is_impossible(context, span, case.guards) for case in found)
+
+    try:
+        return by_classes(lambda period: any(map(is_false_on, far_spans(period))))
+    except Unknown:
+        return False
+
+
 def far_spans(period: int) -> list[Span]:
     """The large indices of each class, with the class of 0 first."""
     return [Span(FAR - FAR % period + residue, None, period, eventual=True) for residue in range(period)]
@@ -100,7 +113,7 @@ class _Sweep:
                 undefined = str(doubt.result) if isinstance(doubt.result, Undefined) else ""
                 return Failure(span.lo, undefined, not doubt.guards)
             spans += self._scanned(span, doubt.guards) or span.cut(_where_to_cut(span, doubt.guards))
-        raise Unknown(f"it holds for n < {numeral(span.lo)}, and no proof was found for the rest")
+        raise OutOfWork(f"it holds for n < {numeral(span.lo)}, and no proof was found for the rest")
 
     def _doubt(self, span: Span) -> Case[bool | Unknown] | None:
         """A case that is not shown to pass. A result of True stands for "no information"."""

@@ -1,18 +1,36 @@
 """Conditions with a rule's formulas and the setting's abbreviations written in.
 
 A closed term has two further nodes. `entry` is a sequence at an index: its `args` are the formula and the index.
-`free` is whatever the iterates decide, scalar or vector: its one argument is the term as written.
+`free` is whatever the iterates decide, scalar or vector: its one argument is the term as written. A closed limit,
+extremum or series has its text as `name`, and the first index of its terms as `shift`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from lemmas.formulas.forms import Unknown
+from lemmas.meaning.indices import begins
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, OPERATOR_CALLS, Term, shifted, walk
+from lemmas.notation.terms import ASYMPTOTICS, BINDERS, OPERATOR_CALLS, Term, number, rewritten, shifted, unbound, walk
 
 MAX_SIZE = 20_000
+_LEFT_TO_THE_RUN = ("defined", "vector", "subgrad", "project", "backtrack", *OPERATOR_CALLS)
+
+
+def at_index(term: Term, n: int) -> Term:
+    """The term with this number for n."""
+
+    def image(part: Term) -> Term | None:
+        if part.op == "at":
+            return at_index(part.args[0], part.shift)
+        if part.op == "n":
+            return number(n + part.shift)
+        if part.op in ("sequence", "defined"):
+            return Term("at", part.kind, (replace(part, shift=0),), shift=n + part.shift)
+        return part if part.op in BINDERS else None
+
+    return rewritten(term, image)
 
 
 class Closer:
@@ -28,42 +46,55 @@ class Closer:
         self._size += 1
         if self._size > MAX_SIZE:
             raise Unknown("the condition is too large once its formulas are written in")
-        name = term.name
-        if term.op in ("scalar", "sequence", "defined") and name in self.rules:
-            if name in trail:
-                raise Unknown(f"the formulas are circular: {' -> '.join([*trail[trail.index(name) :], name])}")
-            formula = self.used[name] = self.close(self.rules[name], (*trail, name))
-            if term.op != "scalar":
-                return shifted(Term("entry", "scalar", (formula, Term("n", "scalar")), name), term.shift)
-            if not is_constant(formula):
-                raise Unknown(f"{name} is a constant, but its formula depends on n or on the iterates")
-            return formula
-        if term.op in ("scalar", "sequence"):
-            self.unset[name] = term
-        if term.op == "defined" and (body := self.setting.body(term)) and not self.setting.definitions[name].is_state:
+        if term.op == "at":
+            return self._fixed(term, trail)
+        if term.op in ("scalar", "sequence", "defined") and term.name in self.rules:
+            return self._entry(term, trail)
+        if (body := self._abbreviated(term)) is not None:
             return self.close(body, trail)
-        if term.op in ("defined", "vector", *OPERATOR_CALLS):
+        if term.op in _LEFT_TO_THE_RUN or (term.op, term.kind) == ("sequence", "vector"):
             return Term("free", term.kind, (term,))
+        if term.op in ("scalar", "sequence"):
+            self.unset[term.name] = term
         args = tuple(self.close(arg, trail) for arg in term.args)
-        return replace(term, args=args, name=show(term) if term.op in ASYMPTOTICS else name) if args else term
+        if term.op in ASYMPTOTICS:
+            return replace(term, args=args, name=show(term), shift=begins(self.setting, term.args[0]))
+        return replace(term, args=args) if args else term
 
+    def _abbreviated(self, term: Term) -> Term | None:
+        body = self.setting.body(term)
+        return None if body is None or self.setting.definitions[term.name].is_state else body
 
-def _parts(term: Term, stop: tuple[str, ...]) -> Iterator[Term]:
-    yield term
-    if term.op not in stop:
-        for arg in term.args:
-            yield from _parts(arg, stop)
+    def _entry(self, term: Term, trail: tuple[str, ...]) -> Term:
+        name = term.name
+        if name in trail:
+            raise Unknown(f"the formulas are circular: {' -> '.join([*trail[trail.index(name) :], name])}")
+        formula = self.used[name] = self.close(self.rules[name], (*trail, name))
+        if term.op != "scalar":
+            return shifted(Term("entry", "scalar", (formula, Term("n", "scalar")), name), term.shift)
+        if not is_constant(formula):
+            raise Unknown(f"{name} is a constant, but its formula depends on n or on the iterates")
+        return formula
+
+    def _fixed(self, term: Term, trail: tuple[str, ...]) -> Term:
+        """A term at an absolute index. That of a sequence with no formula stays, as a constant."""
+        inner = term.args[0]
+        if inner.op not in ("sequence", "defined"):
+            return self.close(at_index(inner, term.shift), trail)
+        if inner.name in self.rules:
+            self._entry(inner, trail)
+            return self.close(at_index(self.rules[inner.name], term.shift), (*trail, inner.name))
+        if (body := self._abbreviated(inner)) is not None:
+            return self.close(at_index(body, term.shift), trail)
+        if inner.op == "defined" or inner.kind == "vector":
+            return Term("free", term.kind, (term,))
+        self.unset[inner.name] = inner
+        return term
 
 
 def is_constant(closed: Term) -> bool:
-    return not any(part.op in ("n", "free", "sequence") for part in _parts(closed, ASYMPTOTICS))
+    return not any(part.op in ("n", "free", "sequence") for part in unbound(closed))
 
 
 def reads_iterates(closed: Term) -> bool:
     return any(part.op == "free" for part in walk(closed))
-
-
-def first_index(closed: Term, start: int) -> int:
-    """The least n at which every entry that the term reads exists: `a[n-1]` needs n > start."""
-    shifts = (part.args[1].shift for part in _parts(closed, ("entry", *ASYMPTOTICS)) if part.op == "entry")
-    return start - min(0, *shifts, 0)

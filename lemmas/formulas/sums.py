@@ -12,15 +12,13 @@ from lemmas.formulas.intervals import Encloser, Interval, ball
 from lemmas.formulas.limits import outer_limit, value_at
 from lemmas.formulas.phases import between
 from lemmas.formulas.spans import Span, by_classes
-from lemmas.formulas.substitution import first_index
 from lemmas.notation.terms import Term, shifted
 
 HEADS = (2, 32, 1024)
 ORDER = 7
 
 
-def sum_of(context: Context, summand: Term) -> Form:
-    first = first_index(summand, context.start)
+def sum_of(context: Context, summand: Term, first: int) -> Form:
     for length in HEADS:
         lo = max(first, 1) + length
         try:
@@ -32,7 +30,7 @@ def sum_of(context: Context, summand: Term) -> Form:
             return total([*head, tail])
         with ctx.workprec(128):
             enclose = Encloser()
-            return between(sum(map(enclose, head), enclose(tail)), f"sum {summand!r}")
+            return between(sum(map(enclose, head), enclose(tail)), f"sum {first} {summand!r}")
     raise Unknown("the series converges, but its sum was not found")
 
 

@@ -12,7 +12,7 @@ def numeral(value: int) -> str:
     if abs(value) < 10**MAX_DIGITS:
         return str(value)
     size = log10(abs(value))
-    return f"{'-' * (value < 0)}{10 ** (size % 1):.4f}...e{int(size)}"
+    return f"{'-' if value < 0 else ''}{10 ** (size % 1):.4f}...e{int(size)}"
 
 
 def _bracketed(form: Form) -> str:
@@ -45,14 +45,22 @@ def _factor(a: Atom, e: Rational) -> str:
     return f"{base}^{float(e)}" if 10**6 % e.denominator == 0 and e < 10**6 else f"{base}^({e})"
 
 
+def _product(whole: int, factors: list[tuple[Atom, Rational]]) -> list[str]:
+    texts = [_factor(a, e) for a, e in factors]
+    return texts if whole == 1 else [numeral(whole), *texts]
+
+
 def written(form: Form) -> str:
     """The form in the notation, such as `1/(2 n^2)`."""
     text = ""
     for monomial, c in sorted(form.terms.items(), key=lambda item: (item[1] > 0, order(item[0])), reverse=True):
         factors = sorted(monomial, key=lambda factor: factor[0].varies)
-        top = [numeral(abs(c.numerator))] * (abs(c.numerator) != 1) + [_factor(a, e) for a, e in factors if e > 0]
-        bottom = [numeral(c.denominator)] * (c.denominator != 1) + [_factor(a, -e) for a, e in factors if e < 0]
-        text += (" - " if c < 0 else " + ") if text else "-" * (c < 0)
+        top = _product(abs(c.numerator), [(a, e) for a, e in factors if e > 0])
+        bottom = _product(c.denominator, [(a, -e) for a, e in factors if e < 0])
+        if text:
+            text += " - " if c < 0 else " + "
+        elif c < 0:
+            text = "-"
         text += " ".join(top) or "1"
         if bottom:
             text += f"/({' '.join(bottom)})" if len(bottom) > 1 else f"/{bottom[0]}"

@@ -95,13 +95,24 @@ def symbolic(assume=(), **labels):
     return Audit(scalars=["c", "L", "k"], sequences=["a", "b"], assume=labels), entry
 
 
-def test_the_file_limits_the_symbolic_constants_unless_the_rule_does():
+def test_a_condition_is_assumed_only_if_it_reads_no_name_that_the_rule_sets():
     labels = {"constant": "0 < c < L", "range": "0 < a < 1", "other": "b > 0", "more": "k > 0"}
     audit, entry = symbolic(**labels)
-    assert [check_rule(audit, entry, label).verdict for label in labels] == ["proved"] * 2 + ["undecided"] * 2
+    assert [check_rule(audit, entry, label).verdict for label in labels] == ["refuted"] * 2 + ["undecided", "proved"]
     assert "does not set b" in check_rule(audit, entry, "other").reason
-    assert check_rule(*symbolic(["c > 1"], **labels), "constant").verdict == "refuted"
-    assert check_rule(*symbolic(**labels | {"constant": "0 < c <= L"}), "range").extra["constants"] == {"c": "2"}
+    assert check_rule(*symbolic(["c < 2"], **labels), "constant").verdict == "proved"
+    assert check_rule(*symbolic(**labels | {"constant": "0 < c < 2"}), "range").verdict == "proved"
+    assert check_rule(*symbolic(**labels | {"constant": "0 < c <= 2"}), "range").extra["constants"] == {"c": "2"}
+
+
+def test_constants_that_refute_must_admit_the_sequences_left_unset():
+    audit, entry = symbolic(range="a < 1", other="0 < b < 1", tied="0 < c <= b")
+    assert check_rule(audit, entry, "range").verdict == "undecided"
+    audit, entry = symbolic(range="a < 1", other="b > 0", tied="0 < c <= b")
+    found = check_rule(audit, entry, "range")
+    assert found.verdict == "refuted" and recheck_rule(audit, entry, "range", found) is None
+    forged = msgspec.structs.replace(found, evidence=found.evidence | {"sequences": {"b": "1/2"}})
+    assert "admissible" in recheck_rule(audit, entry, "range", forged)
 
 
 @pytest.mark.parametrize(

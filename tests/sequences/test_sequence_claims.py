@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemmas.checker.sequences.claims import NoCounterexample, check_counterexample, sequence_claim
+from lemmas.checker.sequences.claims import sequence_claim
+from lemmas.checker.sequences.counterexample import NoCounterexample, check_counterexample
 from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
 from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
 from verify.model import Audit, Claim, Outcome
@@ -100,9 +101,9 @@ def test_a_recursion_of_the_setting_is_an_assumption_from_the_first_index():
 
 def test_drawn_recursions_notice_a_false_claim():
     assume = ["a >= 0", "0 < t < 1", "a[n+1] <= (1 - t)*a"]
-    assert tally(link("lim(a) = 0", assume), 0).suspect is not None
+    assert tally(link("lim(a) = 0", assume), 0).suspects
     drawn = tally(link("lim(a) = 0", [*assume, "sum(t) = oo"]), 0)
-    assert drawn.suspect is None and drawn.agree > 20 and drawn.steps
+    assert not drawn.suspects and drawn.agree > 20 and drawn.steps
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,7 @@ def test_a_false_claim_saved_as_proved_is_rejected():
 def test_each_lemma_holds_on_drawn_sequences(name):
     lemma = SEQUENCE_LEMMAS[name]
     drawn = tally(link(lemma.conclusions[0], lemma.assumptions), 1)
-    assert drawn.suspect is None and drawn.agree >= 3
+    assert not drawn.suspects and drawn.agree >= 3
 
 
 @pytest.mark.parametrize("name", ["xu-bounded", "saejung-yotkaew", "inertial"])

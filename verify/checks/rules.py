@@ -2,150 +2,156 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import NotRequired, TypedDict
 
-from lemmas.formulas import Decision, decide
-from lemmas.formulas.decision import symbolic_constants
-from lemmas.meaning.rewriting import fixed_lengths
+import msgspec
+
+from lemmas.checker.sequences.admissible import admissibility
+from lemmas.checker.sequences.claims import SequenceClaim
+from lemmas.checker.sequences.counterexample import NoCounterexample, check_run
+from lemmas.checker.sequences.rule import ParameterRule
+from lemmas.errors import NotationError
+from lemmas.formulas import Decision
 from lemmas.meaning.setting import Setting
-from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number, rewritten
-from verify.model import Audit, Outcome, Rule, Texts
+from lemmas.notation.printer import show, write
+from lemmas.notation.terms import Term
+from lemmas.search.sequences.examples import completed
+from lemmas.search.sequences.rules import Settled, settle
+from verify.model import Audit, Outcome, Rule
 
 MAX_NAMED_REASONS = 3
 
 
-def assert_rule(
-    rule: str | Sequence[str] | Mapping[str, object], conditions: Texts, *, assume: Texts = "", start: int = 1
-) -> None:
-    """Raise `AssertionError` unless the rule is proved to meet every condition. For use in your own tests.
+class Evidence(TypedDict):
+    """The `constants` at which a label fails, with `sequences` that the rule leaves unset and that admit them.
 
-    `rule` is a formula, one or more texts `name = formula`, or a mapping from names to formulas. Other names in the
-    formulas are constants, which `assume` may limit. Text that cannot be read raises `InputError`.
+    For a recursion, `lemmas` has a list for each condition of the label.
     """
-    from verify.reading.oneliners import rule_source
 
-    __tracebackhide__ = True
-    given = rule if isinstance(rule, str | Mapping) else list(rule)
-    audit = rule_source(given, conditions, assume or (), start).audit
-    outcomes = {label: check_rule(audit, audit.rules[0], label) for label in audit.assume}
-    failures = [f"  {label}: {o.verdict}: {o.reason}" for label, o in outcomes.items() if o.verdict != "proved"]
-    if failures:
-        raise AssertionError("\n".join([f"the rule {audit.title} is not proved to meet its conditions", *failures]))
+    kind: NotRequired[str]
+    constants: NotRequired[dict[str, str]]
+    sequences: NotRequired[dict[str, str]]
+    lemmas: NotRequired[list[list[str]]]
 
 
 def check_rule(audit: Audit, rule: Rule, label: str, seed: int = 0) -> Outcome:
     """The weakest verdict among the label's conditions. Nothing is drawn at random, so the seed has no effect."""
-    setting = audit.setting
-    formulas, conditions = _formulas(setting, rule), setting.assumptions[label]
-    assuming, symbols = _assumptions(setting, rule, formulas, label)
-    decisions = []
+    setting, conditions = audit.setting, audit.setting.assumptions[label]
+    general, joint = _read(setting, rule, conditions)
+    settled, constants = list[Settled](), dict[str, Fraction]()
     for condition in conditions:
-        decisions.append(found := _decide(setting, condition, formulas, assuming, symbols, explain=True))
-        if found.values:  # One choice of the constants serves the whole label, so that `first_n` has a meaning.
-            fixed = _with_values(formulas, found.values)
-            return _outcome(conditions, [decide(setting, c, fixed) for c in conditions], found.values)
-    return _outcome(conditions, decisions, {})
+        settled.append(Settled(_ASSUMED) if condition in general.assuming else settle(general, condition))
+        if constants := dict(settled[-1].decision.values):
+            break
+    witnesses: dict[str, str] = {}
+    if constants:  # One choice of the constants serves the whole label, so that `first_n` has a meaning.
+        concrete = general.with_values(_keyed(setting, constants))
+        settled = [settle(concrete, condition) for condition in conditions]
+        try:
+            witnesses = completed(_beside(concrete, joint), {})
+            check_run(_beside(concrete, joint), witnesses)
+        except NoCounterexample as error:
+            reason = f"it fails with {_listed(constants)}, but those are not known to be admissible: {error}"
+            return Outcome(verdict="undecided", reason=reason)
+    return _outcome(conditions, settled, constants, witnesses)
 
 
 def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str | None:
-    """Why a saved verdict does not stand, or None. The decision is its own certificate, so it is made again."""
-    setting, saved = audit.setting, (outcome.evidence or {}).get("constants", {})
-    formulas, conditions = _formulas(setting, rule), setting.assumptions[label]
-    assuming, symbols = _assumptions(setting, rule, formulas, label)
+    """Why a saved verdict does not stand, or None. The decision is made again, with the saved lemmas."""
+    setting, conditions = audit.setting, audit.setting.assumptions[label]
+    general, joint = _read(setting, rule, conditions)
     try:
-        values = {name: Fraction(value) for name, value in saved.items()}
-    except (AttributeError, TypeError, ValueError, ArithmeticError):
-        return "the saved constants are not exact numbers"
+        saved = msgspec.convert(outcome.evidence or {}, Evidence)
+        constants = {name: Fraction(value) for name, value in saved.get("constants", {}).items()}
+        values = _keyed(setting, constants)
+        texts = saved.get("lemmas") or [[] for _ in conditions]
+        lemmas = [tuple(general.frame.as_sequences(setting.parse(text, "condition")) for text in own) for own in texts]
+    except (ValueError, ArithmeticError, NotationError):
+        return "the saved constants are not exact numbers, or the saved lemmas cannot be read"
+    if len(lemmas) != len(conditions):
+        return "the saved lemmas do not belong to this label"
+    checked = general
     if values:
-        if outcome.verdict != "refuted" or set(values) & set(formulas):
+        if outcome.verdict != "refuted" or any(
+            key in general.given or key.op not in ("scalar", "at") for key in values
+        ):
             return "the saved constants do not belong to this verdict"
-        formulas = _with_values(formulas, values)
-        for assumption in assuming:
-            if decide(setting, assumption, formulas).verdict != "proved":
-                return f"the saved constants do not meet {show(assumption)}"
-    again = _outcome(conditions, [_decide(setting, c, formulas, assuming, symbols) for c in conditions], values)
-    if again.verdict != outcome.verdict:
+        checked = general.with_values(values)
+        if fault := _inadmissible(general, checked, lemmas, _beside(checked, joint), saved.get("sequences", {})):
+            return fault
+    settled = [
+        Settled(_ASSUMED if condition in checked.assuming else checked.decide(condition, None, own), own)
+        for condition, own in zip(conditions, lemmas, strict=True)
+    ]
+    again = _outcome(conditions, settled, constants, {})
+    if again.verdict != outcome.verdict or any(found.decision.values for found in settled):
         return f"the label is {again.verdict}: {again.reason}"
     if again.extra.get("first_n") != outcome.extra.get("first_n"):
         return f"the first failing n is not as saved: {again.reason}"
     return None
 
 
-def _decide(
-    setting: Setting,
-    condition: Term,
-    formulas: Mapping[str, Term],
-    assuming: Sequence[Term],
-    symbols: frozenset[str],
-    explain: bool = False,
-) -> Decision:
-    """The length of a fixed vector is a constant. It may not be free, so only a proof for all its values counts."""
-    if lengths := {norm: Term("scalar", "scalar", name=show(norm)) for norm in fixed_lengths(condition)}:
-        signs = [compare(length, ">=", number(0)) for length in lengths.values()]
-        names = symbols | {length.name for length in lengths.values()}
-        found = decide(setting, rewritten(condition, lengths.get), formulas, [*assuming, *signs], symbols=names)
-        if found.verdict == "proved":
-            return found
-    moves = any(part.op == "defined" for term in (condition, *formulas.values()) for part in setting.reads(term))
-    return decide(setting, condition, formulas, assuming, explain and moves, symbols)
+_ASSUMED = Decision("proved", "only constants that meet it are admissible")
 
 
-def _formulas(setting: Setting, rule: Rule) -> dict[str, Term]:
-    return {name: setting.parse(text, "scalar") for name, text in rule.set.items()}
+def _read(setting: Setting, rule: Rule, conditions: Sequence[Term]) -> tuple[ParameterRule, list[Term]]:
+    """The rule, and the conditions that tie its constants to sequences which it leaves unset."""
+    given = {setting.parse(key): setting.parse(text, "scalar") for key, text in rule.set.items()}
+    on_constants, joint = admissibility(setting, given, setting.conditions(rule.assume), conditions)
+    return ParameterRule(setting, given, on_constants), joint
 
 
-def _with_values(formulas: Mapping[str, Term], values: Mapping[str, Fraction]) -> dict[str, Term]:
-    return {**formulas, **{name: number(value) for name, value in values.items()}}
+def _keyed(setting: Setting, constants: Mapping[str, Fraction]) -> dict[Term, Fraction]:
+    return {setting.parse(name, "scalar"): value for name, value in constants.items()}
 
 
-def _assumptions(
-    setting: Setting, rule: Rule, formulas: Mapping[str, Term], label: str
-) -> tuple[list[Term], frozenset[str]]:
-    """What is assumed of the symbolic constants, and their names.
-
-    The file's conditions on those constants alone are assumed too. But where the rule itself limits a constant, a
-    label that speaks of it is checked against those limits.
-    """
-
-    def unset(condition: Term) -> set[str]:
-        return {part.name for part in setting.reads(condition) if part.op == "scalar"} - set(formulas)
-
-    def is_fixed(condition: Term) -> bool:
-        parts = setting.reads(condition)
-        return not any(part.op in ("n", "sequence") or part.kind == "vector" for part in parts)
-
-    assuming = list(setting.conditions(rule.assume))
-    limited = set[str]().union(*map(unset, assuming))
-    symbols = symbolic_constants(setting, formulas) | limited
-    checked = [link for link in setting.assumptions[label] if unset(link) & limited]
-    stated = [*setting.ranges, *(link for links in setting.assumptions.values() for link in links)]
-    waiting, reached = [link for link in stated if is_fixed(link) and link not in checked], set(symbols)
-    while linked := [link for link in waiting if unset(link) & reached]:
-        assuming += linked
-        waiting, reached = [link for link in waiting if link not in linked], reached.union(*map(unset, linked))
-    return assuming, symbols
+def _beside(concrete: ParameterRule, joint: Sequence[Term]) -> SequenceClaim:
+    """What the unset sequences must meet, beside the rule."""
+    return SequenceClaim(concrete.setting, concrete.frame.goal, others=tuple(map(concrete.written, joint)))
 
 
-def _outcome(conditions: Sequence[Term], decisions: Sequence[Decision], values: Mapping[str, Fraction]) -> Outcome:
-    pairs = list(zip(map(show, conditions), decisions, strict=True))
+def _inadmissible(
+    general: ParameterRule,
+    concrete: ParameterRule,
+    lemmas: Sequence[Sequence[Term]],
+    beside: SequenceClaim,
+    witnesses: Mapping[str, str],
+) -> str | None:
+    for link in general.assuming:
+        if all(concrete.decide(link, None, own).verdict != "proved" for own in lemmas):
+            return f"the saved constants do not meet {show(link)}"
+    try:
+        check_run(beside, witnesses)
+    except NoCounterexample as error:
+        return f"the saved constants are not shown to be admissible: {error}"
+    return None
+
+
+def _listed(constants: Mapping[str, Fraction]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in sorted(constants.items()))
+
+
+def _outcome(
+    conditions: Sequence[Term], settled: Sequence[Settled], constants: Mapping[str, Fraction], witnesses: dict[str, str]
+) -> Outcome:
+    pairs = [(show(condition), found.decision) for condition, found in zip(conditions, settled, strict=True)]
     details = [f"{text}: {found.verdict}: {found.reason}" for text, found in pairs]
-    constants = {name: str(value) for name, value in sorted(values.items())}
-    refuted = [(text, found) for text, found in pairs if found.verdict == "refuted"]
-    if refuted:
+    evidence = Evidence(kind="rule", constants={name: str(value) for name, value in sorted(constants.items())})
+    if any(found.lemmas for found in settled):
+        evidence["lemmas"] = [list(map(write, found.lemmas)) for found in settled]
+    if witnesses:
+        evidence["sequences"] = witnesses
+    if refuted := [(text, found) for text, found in pairs if found.verdict == "refuted"]:
         text, found = min(refuted, key=lambda pair: (pair[1].first_n is None, pair[1].first_n or 0))
-        chosen = ", ".join(f"{name} = {value}" for name, value in constants.items())
+        reason = f"{text} fails: {found.reason}"
         extra: dict[str, object] = {} if found.first_n is None else {"first_n": found.first_n}
-        return Outcome(
-            verdict="refuted",
-            reason=f"with {chosen}, " * bool(chosen) + f"{text} fails: {found.reason}",
-            details=details,
-            evidence={"kind": "rule", "constants": constants},
-            extra=extra | ({"constants": constants} if constants else {}),
-        )
+        if constants:
+            reason, extra["constants"] = f"with {_listed(constants)}, {reason}", evidence["constants"]
+        return Outcome(verdict="refuted", reason=reason, details=details, evidence=dict(evidence), extra=extra)
     for text, found in pairs:
         if found.verdict == "undecided":
             return Outcome(verdict="undecided", reason=f"{text}: {found.reason}", details=details)
-    reasons = list(dict.fromkeys(found.reason for found in decisions))
-    brief = reasons and len(reasons) <= MAX_NAMED_REASONS and len(pairs) <= 2 * MAX_NAMED_REASONS
-    reason = "; ".join(reasons) if brief else f"all {len(pairs)} conditions hold"
-    return Outcome(verdict="proved", reason=reason, details=details, evidence={"kind": "rule", "constants": {}})
+    reasons = list(dict.fromkeys(found.reason for _, found in pairs))
+    is_brief = len(reasons) <= MAX_NAMED_REASONS and len(pairs) <= 2 * MAX_NAMED_REASONS
+    reason = "; ".join(reasons) if is_brief else f"all {len(pairs)} conditions hold"
+    return Outcome(verdict="proved", reason=reason, details=details, evidence=dict(evidence))

@@ -1,10 +1,11 @@
-"""A claim about whole real sequences, and the check of a counterexample to it."""
+"""A claim about whole real sequences. Where its conditions hold is read from `lemmas.meaning.indices`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from lemmas.errors import NotationError
-from lemmas.formulas.decision import decide
+from lemmas.formulas.substitution import at_index
+from lemmas.meaning import indices
+from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
@@ -13,30 +14,63 @@ from lemmas.notation.terms import Term, compare, number, rewritten, walk
 NAMED = ("scalar", "sequence")
 
 
-class NoCounterexample(Exception):
-    """The formulas do not refute the claim. The message says why."""
-
-
 @dataclass(frozen=True)
 class SequenceClaim:
     """`goal` is claimed of all sequences and constants that meet the assumptions. Abbreviations are written out.
 
-    `steps` are those assumptions that are equations of the setting. They hold from the very first index.
+    always  the pointwise assumptions
+    others  the assumptions on first terms, and those on whole sequences
+    bounds  what those say of each term
+    steps   the equations that compute `states`, which stand here as sequences. A step may have no value.
     """
 
     setting: Setting
-    assumptions: tuple[Term, ...]
     goal: Term
-    steps: tuple[Term, ...] = ()
+    always: tuple[Always, ...] = ()
+    others: tuple[Term, ...] = ()
+    bounds: tuple[Always, ...] = ()
+    steps: tuple[Always, ...] = ()
+    states: frozenset[str] = frozenset()
+
+    @property
+    def required(self) -> list[Always]:
+        """All that a run meets."""
+        return [*self.always, *(Always(other, self.begins(other)) for other in self.others), *self.steps]
+
+    @property
+    def assumptions(self) -> list[Term]:
+        return [fact.condition for fact in self.required]
 
     @property
     def names(self) -> dict[str, str]:
         """Whether each name is a `scalar` or a `sequence`."""
         return names_in([self.goal, *self.assumptions])
 
+    def as_declared(self, term: Term) -> Term:
+        """The term with its states as the setting has them."""
+
+        def image(part: Term) -> Term | None:
+            return replace(part, op="defined") if part.op == "sequence" and part.name in self.states else None
+
+        return rewritten(term, image)
+
+    def as_sequences(self, term: Term) -> Term:
+        """The term with its abbreviations written out, and its states as sequences."""
+
+        def image(part: Term) -> Term | None:
+            if part.op == "at":
+                return at_index(rewritten(part.args[0], image), part.shift)
+            return replace(part, op="sequence") if part.op == "defined" and part.name in self.states else None
+
+        return rewritten(written_in(self.setting, term, {}), image)
+
+    def begins(self, term: Term) -> int:
+        return indices.begins(self.setting, self.as_declared(term))
+
 
 def names_in(terms: Iterable[Term]) -> dict[str, str]:
-    return {part.name: part.op for term in terms for part in walk(term) if part.op in NAMED}
+    """The real constants and sequences of the terms."""
+    return {part.name: part.op for term in terms for part in walk(term) if part.op in NAMED and part.kind == "scalar"}
 
 
 def has_vectors(term: Term) -> bool:
@@ -44,82 +78,81 @@ def has_vectors(term: Term) -> bool:
 
 
 def is_explicit(setting: Setting, formula: Term) -> bool:
-    """Whether the formula reads nothing but n, fixed vectors, and iterates that are there before the step."""
-    states = {name for name, definition in setting.definitions.items() if definition.is_state}
-    return not any(p.op in NAMED or (p.name in states and setting.body(p)) for p in setting.reads(formula))
+    """Whether the formula reads nothing but n, vectors that are given, and iterates that are there before the step."""
+    parts = setting.reads(formula)
+    return not names_in(parts) and not any(indices.is_state(setting, part) and setting.body(part) for part in parts)
+
+
+def entries(term: Term) -> Iterator[Term]:
+    """The sequences and iterates that the term reads, other than at fixed indices."""
+    if term.op in ("sequence", "defined"):
+        yield term
+    elif term.op != "at":
+        for arg in term.args:
+            yield from entries(arg)
 
 
 def reach(term: Term, name: str | None = None) -> tuple[int, int]:
     """The lowest and the highest shift at which the term reads sequences, or the one named."""
-    indexed = [part for part in walk(term) if part.op in ("sequence", "defined") and name in (None, part.name)]
-    return min((part.shift for part in indexed), default=0), max((part.shift for part in indexed), default=0)
-
-
-def delay(term: Term) -> int:
-    """How many steps after the start all the entries that the term reads exist: 1 for `a[n-1]`."""
-    return -min([0, *(part.shift for part in walk(term) if part.op == "sequence")])
+    shifts = [entry.shift for entry in entries(term) if name in (None, entry.name)]
+    return min(shifts, default=0), max(shifts, default=0)
 
 
 def sequence_claim(setting: Setting, goal: Term, extra: Sequence[Term] = ()) -> SequenceClaim:
     """The claim under the setting's assumptions. A number defined by a recursion of numbers becomes a sequence."""
     states = [d for d in setting.definitions.values() if d.is_state and not setting.reads_vectors(d.body)]
-    recursive = {d.name for d in states}
+    plain = SequenceClaim(setting, goal, states=frozenset(d.name for d in states))
 
-    def plain(term: Term) -> Term:
-        def image(part: Term) -> Term | None:
-            return replace(part, op="sequence") if part.op == "defined" and part.name in recursive else None
+    def read(facts: Iterable[Always]) -> tuple[Always, ...]:
+        return tuple(Always(plain.as_sequences(fact.condition), fact.first) for fact in facts)
 
-        return rewritten(written_in(setting, term, {}), image)
+    steps = []
+    for state in states:
+        equation = compare(Term("sequence", "scalar", name=state.name, shift=state.lead), "=", state.body)
+        steps.append(Always(equation, indices.first_computed(setting, state.name) - state.lead))
+    assumed = indices.conditions(setting, extra)
+    eventual = (Term("eventually", "condition", (condition,)) for condition in assumed.eventually)
+    return replace(
+        plain,
+        goal=plain.as_sequences(goal),
+        always=read(assumed.always),
+        others=tuple(map(plain.as_sequences, (*assumed.start, *assumed.asymptotic, *eventual))),
+        bounds=read(assumed.bounds),
+        steps=read(steps),
+    )
 
-    steps = [compare(Term("sequence", "scalar", name=d.name, shift=d.lead), "=", d.body) for d in states]
-    stated = [*setting.ranges, *(link for links in setting.assumptions.values() for link in links), *extra, *steps]
-    return SequenceClaim(setting, tuple(dict.fromkeys(map(plain, stated))), plain(goal), tuple(map(plain, steps)))
+
+def _is_free(vector: Term) -> bool:
+    """Whether, with no algorithm, the vector can have any length at each n."""
+
+    def is_iterate(part: Term) -> bool:
+        return part.op == "defined" and part.name == "x"
+
+    if vector.op != "add" or len(vector.args) != 2 or vector.args[1].op != "neg":
+        return is_iterate(vector)
+    first, second = vector.args[0], vector.args[1].args[0]
+    return first != second and is_iterate(first) and (is_iterate(second) or second.op == "vector")
 
 
 def with_free_length(claim: SequenceClaim) -> SequenceClaim:
-    """With no algorithm, one length such as `|x[n] - x[n-1]|` can be any sequence that is not negative.
+    """One length can be any sequence that is not negative: `|e|`, or with no algorithm `|x[n] - x[n-1]|`.
 
     If the claim reads vectors through that length alone, it becomes a sequence, named as it is written.
     """
     setting = claim.setting
-
-    def is_iterate(vector: Term) -> bool:
-        return vector.op == "defined" and vector.name == "x"
-
-    def is_free(vector: Term) -> bool:
-        if vector.op != "add" or len(vector.args) != 2 or vector.args[1].op != "neg":
-            return is_iterate(vector)
-        first, second = vector.args[0], vector.args[1].args[0]
-        return first != second and is_iterate(first) and (is_iterate(second) or second.op == "vector")
-
     norms = {part for term in (claim.goal, *claim.assumptions) for part in walk(term) if part.op == "norm"}
-    if "x" in setting.definitions or len(norms) != 1:
+    if len(norms) != 1:
         return claim
     (norm,) = norms
-    length = Term("sequence", "scalar", name=show(norm))
-    goal, *assumptions = (rewritten(term, {norm: length}.get) for term in (claim.goal, *claim.assumptions))
-    if not is_free(norm.args[0]) or any(map(has_vectors, (goal, *assumptions))):
+    is_error = norm.args[0].op == "sequence" and norm.args[0].shift == 0
+    if not is_error and ("x" in setting.definitions or not _is_free(norm.args[0])):
         return claim
-    return replace(claim, assumptions=(*assumptions, compare(length, ">=", number(0))), goal=goal)
+    length = Term("sequence", "scalar", name=show(norm))
 
+    def named(term: Term) -> Term:
+        return rewritten(term, {norm: length}.get)
 
-def check_counterexample(claim: SequenceClaim, formulas: Mapping[str, str]) -> list[str]:
-    """Why the formulas meet each assumption and, in the last line, fail the goal. Raises `NoCounterexample`."""
-    setting, rules = claim.setting, {}
-    for name in claim.names:
-        if not isinstance(formulas.get(name), str):
-            raise NoCounterexample(f"there is no formula for {name}")
-        try:
-            rules[name] = setting.parse(formulas[name], "scalar")
-        except NotationError as error:
-            raise NoCounterexample(f"the formula for {name} cannot be read: {error}") from None
-        if not is_explicit(setting, rules[name]):
-            raise NoCounterexample(f"the formula for {name} is not explicit")
-    lines = []
-    for condition, wanted in [*((assumption, "proved") for assumption in claim.assumptions), (claim.goal, "refuted")]:
-        found = decide(setting, written_in(setting, condition, rules) if condition in claim.steps else condition, rules)
-        word = "hold" if wanted == "proved" else "fail"
-        if found.verdict != wanted:
-            raise NoCounterexample(f"{show(condition)} is not shown to {word}: {found.reason}")
-        lines.append(f"{show(condition)} {word}s: {found.reason}")
-    return lines
+    always = [Always(named(fact.condition), fact.first) for fact in claim.always]
+    always.append(Always(compare(length, ">=", number(0)), setting.start))
+    found = replace(claim, goal=named(claim.goal), always=tuple(always), others=tuple(map(named, claim.others)))
+    return claim if any(map(has_vectors, (found.goal, *found.assumptions))) else found

@@ -1,120 +1,194 @@
-"""What follows, at one index, from conditions on sequences that have no formula.
+"""What follows from conditions on sequences that have no formula: at one index, by induction, or for large n.
 
-Each entry of a sequence is an arbitrary number, and real algebra decides. Limits enter through one number `mu`:
-a fact or a conclusion is meant for every small enough `mu > 0`, and then for all large n. So `liminf(f) > 0` is
-`f >= mu`, a bounded `f` is at most `1/mu`, and `lim(f) = 0` puts `|f|` below `tiny`, which is any power of `mu`.
+Each entry of a sequence is an arbitrary number, and real algebra decides.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache
+from functools import partial
 
-from lemmas.checker.sequences.claims import NAMED, delay, reach
+from lemmas.checker.sequences.claims import NAMED, reach
+from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, N, Real, both
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Context
 from lemmas.formulas.constants import World
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.pointwise import first_failure, holds_eventually
-from lemmas.formulas.substitution import Closer
+from lemmas.formulas.substitution import Closer, at_index
+from lemmas.meaning.indices import Always
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, as_op, number, rewritten, shifted, walk
+from lemmas.notation.terms import BINDERS, Term, number, rewritten, shifted, unbound, walk
 
-# The powers of `mu` that `small` and `tiny` stand for, in successive attempts.
+# The powers of `EPSILON` that `DELTA` and `VANISHING` stand for, in successive attempts.
 POWERS = ((1, 3), (2, 4), (4, 7))
-_SIZES = ("mu", "small", "tiny")
-_TEMPLATES = Setting(scalars=[*_SIZES, "c"], sequences=["f", "g", "s"])
-MU = Term("free", "scalar", (Term("scalar", "scalar", name="#mu"),))
-LARGEST = number(Fraction(1, 2**50))
+LARGEST_EPSILON = Real(number(Fraction(1, 2**50)))
+MAX_HYPOTHESES = 3
+MAX_UNROLLED = 3
+_IF_DEFINED = "if defined"
 
 
-@cache
-def _template(text: str) -> Term:
-    return _TEMPLATES.parse(text)
+def if_defined(step: Term) -> Term:
+    """The step as a fact that says nothing where it has no value. An assumption, unlike it, has a value."""
+    return replace(step, form=_IF_DEFINED)
 
 
-def filled(text: str, **parts: Term) -> Term:
-    """The text with terms in place of `c`, `f`, `g` and `s`. It may also use `mu`, `small` and `tiny`."""
+@dataclass
+class Facts:
+    """Pointwise conditions that hold from an index on, or for all large n. `written` writes known formulas in."""
 
-    def image(part: Term) -> Term | None:
-        if part.op not in NAMED:
-            return None
-        return Term(as_op(part.name), "scalar") if part.name in _SIZES else shifted(parts[part.name], part.shift)
+    setting: Setting
+    written: Callable[[Term], Term]
+    always: list[Always] = field(default_factory=list)
+    late: list[Term] = field(default_factory=list)
 
-    return rewritten(_template(text), image)
+    def add(self, condition: Term, first: int | None = None) -> None:
+        """Take the condition as true for every `n >= first`, or else for all large n."""
+        condition = self.written(condition)
+        if first is not None:
+            self.always.append(Always(condition, first))
+        elif condition not in self.late:
+            self.late.append(condition)
+
+    def give_eventually(self, goal: Term) -> bool:
+        """Whether the goal holds for all large n."""
+        goal = self.written(goal)
+        facts = [*(fact.condition for fact in self.always), *self.late]
+        moved = (shifted(fact, by) for fact in facts for by in _shifts(fact, goal, facts))
+        near = _linked(goal, [*moved, *self._at_fixed_indices(goal)])
+        parts = {part for term in (goal, *near) for part in walk(term)}
+        if not parts & {EPSILON.term, DELTA.term, VANISHING.term}:
+            return self._holds_late([*near, goal])
+        near.insert(0, both(EPSILON > 0, EPSILON <= LARGEST_EPSILON))
+        if any(part.op == "n" for part in parts):
+            near.append(N * VANISHING >= 1)
+        # What fails at one value of EPSILON fails, and there the degrees are low.
+        if not self._holds_late(_with_powers([*near, goal], LARGEST_EPSILON, POWERS[-1])):
+            return False
+        return any(self._holds_late(_with_powers([*near, goal], EPSILON, powers)) for powers in POWERS)
+
+    def give_at(self, goal: Term, n: int) -> bool:
+        """Whether the goal holds at this index."""
+        goal = self.written(at_index(goal, n))
+        nearby = (_linked(goal, self._at_fixed_indices(goal, depth)) for depth in (1, MAX_UNROLLED))
+        return any(self._holds_from([*facts, goal], self.setting.start) for facts in dict.fromkeys(map(tuple, nearby)))
+
+    def give_always(self, goal: Term, first: int, checked: int = 0) -> bool:
+        """Whether the goal holds for every `n >= first`, if it does at the first `checked` of them.
+
+        By induction: it holds at k consecutive indices, and at any index if it does at the k before.
+        """
+        order = max((reach(fact.condition)[1] - reach(fact.condition)[0] for fact in self.always), default=0)
+        for k in range(min(order, MAX_HYPOTHESES) + 1):
+            if k > checked and not self.give_at(goal, first + k - 1):
+                return False
+            if self._is_inherited(self.written(goal), k, first + max(checked - k, 0)):
+                return True
+        return False
+
+    def _is_inherited(self, goal: Term, k: int, first: int) -> bool:
+        """Whether, for every `n >= first`, the goal holds at n + k if it does at n, ..., n + k - 1."""
+        before, after = [shifted(goal, by) for by in range(k)], shifted(goal, k)
+        window, facts = both(*before, after), [fact.condition for fact in self.always]
+        moved = [
+            shifted(fact.condition, by)
+            for fact in self.always
+            for by in _shifts(fact.condition, window, facts)
+            if first + by >= fact.first
+        ]
+        return self._holds_from([*before, *_linked(window, [*moved, *self._at_fixed_indices(goal)]), after], first)
+
+    def _at_fixed_indices(self, goal: Term, depth: int = MAX_UNROLLED) -> Iterator[Term]:
+        """The facts at the `depth` indices up to each that is named, as `t[1]` names 1."""
+        terms = [goal, *(fact.condition for fact in self.always)]
+        named = {part.shift for term in terms for part in walk(term) if part.op == "at"}
+        for fact in self.always:
+            if shifted(fact.condition, 1) == fact.condition:
+                yield fact.condition
+                continue
+            ends = {index - reach(fact.condition)[1] - back for index in named for back in range(depth)}
+            yield from (self.written(at_index(fact.condition, n)) for n in sorted(ends) if n >= fact.first)
+
+    def _holds_late(self, implication: Sequence[Term]) -> bool:
+        return holds_eventually(Context(World(), self.setting.start), self._test(implication))
+
+    def _holds_from(self, implication: Sequence[Term], first: int) -> bool:
+        try:
+            return first_failure(Context(World(), first), self._test(implication), first) is None
+        except Unknown:
+            return False
+
+    def _test(self, implication: Sequence[Term]) -> Callable[[Builder], bool]:
+        """The test of the last condition under the others, with every name a number that may be anything."""
+
+        def image(part: Term) -> Term | None:
+            if part.op == "free":
+                return part
+            return Term("free", "scalar", (part,)) if part.op in (*NAMED, "at") else None
+
+        *facts, goal = (rewritten(Closer(self.setting, {}).close(term), image) for term in _solved(implication))
+        return partial(_follows, facts, goal)
+
+
+def _solved(implication: Sequence[Term]) -> list[Term]:
+    """Each fact `entry = formula` is written into the rest, which spares the solver a variable."""
+    terms = list(implication)
+    for at in range(len(terms) - 1):
+        if terms[at].op == "=" and terms[at].form != _IF_DEFINED:
+            entry, formula = terms[at].args
+            if entry.op in ("sequence", "at") and entry.kind == "scalar" and entry not in unbound(formula):
+                terms = [rewritten(term, partial(_in_place_of, entry, formula)) for term in terms]
+    return terms
+
+
+def _in_place_of(entry: Term, formula: Term, part: Term) -> Term | None:
+    """Inside `min`, a name hides that its formula is a quotient. So does a sum."""
+    if part == entry:
+        return Term("add", "scalar", (formula, number(0)))
+    return part if part.op in BINDERS else None
+
+
+def _follows(facts: Sequence[Term], goal: Term, builder: Builder) -> bool:
+    for fact in facts:
+        try:
+            if not builder.truth(fact):
+                return True
+        except Undefined:
+            if fact.form != _IF_DEFINED:
+                return True
+    return builder.truth(goal)
+
+
+def _with_powers(terms: Iterable[Term], epsilon: Real, powers: tuple[int, int]) -> list[Term]:
+    sizes = {EPSILON.term: epsilon.term, DELTA.term: (epsilon ** powers[0]).term}
+    sizes[VANISHING.term] = (epsilon ** powers[1]).term
+    return [rewritten(term, sizes.get) for term in terms]
+
+
+def _shifts(fact: Term, goal: Term, facts: Sequence[Term]) -> range:
+    """The shifts that keep the fact among the indices of the goal, widened so that each of the facts fits."""
+    if not any(part.op in ("sequence", "defined") for part in unbound(fact)):
+        return range(1)
+    lo, hi = reach(goal)
+    hi = max(hi, *(lo + reach(other)[1] - reach(other)[0] for other in facts))
+    return range(lo - reach(fact)[0], hi - reach(fact)[1] + 1)
 
 
 def _entries(term: Term) -> set[Term]:
-    return {part for part in walk(term) if part.op in ("sequence", "defined", "vector")}
+    return {part for part in unbound(term) if part.op in ("sequence", "defined", "vector", "at")}
 
 
 def _constants(term: Term) -> set[Term]:
-    return {part for part in walk(term) if part.op == "scalar"}
+    return {part for part in unbound(term) if part.op == "scalar"} - {EPSILON.term, DELTA.term, VANISHING.term}
 
 
-def _bearing_on(goal: Term, facts: Sequence[Term], late: int | None) -> list[Term]:
-    """The facts that are linked to the goal, at the indices around it. Each exists `late` steps after the start."""
-    lo, hi = reach(goal)
-    hi = max([hi, *(lo + reach(fact)[1] - reach(fact)[0] for fact in facts)])
-
-    def moved(fact: Term) -> Iterator[Term]:
-        first, last = reach(fact)
-        shifts = range(lo - first, hi - last + 1) if _entries(fact) else [0]
-        return (shifted(fact, by) for by in shifts if late is None or by + late >= delay(fact))
-
-    waiting = list(dict.fromkeys(instance for fact in facts for instance in moved(fact)))
+def _linked(goal: Term, facts: Iterable[Term]) -> list[Term]:
+    """The facts that share an entry with the goal or with one another, and those on their constants."""
+    waiting = {fact: _entries(fact) or _constants(fact) for fact in facts}
     found: list[Term] = []
     reached = _entries(goal) | _constants(goal)
-    while linked := [fact for fact in waiting if (_entries(fact) or _constants(fact)) & reached]:
+    while linked := [fact for fact, parts in waiting.items() if parts & reached]:
         found += linked
-        waiting = [fact for fact in waiting if fact not in linked]
-        reached = reached.union(*map(_entries, linked), *map(_constants, linked))
+        for fact in linked:
+            reached |= waiting.pop(fact) | _constants(fact)
     return found
-
-
-def _implication(setting: Setting, facts: list[Term], goal: Term, powers: tuple[int, int], mu: Term = MU) -> list[Term]:
-    """The facts and then the goal, closed, with every name a number that may be anything."""
-    sizes = dict(zip(_SIZES, (1, *powers), strict=True))
-
-    def image(part: Term) -> Term | None:
-        if part.op in sizes:
-            return Term("pow", "scalar", (mu, number(sizes[part.op])))
-        return part if part.op == "free" else Term("free", "scalar", (part,)) if part.op in NAMED else None
-
-    return [rewritten(Closer(setting, {}).close(term), image) for term in (*facts, goal)]
-
-
-def _follows(builder: Builder, implication: list[Term]) -> bool:
-    try:
-        if not all(map(builder.truth, implication[:-1])):
-            return True
-    except Undefined:  # What is assumed has a value.
-        return True
-    return builder.truth(implication[-1])
-
-
-def _holds_late(setting: Setting, implication: list[Term]) -> bool:
-    return holds_eventually(Context(World(), setting.start), lambda builder: _follows(builder, implication))
-
-
-def follows_eventually(setting: Setting, facts: Sequence[Term], goal: Term) -> bool:
-    """Whether the goal holds for all large n if the facts do."""
-    near = _bearing_on(goal, facts, None)
-    ops = {part.op for term in (goal, *near) for part in walk(term)}
-    if not ops & set(_SIZES):
-        return _holds_late(setting, _implication(setting, near, goal, POWERS[0]))
-    near = [filled("0 < mu <= c", c=LARGEST), *near, *[filled("n*tiny >= 1")] * ("n" in ops)]
-    # What fails at one value of mu fails, and there the degrees are low.
-    if not _holds_late(setting, _implication(setting, near, goal, POWERS[-1], LARGEST)):
-        return False
-    return any(_holds_late(setting, _implication(setting, near, goal, powers)) for powers in POWERS)
-
-
-def follows_always(setting: Setting, facts: Sequence[Term], goal: Term) -> bool:
-    """Whether the goal holds at every n at which its entries exist, if the facts do. They do not mention `mu`."""
-    late = delay(goal)
-    terms = _implication(setting, _bearing_on(goal, facts, late), goal, POWERS[0])
-    try:
-        context = Context(World(), setting.start)
-        return first_failure(context, lambda builder: _follows(builder, terms), setting.start + late) is None
-    except Unknown:
-        return False

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, names_in
 from lemmas.formulas.decision import Decision, decide
-from lemmas.meaning.rewriting import is_pointwise, written_in
+from lemmas.meaning.rewriting import written_in
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, number
 
 
-class Stated(NamedTuple):
+class Explicit(NamedTuple):
     """The decision, the formulas for which it was made, and whether those formulas fail an assumption outright."""
 
     decision: Decision
@@ -17,22 +17,29 @@ class Stated(NamedTuple):
     is_empty: bool
 
 
-def as_rule(claim: SequenceClaim) -> Stated:
+def stated_formulas(claim: SequenceClaim) -> dict[str, Term]:
+    """Only an equation that holds from the start gives a formula: `a = b[n-1]` leaves the first term free."""
     setting, rules = claim.setting, dict[str, Term]()
-    equations = [link.args for link in claim.assumptions if link.op == "=" and is_pointwise(link)]
+    equations = [f.condition.args for f in claim.always if f.condition.op == "=" and f.first == setting.start]
     for name, formula in [*equations, *(sides[::-1] for sides in equations)] * 3:
         formula = written_in(setting, formula, rules)
         is_explicit = "sequence" not in names_in([formula]).values() and not has_vectors(formula)
-        if name.op == "sequence" and not name.shift and name.name not in rules and is_explicit:
+        if name.op == "sequence" and not name.shift and name.name not in {*rules, *claim.states} and is_explicit:
             rules[name.name] = formula
+    return rules
+
+
+def as_rule(claim: SequenceClaim) -> Explicit:
+    setting, rules = claim.setting, stated_formulas(claim)
     scalars = frozenset(name for name, op in claim.names.items() if op == "scalar")
-    usable = [link for link in claim.assumptions if names_in([link]).keys() <= {*rules, *scalars}]
-    found = decide(setting, claim.goal, rules, usable, symbols=scalars)
+    usable = [fact for fact in claim.required if names_in([fact.condition]).keys() <= {*rules, *scalars}]
+    assuming = [fact.condition for fact in usable]
+    found = decide(setting, claim.goal, rules, assuming, symbols=scalars, first=claim.begins(claim.goal))
     values = {name: number(value) for name, value in found.values.items()}
     formulas = {name: show(written_in(setting, formula, values)) for name, formula in (rules | values).items()}
-    closed = (link for link in usable if not names_in([written_in(setting, link, rules)]))
-    return Stated(
+    closed = (fact for fact in usable if not names_in([written_in(setting, fact.condition, rules)]))
+    return Explicit(
         found,
         {name: text for name, text in formulas.items() if not names_in([setting.parse(text)])},
-        any(decide(setting, link, rules).verdict == "refuted" for link in closed),
+        any(decide(setting, fact.condition, rules, first=fact.first).verdict == "refuted" for fact in closed),
     )

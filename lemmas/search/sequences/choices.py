@@ -1,17 +1,20 @@
 """Backtracking over formulas, one name at a time. Each condition is decided as soon as its names are set."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import Generic, TypeVar
 
-from lemmas.checker.sequences.claims import delay, names_in
+from lemmas.checker.sequences.claims import names_in
+from lemmas.checker.sequences.spikes import decide_spiked, has_spikes
 from lemmas.errors import NotationError
-from lemmas.formulas import Decision, decide
+from lemmas.formulas import decide
+from lemmas.meaning.indices import begins
 from lemmas.meaning.rewriting import mentioned, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import RELATIONS, Term
-from lemmas.search.sequences.floats import Screen, compiled, is_numeric
+from lemmas.search.floats import is_numeric
+from lemmas.search.sequences.screen import Screen
 
 T = TypeVar("T")
 Choice = tuple[str, Term]
@@ -19,10 +22,6 @@ COST_OF_A_VISIT = 0.02  # A plain decision costs 1.
 COST_WITH_ITERATES = 5
 COST_OF_GIVING_UP = 15
 LENGTH_PER_COST = 30
-
-
-def _gave_up(found: Decision) -> bool:
-    return found.reason.endswith(("too late to find", "for the rest"))
 
 
 class Stream(Generic[T]):
@@ -44,7 +43,8 @@ def diagonal(streams: Sequence[Stream[T]]) -> Iterator[list[T]]:
 
     def with_total(rest: Sequence[Stream[T]], total: int) -> Iterator[list[T]]:
         if not rest:
-            yield from [[]] * (total == 0)
+            if total == 0:
+                yield []
             return
         for at in range(total + 1) if len(rest) > 1 else [total]:
             if (item := rest[0].get(at)) is None:
@@ -65,7 +65,8 @@ class Backtracking:
     """Formulas for which `decide` proves the conditions, and refutes `against` if that is given.
 
     `options` lists formulas for a name. `derived` adds some that depend on the choices so far, and the two take
-    turns. Names are chosen in the given `order`, or else in that of their declaration.
+    turns. Names are chosen in the given `order`, or else in that of their declaration. `firsts` has the first
+    index of each condition that does not hold from where it begins.
     """
 
     setting: Setting
@@ -76,15 +77,17 @@ class Backtracking:
     budget: float
     order: Sequence[str] = ()
     against: Term | None = None
+    firsts: Mapping[Term, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._names = list(self.order) or mentioned(self.setting, self.conditions)
         terms = [*self.conditions, *([self.against] if self.against else [])]
         self._uses = [(c, {part.name for part in self.setting.reads(c)} & set(self._names)) for c in terms]
-        self._screen, self._sides = Screen(self.setting.start), {}
+        self._firsts = [self.firsts.get(condition, begins(self.setting, condition)) for condition in terms]
+        self._screen, self._screened = Screen(self.setting.start), {}
         for at, condition in enumerate(written_in(self.setting, c, self.fixed) for c in self.conditions):
             if condition.op in RELATIONS and is_numeric(condition) and names_in([condition]).keys() <= {*self._names}:
-                self._sides[at] = [compiled(side) for side in condition.args], delay(condition)
+                self._screened[at] = condition, self._firsts[at] - self.setting.start
         self._streams = {name: Stream(self.fitting(name, self.options(name))) for name in self._names}
         self._derived: dict[tuple[str, ...], Stream[Choice]] = {}
         self._verdicts: dict[tuple[int | str, ...], bool] = {}
@@ -92,7 +95,7 @@ class Backtracking:
         self.tried = 0
 
     def __iter__(self) -> Iterator[dict[str, str]]:
-        tied = {name for condition, names in self._uses if condition.op == "=" and len(names) > 1 for name in names}
+        tied = {name for _, names in self._uses if len(names) > 1 for name in names}
         if any(self._streams[name].get(0) is None for name in self._names if name not in tied):
             return
         seen = set()
@@ -109,14 +112,18 @@ class Backtracking:
     def _holds(self, at: int, chosen: Mapping[str, Choice]) -> bool:
         condition, names = self._uses[at]
         key: tuple[int | str, ...] = (at, *(chosen[name][0] for name in sorted(names)))
-        if at in self._sides and self._screen.fails(condition, *self._sides[at], chosen):
+        if at in self._screened and self._screen.fails(*self._screened[at], chosen):
             return False
         if key not in self._verdicts:
             self._left -= COST_WITH_ITERATES if self.setting.reads_vectors(condition) else 1
             rules = {**self.fixed, **{name: chosen[name][1] for name in names}}
             wanted = "proved" if at < len(self.conditions) else "refuted"
-            found = decide(self.setting, condition, rules, quick=True)
-            self._left -= COST_OF_GIVING_UP * (not self.setting.reads_vectors(condition) and _gave_up(found))
+            if any(has_spikes(chosen[name][1]) for name in names):
+                found = decide_spiked(self.setting, condition, rules, self._firsts[at])
+            else:
+                found = decide(self.setting, condition, rules, quick=True, first=self._firsts[at])
+            if found.obstacle == "work":
+                self._left -= COST_OF_GIVING_UP
             self._verdicts[key] = found.verdict == wanted
         return self._verdicts[key]
 

@@ -1,43 +1,33 @@
 """Explicit sequences that meet the assumptions of a claim and fail its goal."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import islice, product
 
-from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, is_explicit, names_in
+from lemmas.checker.sequences.claims import NAMED, SequenceClaim, has_vectors, is_explicit, names_in
+from lemmas.checker.sequences.reals import N, Real
+from lemmas.checker.sequences.spikes import SPIKE_TEXT
 from lemmas.formulas.builder import Context
 from lemmas.formulas.constants import World
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.functions import factorised
 from lemmas.formulas.limits import tail_forms
 from lemmas.formulas.wording import written
-from lemmas.meaning.rewriting import isolated, numbers_in, written_in
+from lemmas.meaning.rewriting import is_pointwise, isolated, numbers_in, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, walk
+from lemmas.notation.terms import Term, compare, number, rewritten, walk
 from lemmas.search.sequences.choices import Backtracking
+from lemmas.search.stock import shapes
+from lemmas.search.stock.rules import Rule, options
 
 BUDGET = 500
-_DOUBLED = re.compile(r"\((\([^()]*\))\)")
-# In the shapes, k counts from 1, m from 2 and l from 3, whatever the first index is.
-SHAPES = (
-    *("1/{m}", "1/{m}^2", "{k}", "1/sqrt({m})", "if(even(n), 1, 0)", "if(even(n), 0, 1)", "1 - 1/{m}", "1 + 1/{k}"),
-    *("(-1)^n", "log({m})", "-1/{m}", "-{k}", "1/{m}^3", "1/2^{k}", "1 - 1/{m}^2", "sqrt({k})", "(-1)^n/sqrt({m})"),
-    *("if(even(n), 1/{m}, 1/{m}^2)", "if(even(n), 1/{m}^2, 1/{m})", "if(even(n), 1/4, 3/4)", "{k}^2", "2^{k}"),
-    *(
-        "if(even(n), 1 + 1/{k}, 0)",
-        "if(even(n), 1/2, 1/{m}^2)",
-        "if(even(n), 1/{m}^2, 1/2)",
-        "if(even(n), 1/{m}, 1 - 1/{m})",
-        "(-1)^n/{m}",
-    ),
-    *("1/({m}*log({l}))", "1/log({l})", "(2 + sin(log({k})))/4", "log(log({l}))", "1/{m}^1.5"),
-    *("if(even(n), {k}, 0)", "(-1)^n*{k}", "1/{m}^0.1", "1/({m}*log({l})^2)", "-log({m})", "1/{m}^1.01"),
-    *("if(even(n), 1/{m}, 1/(2*{m}))", "1/(sqrt({m})*log({l}))"),
-    *("(2 + (-1)^n/sqrt({m}))/(4*sqrt({m}))", "1000/{m}^2"),
-)
+COMMON = 0.2
+_SIGN = Real(Term("neg", "scalar", (number(1),))) ** N
+_SPIKES = "1/k", "1/sqrt(k)", "1/2", "1/k^1.5", "1", "1/k^2", "1/log(l)^2", "j"
+_BETWEEN_SPIKES = "0", "1/k^2", "1/k^4", "1/2", "1/k"
+_RIPPLES = "(-1)^n", "sqrt(j)", "(-1)^n/k", "(-1)^n*sqrt(j)", "1/k", "log(k)"
+MAX_DISTURBED = 4
 
 
 def linked(conditions: Sequence[Term], names: Sequence[str]) -> list[str]:
@@ -61,6 +51,18 @@ def _simplified(setting: Setting, formula: Term) -> str:
     return min(show(formula), short, key=len) if len(set(texts)) == 1 or len(texts) == 2 else show(formula)
 
 
+def _urgency(rule: Rule) -> float:
+    """A limit tells few constants apart, so all but the commonest wait. Short formulas in n come early."""
+    parts = list(walk(rule.term))
+    if any(part.op == "n" for part in parts):
+        return rule.weight + 12 / len(parts) ** 2
+    return rule.weight if rule.weight >= 3 or rule.term == number(-1) else rule.weight / 20
+
+
+def _takes_turns(formula: Term) -> bool:
+    return formula.op == "if" and formula.args[0].op == "even"
+
+
 def _with_finite_sums(conditions: Sequence[Term]) -> Iterator[Term]:
     """A series that diverges to -oo is less than oo, but would convince nobody."""
     for condition in conditions:
@@ -76,73 +78,137 @@ class Stock:
         self.claim, self.kinds = claim, claim.names
         kept = [c for c in claim.assumptions if with_vectors or not has_vectors(c)]
         self.conditions = list(_with_finite_sums(kept))
-        offsets = {key: first - claim.setting.start for first, key in enumerate("kml", 1)}
-        self._indices = {key: f"(n {'+-'[by < 0]} {abs(by)})" if by else "n" for key, by in offsets.items()}
+        self.joint = [c for c in self.conditions if len(names_in([c])) > 1]
+        self._firsts = {fact.condition: fact.first for fact in claim.required}
+
+    def _rules(self, name: str) -> list[Rule]:
+        """The stock's rules for the conditions on this name. A state or a length is a sequence to it like any other."""
+        start, kind = self.claim.setting.start, self.kinds[name]
+        setting = Setting(sequences=["a"], start=start) if kind == "sequence" else Setting(scalars=["a"], start=start)
+
+        def renamed(part: Term) -> Term | None:
+            if part.op not in NAMED:
+                return None
+            return replace(part, name="a" if part.name == name else f"other {part.name}")
+
+        own = [c for c in (*self.conditions, self.claim.goal) if name in names_in([c]) and not has_vectors(c)]
+        found = [rule for rule in options(setting, "a", [rewritten(c, renamed) for c in own]) if not rule.is_derived]
+        return sorted(found, key=_urgency, reverse=True) if kind == "sequence" else found
 
     def options(self, name: str) -> Iterator[str]:
-        """Constants at and between the numbers that the conditions show, the shapes, and approaches to each number."""
+        """What tames the lengths beside the name, the stock, and its moving part with alternating sign."""
+        setting, rules = self.claim.setting, self._rules(name)
         own = [c for c in (*self.conditions, self.claim.goal) if name in names_in([c])]
-        marks = sorted({Fraction(0), Fraction(1), *numbers_in(own)})
-        middles = [(a + b) / 2 for a, b in pairwise(marks)]
-        levels = [*sorted(marks, key=abs), *middles, marks[-1] + 1, marks[0] - 1]
-        parts = (part for c in own for part in walk(c) if part.op == "norm" and is_explicit(self.claim.setting, part))
+        parts = (part for c in own for part in walk(c) if part.op == "norm" and is_explicit(setting, part))
         if self.kinds[name] == "sequence" and (norms := " + ".join(dict.fromkeys(map(show, parts)))):
-            yield from ("0", f"{middles[0]}/({self._indices['m']}^6*(1 + {norms})^2)")
-        yield from map(str, [*levels, *numbers_in(self.conditions)])
+            yield from ("0", f"({self._shape('1/(2k^6)')})/(1 + {norms})^2")
+        yield from (show(rule.term) for rule in rules)
+        yield from map(str, numbers_in(self.conditions))
+        if self.kinds[name] == "sequence":  # Limits say nothing of the first term.
+            yield from (f"if(n = {setting.start}, {first}, 0)" for first in numbers_in(own))
+        moving = (rule for rule in rules if rule.weight >= COMMON and any(p.op == "n" for p in walk(rule.term)))
+        yield from (show((_SIGN * Real(rule.term)).term) for rule in moving)
+
+    def edges(self, name: str) -> Iterator[str]:
+        """Those at an edge of the conditions."""
+        return (show(rule.term) for rule in self._rules(name) if rule.edge)
+
+    def spiked(self, name: str) -> Iterator[str]:
+        """Sequences that take other values at the powers of two."""
         if self.kinds[name] == "sequence":
-            shapes = list(SHAPES)
-            for a, b in pairwise(marks):
-                shapes += [f"{a} + ({b - a})/{{m}}", f"{b} - ({b - a})/{{m}}", f"if(even(n), {a}, {b})"]
-            shapes += [f"{middles[0]}*({shape})" for shape in SHAPES[:8]]
-            yield from (_DOUBLED.sub(r"\1", shape.format(**self._indices)) for shape in shapes)
-        yield from (str(a + (b - a) * Fraction(k, 100)) for k in (25, 75, 1, 99) for a, b in pairwise(marks))
-        yield from ("10", "1000")
-        if self.kinds[name] == "sequence":  # Limits and shifted conditions say nothing of the first entry.
-            start = self.claim.setting.start
-            yield from (f"if(n = {start}, {a}, {b})" for a in (0, *levels[-2:]) for b in (0, middles[0]) if a != b)
+            for usual, spike in product(_BETWEEN_SPIKES, _SPIKES):
+                if usual != spike:
+                    yield f"if({SPIKE_TEXT}, {self._shape(spike)}, {self._shape(usual)})"
+
+    def alternating(self, name: str) -> Iterator[str]:
+        """The stock's sequences that take turns, after 0, which any other may stand beside."""
+        rules = self._rules(name)
+        yield from (show(rule.term) for rule in rules if rule.term == number(0) or self.kinds[name] == "scalar")
+        yield from (show(rule.term) for rule in rules if _takes_turns(rule.term))
+
+    def disturbed(self, name: str) -> Iterator[str]:
+        """The simplest formulas that meet the conditions on the name, each with a ripple on it."""
+        for text, _ in islice(self.search([name]).fitting(name, self.options(name)), MAX_DISTURBED):
+            yield from (f"{text} + {self._shape(ripple)}" for ripple in _RIPPLES)
+
+    def _shape(self, text: str) -> str:
+        return show(shapes.written(text, self.claim.setting.start, 1).term)
 
     def derived(self, name: str, rules: Mapping[str, Term]) -> Iterator[str]:
-        """What makes a condition tight once the other names are chosen."""
+        """What alternates against the other sequences, and what makes a condition tight once those are chosen."""
+        start = self.claim.setting.start
+        for formula in rules.values() if self.kinds[name] == "sequence" else ():
+            if _takes_turns(formula):
+                yield show(replace(formula, args=(formula.args[0], formula.args[2], formula.args[1])))
         for condition in self.conditions:
             bound = isolated(condition, name)
             others = names_in([bound]) if bound else {}
             if bound and others and others.keys() <= rules.keys() and not has_vectors(bound):
                 text = _simplified(self.claim.setting, written_in(self.claim.setting, bound, rules))
-                shapes = ["{}"] if condition.op == "=" else ["{}", "max({}, 0)", "({})/2", "2*({})"]
-                yield from (shape.format(text) for shape in shapes)
+                multiples = ["{}"] if condition.op == "=" else ["{}", "max({}, 0)", "({})/2", "2*({})"]
+                yield from (multiple.format(text) for multiple in multiples)
+                if (first := self._firsts.get(condition, start)) > start:  # It leaves the first terms free.
+                    yield from (f"if(n < {first}, {value}, {text})" for value in (-1, 2))
 
     def search(self, names: Sequence[str], against: Term | None = None) -> Backtracking:
         """Formulas for the names that meet the conditions among them."""
         own = [c for c in self.conditions if (used := names_in([c]).keys()) and used <= set(names)]
-        return Backtracking(self.claim.setting, own, {}, self.options, self.derived, BUDGET, names, against)
+        return Backtracking(
+            self.claim.setting, own, {}, self.options, self.derived, BUDGET, names, against, self._firsts
+        )
 
     def order(self) -> list[str]:
         """The names that bear on the goal. Those that a condition can be solved for come last."""
         first = list(names_in([self.claim.goal]))
-        joint = [c for c in self.conditions if len(names_in([c])) > 1]
 
-        def turn(name: str) -> tuple[bool, int]:
-            solved = [c.op == "=" for c in joint if self.kinds[name] == "sequence" and isolated(c, name)]
-            return any(solved), 0 if name in first else 1 + bool(solved)
+        def turn(name: str) -> tuple[bool, bool, int]:
+            solved = [c.op == "=" for c in self.joint if self.kinds[name] == "sequence" and isolated(c, name)]
+            is_stated = any(c.op == "=" and c.args[0] == Term("sequence", "scalar", name=name) for c in self.joint)
+            return is_stated, any(solved), 0 if name in first else 1 + bool(solved)
 
         return sorted(linked(self.conditions, first), key=turn)
 
 
 def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
-    """Formulas for the names that bear on the goal and fail it, and how many choices were tried."""
+    """Formulas for the names that bear on the goal and fail it, and how many choices were tried.
+
+    The tries are the stock alone; the stock, and what makes a condition tight; that alone, for each name that a
+    condition can be solved for; sequences that all take turns; ripples; and spikes.
+    """
     stock = Stock(claim)
     if not (names := stock.order()):
         return None, 0
-    plain, tight = replace(stock.search(names, claim.goal), derived=lambda *_: ()), stock.search(names, claim.goal)
-    return next(chain(plain, tight), None), plain.tried + tight.tried
+    tight, tried = stock.search(names, claim.goal), 0
+    solved = {name for name in names[1:] if any(isolated(c, name) for c in stock.joint)}
+
+    def unsolved(name: str) -> Iterable[str]:
+        return () if name in solved else stock.options(name)
+
+    def led_by(family: Callable[[str], Iterable[str]]) -> Backtracking:
+        return replace(tight, options=lambda name: (family if name == lead else stock.options)(name), budget=BUDGET / 4)
+
+    plain = replace(tight, derived=lambda *_: ())
+    searches = [plain, tight]
+    if solved:
+        searches.append(replace(tight, options=unsolved))
+    lead = next((name for name in names_in([claim.goal]) if stock.kinds[name] == "sequence"), None)
+    if lead is not None and not is_pointwise(claim.goal):
+        searches.append(replace(plain, options=stock.alternating))
+        searches += map(led_by, (stock.disturbed, stock.spiked))
+    for search in searches:
+        found = next(iter(search), None)
+        tried += search.tried
+        if found is not None:
+            return found, tried
+    return None, tried
 
 
 def completed(claim: SequenceClaim, formulas: Mapping[str, str]) -> dict[str, str]:
     """The formulas, with some that meet the assumptions for as many other names as can be found."""
     stock, found = Stock(claim), dict(formulas)
     for name in claim.names:
-        if name not in found:
-            fixed = {other: claim.setting.parse(text) for other, text in found.items()}
+        if all(name not in (key, key.partition("[")[0]) for key in found):
+            fixed = {key: claim.setting.parse(text) for key, text in found.items() if key in claim.names}
             group = linked([written_in(claim.setting, c, fixed) for c in claim.assumptions], [name])
             own = [c for c in claim.assumptions if names_in([c]).keys() & group]
             search = Backtracking(claim.setting, own, fixed, stock.options, stock.derived, BUDGET, group)

@@ -69,7 +69,9 @@ def _factor(value: Fraction) -> str:
 def _plus(level: Fraction, size: Fraction, shape: str) -> str:
     """`level + size shape`, where the shape starts with `*` or `/`."""
     moving = f"{_factor(abs(size))}{shape}".removeprefix("1*")
-    return "-" * (size < 0) + moving if not level else f"{level} {'-' if size < 0 else '+'} {moving}"
+    if level:
+        return f"{level} {'-' if size < 0 else '+'} {moving}"
+    return f"-{moving}" if size < 0 else moving
 
 
 def _spliced(values: Mapping[int, Fraction], tail: str, head: str | None = None) -> str:

@@ -1,0 +1,105 @@
+"""Limits and series of a term that reads one sequence, once it is known where that sequence goes and how fast.
+
+Call a function *tame* if it is built from arithmetic, constant powers, `log`, `abs`, `min` and `max`. Near oo and
+near 0, a tame function is either 0, or keeps one sign and varies regularly. So for tame `g` and `h`:
+
+- if `t` and `T` both tend to oo, or both to 0 from above, then `g(t)` and `g(T)` have the same limit and final sign;
+- if also `t/T` tends to 1, so does `g(t) h(n)` over `g(T) h(n)`. The two have the same limit, and series of one fate.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from lemmas.checker.sequences.bounds import upper_bounds
+from lemmas.checker.sequences.claims import entries, names_in, reach
+from lemmas.checker.sequences.reals import ONE, OO, N, Real
+from lemmas.meaning.rewriting import rational
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, compare, minus, number, rewritten, shifted, walk
+
+_TAME = ("number", "pi", "scalar", "n", "sequence", "add", "neg", "mul", "div", "sqrt", "log", "abs", "min", "max")
+MAX_REWRITINGS = 6
+
+
+class Model(NamedTuple):
+    """A formula `T` that goes where a positive sequence goes. If `is_equivalent`, their quotient tends to 1."""
+
+    formula: Real
+    is_equivalent: bool
+
+
+def as_power(f: Real) -> tuple[str, Fraction] | None:
+    """The name and the exponent, if `f` is a power of a sequence or the reciprocal of one."""
+    term = f.term
+    if term.op == "div" and term.args[0] == ONE.term and (found := as_power(Real(term.args[1]))):
+        return found[0], -found[1]
+    base, exponent = (term.args[0], rational(term.args[1])) if term.op == "pow" else (term, Fraction(1))
+    return (base.name, exponent) if base.op == "sequence" and exponent else None
+
+
+def linear_growth(exponent: Fraction, rate: Real) -> Model:
+    """If `t > 0` and the rises of `t^p` tend to `d > 0`, then `t^p/(d n)` tends to 1, by Stolz and Cesàro."""
+    return Model((rate * N) ** (1 / exponent), True)
+
+
+def modelled(goal: Term, equations: Sequence[Term], models: dict[str, Model]) -> Term | None:
+    """A condition on formulas that holds exactly when the goal does, given that the goal's terms all have values."""
+    if goal.op == "eventually" and (late := goal.args[0]).op in RELATIONS:
+        gap = _modelled(minus(*late.args), equations, models, is_series=False)
+        return None if gap is None else replace(goal, args=(compare(gap, late.op, number(0)),))
+    bounds = upper_bounds(goal)
+    if not bounds or (bounds[0].op in ("sum", "sup", "inf") and bounds[0].c not in (OO, -OO)):
+        return None
+    whole = next(side for side in goal.args if side.op in ASYMPTOTICS)
+    found = _modelled(whole.args[0], equations, models, is_series=whole.op == "sum")
+    return None if found is None else rewritten(goal, {whole: replace(whole, args=(found,))}.get)
+
+
+def _modelled(term: Term, equations: Sequence[Term], models: dict[str, Model], is_series: bool) -> Term | None:
+    term = _at_one_index(term, equations)
+    match list(set(entries(term))):
+        case [entry] if entry.name in models and _is_tame(term):
+            model = models[entry.name]
+            if not is_series and not _reads_n(term):
+                return rewritten(term, {entry: model.formula.term}.get)
+            if model.is_equivalent and _is_a_product(term):
+                return rewritten(term, {entry: model.formula.term}.get)
+    return None
+
+
+def _at_one_index(term: Term, equations: Sequence[Term]) -> Term:
+    """The term for large n, with later entries written by earlier ones, and with one sequence written by another."""
+    term = shifted(term, -reach(term)[0])
+
+    def image(part: Term) -> Term | None:
+        for key, body in (equation.args for equation in equations):
+            if part.op == "sequence" and part.name == key.name and part.shift >= key.shift:
+                return shifted(body, part.shift - key.shift)
+        return None
+
+    for _ in range(MAX_REWRITINGS):
+        term = rewritten(term, image)
+    return term
+
+
+def is_definition(equation: Term) -> bool:
+    """Whether it gives a term of a sequence by earlier ones, or by other sequences."""
+    if equation.op != "=" or (key := equation.args[0]).op != "sequence" or key.shift < 0:
+        return False
+    return all(entry.name != key.name or entry.shift < key.shift for entry in entries(equation.args[1]))
+
+
+def _is_tame(term: Term) -> bool:
+    return all(part.op in _TAME or (part.op == "pow" and rational(part.args[1]) is not None) for part in walk(term))
+
+
+def _reads_n(term: Term) -> bool:
+    return any(part.op == "n" for part in walk(term))
+
+
+def _is_a_product(term: Term) -> bool:
+    """Whether it is `g(t) h(n)`."""
+    if not _reads_n(term) or "sequence" not in names_in([term]).values():
+        return True
+    return term.op in ("mul", "div", "neg", "abs", "sqrt", "pow") and all(map(_is_a_product, term.args))

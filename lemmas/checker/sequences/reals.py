@@ -1,0 +1,98 @@
+"""Terms with Python's arithmetic, in which the laws are written, and the three small numbers that stand for limits.
+
+A statement in `EPSILON` is meant for every small enough `EPSILON > 0`, and then for all large n. So `liminf(f) > 0`
+is `f >= EPSILON`, and a bounded `f` is at most `1/EPSILON`. The other two are powers of it.
+
+| number | is | serves |
+|---|---|---|
+| `EPSILON` | small enough | constants that are given, and errors that must be shown to be small |
+| `DELTA` | some power of `EPSILON` | constants that must be found |
+| `VANISHING` | a higher power, as high as we please | what is known to tend to 0 |
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from lemmas.notation.terms import Term, compare, minus, number, shifted
+
+
+@dataclass(frozen=True)
+class Real:
+    """A real sequence or constant. A comparison of two gives a condition."""
+
+    term: Term
+
+    def __add__(self, other: "Operand") -> "Real":
+        return Real(Term("add", "scalar", (self.term, _term(other))))
+
+    def __sub__(self, other: "Operand") -> "Real":
+        return Real(minus(self.term, _term(other)))
+
+    def __mul__(self, other: "Operand") -> "Real":
+        return Real(Term("mul", "scalar", (self.term, _term(other))))
+
+    def __truediv__(self, other: "Operand") -> "Real":
+        return Real(Term("div", "scalar", (self.term, _term(other))))
+
+    def __pow__(self, other: "Operand") -> "Real":
+        return Real(Term("pow", "scalar", (self.term, _term(other))))
+
+    def __neg__(self) -> "Real":
+        if self.term.op == "neg":
+            return Real(self.term.args[0])
+        return self if self == ZERO else Real(Term("neg", "scalar", (self.term,)))
+
+    def __abs__(self) -> "Real":
+        return Real(Term("abs", "scalar", (self.term,)))
+
+    def __lt__(self, other: "Operand") -> Term:
+        return compare(self.term, "<", _term(other))
+
+    def __le__(self, other: "Operand") -> Term:
+        return compare(self.term, "<=", _term(other))
+
+    def __gt__(self, other: "Operand") -> Term:
+        return compare(self.term, ">", _term(other))
+
+    def __ge__(self, other: "Operand") -> Term:
+        return compare(self.term, ">=", _term(other))
+
+    def equals(self, other: "Operand") -> Term:
+        return compare(self.term, "=", _term(other))
+
+    def at_least(self, other: "Operand") -> "Real":
+        """The larger of the two."""
+        return Real(Term("max", "scalar", (self.term, _term(other))))
+
+    @property
+    def has_value(self) -> Term:
+        return self.equals(self)
+
+    @property
+    def next(self) -> "Real":
+        return Real(shifted(self.term, 1))
+
+    @property
+    def rise(self) -> "Real":
+        return self.next - self
+
+
+Operand = Real | Fraction | int
+
+
+def _term(operand: Operand) -> Term:
+    return operand.term if isinstance(operand, Real) else number(operand)
+
+
+def both(*conditions: Term) -> Term:
+    return Term("and", "condition", conditions)
+
+
+def either(*conditions: Term) -> Term:
+    return Term("or", "condition", conditions)
+
+
+ZERO, ONE, N, OO = Real(number(0)), Real(number(1)), Real(Term("n", "scalar")), Real(Term("oo", "scalar"))
+EPSILON, DELTA, VANISHING = (
+    Real(Term("scalar", "scalar", name=f"#{name}")) for name in ("epsilon", "delta", "vanishing")
+)

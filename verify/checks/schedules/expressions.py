@@ -1,0 +1,113 @@
+"""Sympy expressions and Python numbers as terms. The tree is walked; no text is parsed."""
+
+import math
+from fractions import Fraction
+from functools import reduce
+from numbers import Rational
+from typing import Any
+
+from lemmas.notation.terms import Op, Term, compare, minus, number
+from verify.results import InputError
+
+_FUNCTIONS: dict[str, Op] = {
+    "exp": "exp", "log": "log", "sin": "sin", "cos": "cos", "floor": "floor", "factorial": "factorial",
+    "Abs": "abs", "Min": "min", "Max": "max", "Add": "add",
+}  # fmt: skip
+_RELATIONS: dict[str, Op] = {"==": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
+MAX_DENOMINATOR = 10**6
+
+
+def call(op: Op, *args: Term) -> Term:
+    return Term(op, "scalar", args)
+
+
+def ceiling(x: Term) -> Term:
+    return call("neg", call("floor", call("neg", x)))
+
+
+def remainder(x: Term, y: Term) -> Term:
+    return minus(x, call("mul", y, call("floor", call("div", x, y))))
+
+
+def tanh(x: Term) -> Term:
+    grown = call("exp", call("mul", number(2), x))
+    return call("div", minus(grown, number(1)), call("add", grown, number(1)))
+
+
+def name(text: str) -> Term:
+    return Term("n", "scalar") if text == "n" else Term("scalar", "scalar", name=text)
+
+
+def from_number(value: Any) -> Term:
+    """A float stands for the short fraction or decimal that rounds to it, as 1/3 and 0.1 do."""
+    if isinstance(value, Rational):
+        return number(Fraction(int(value.numerator), int(value.denominator)))
+    value = float(value)
+    if value in (math.pi, math.e, math.inf):
+        return {math.pi: call("pi"), math.e: call("exp", number(1)), math.inf: call("oo")}[value]
+    short = Fraction(value).limit_denominator(MAX_DENOMINATOR)
+    return number(short if float(short) == value else Fraction(repr(value)))
+
+
+def is_sympy(value: object) -> bool:
+    return any(cls.__module__ == "sympy.core.basic" for cls in type(value).__mro__)
+
+
+def signs_of_symbols(expression: Any) -> list[str]:
+    """What sympy was told of the signs of the constants, since it simplifies by that."""
+    found = []
+    for symbol in sorted((s for s in expression.free_symbols if str(s) != "n"), key=str):
+        known = {"> 0": symbol.is_positive, "< 0": symbol.is_negative}
+        known |= {">= 0": symbol.is_nonnegative, "<= 0": symbol.is_nonpositive, "!= 0": symbol.is_nonzero}
+        found += [f"{symbol} {sign}" for sign, holds in known.items() if holds][:1]
+    return found
+
+
+def from_sympy(expression: Any) -> Term:
+    kind = type(expression).__name__
+    if expression.is_Symbol:
+        return name(expression.name)
+    if expression.is_Rational:
+        return number(Fraction(expression.p, expression.q))
+    if expression.is_Float or kind in ("Pi", "Exp1", "Infinity"):
+        return from_number(float(expression))
+    if kind == "Piecewise" and expression.args[-1].cond == True:  # noqa: E712  It is sympy's own true.
+        *pieces, (last, _) = expression.args
+        found = from_sympy(last)
+        for value, condition in reversed(pieces):
+            found = call("if", from_sympy(condition), from_sympy(value), found)
+        return found
+    if kind == "Mul":
+        return _product(expression.args)
+    args = tuple(map(from_sympy, expression.args))
+    if kind in _FUNCTIONS:
+        return call(_FUNCTIONS[kind], *args)
+    if kind == "Pow":
+        return _product([expression]) if _is_divisor(expression) else _power(*args)
+    if kind in ("ceiling", "tanh"):
+        return ceiling(*args) if kind == "ceiling" else tanh(*args)
+    if kind == "Mod":
+        return remainder(*args)
+    if kind in ("And", "Or"):
+        return Term("and" if kind == "And" else "or", "condition", args)
+    if expression.is_Relational:
+        return compare(args[0], _RELATIONS[expression.rel_op], args[1])
+    raise InputError(f"the notation has no formula for sympy's {kind}, in {expression}")
+
+
+def _is_divisor(factor: Any) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_Number and factor.exp < 0)
+
+
+def _power(base: Term, exponent: Term) -> Term:
+    if exponent == number(1):
+        return base
+    return call("sqrt", base) if exponent == number(Fraction(1, 2)) else call("pow", base, exponent)
+
+
+def _product(factors: Any) -> Term:
+    top = [from_sympy(factor) for factor in factors if not _is_divisor(factor)] or [number(1)]
+    found = reduce(lambda left, right: call("mul", left, right), top)
+    for factor in filter(_is_divisor, factors):
+        found = call("div", found, _power(from_sympy(factor.base), from_sympy(-factor.exp)))
+    return found
