@@ -74,6 +74,8 @@ def parse(text: str, vocabulary: Vocabulary) -> Formula:
     scanner = Scanner(text, vocabulary)
     if not scanner.lexemes:
         raise NotationError("the formula is empty", text)
+    if scanner.faces:
+        scanner.refuse_two_faces()
     usual, *others = mark_bars(mark_angles(scanner.lexemes, text, scanner.is_latex), text, scanner.is_latex)
     tree, is_plain = _tree(usual, scanner)
     rivals = []

@@ -11,7 +11,7 @@ from lemmas.notation.symbols import CLOSES, COLUMN, END_WORD, NARROW, OPENS, ROW
 
 MAX_GROUPS = 100
 
-_TOKEN = re.compile(rf"%[^\n]*\n|\\[A-Za-z]+|\\.|{WORD}\w+{END_WORD}|\s+|.", re.DOTALL)
+_TOKEN = re.compile(rf"%[^\n]*\n|\\penalty-?\d+|\\[A-Za-z]+|\\.|{WORD}\w+{END_WORD}|\s+|.", re.DOTALL)
 _CHARACTERS = {"&": COLUMN, "~": NARROW, "$": " "}
 _LENGTH = re.compile(r"\[\s*-?[\d.]+\s*(?:pt|mm|cm|em|ex|in|mu)\s*\]")
 
@@ -39,7 +39,9 @@ def from_latex(text: Text) -> tuple[Text, dict[int, str]]:
 def _nodes(text: Text) -> list[Node]:
     stack = [Node("{", 0, [])]
     for found in _TOKEN.finditer(text.signs):
-        node = Node(" " if found[0].isspace() else found[0], text.origin[found.start()], [])
+        node = Node(
+            " " if found[0].isspace() or found[0].startswith(r"\penalty") else found[0], text.origin[found.start()], []
+        )
         if node.text == "}":
             if len(stack) == 1:
                 raise NotationError("this '}' closes no bracket of its kind", text.written, node.at)
@@ -212,6 +214,8 @@ class _Reader:
                 return _wrapped("(", power, ")", at)
             case "mathbb":
                 letter = _letters(inside := self.argument(node, rest))
+                if letter == "E":
+                    self.fail("an expectation is not read: only methods with no randomness are audited", node)
                 return [Piece(word(letter * 2), at)] if letter in ("N", "R", "Z") else self._dressed("mathbb", inside)
             case "underset":
                 below, base = self.argument(node, rest), self.argument(node, rest)

@@ -86,21 +86,19 @@ class Scanner:
         if len(written) > MAX_LENGTH:
             raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", written, MAX_LENGTH)
         self.written, self.vocabulary, self.is_latex = written, vocabulary, is_latex(written)
-        text, faces = from_latex(plain_signs(written)) if self.is_latex else (plain_signs(written), {})
+        text, self.faces = from_latex(plain_signs(written)) if self.is_latex else (plain_signs(written), {})
         self.is_plain = written.isascii() and not self.is_latex and "^{" not in written
         self.lexemes: list[Lexeme] = []
         self._signs, self._origin, self._joins_letters = text.signs, text.origin, joins_letters
         self._has_scripts = bool(re.search(rf"[_^]\{{|_{vocabulary.index}", text.signs))
         self._gap, self._depth = "", 0
         self._scan(0, len(text.signs))
-        if faces:
-            self._refuse_two_faces(faces)
 
-    def _refuse_two_faces(self, faces: dict[int, str]) -> None:
+    def refuse_two_faces(self) -> None:
         """A face is dropped, so `\\mathcal{A}` beside `A` would become one name."""
         seen: dict[tuple[str, bool], str] = {}
         for lexeme, following in pairwise([*self.lexemes, self.lexemes[0]] if self.lexemes else []):
-            face = faces.get(lexeme.at, "")
+            face = self.faces.get(lexeme.at, "")
             if lexeme.kind == "NAME" and seen.setdefault((lexeme.text, following.kind == "INDEX"), face) != face:
                 cause = f"{lexeme.text} in two fonts is ambiguous: use one font for one name, or rename the other"
                 raise NotationError(cause, self.written, lexeme.at)

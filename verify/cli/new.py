@@ -1,4 +1,4 @@
-"""Write a commented starter file, which passes as it stands. An existing file is never overwritten."""
+"""Write a commented starter file, or draft an audit from a paper's LaTeX. An existing file is never overwritten."""
 
 import argparse
 import shlex
@@ -9,16 +9,29 @@ STARTER = Path(__file__).with_name("starter.toml")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the file to write, such as my-method.toml")
+    parser.add_argument(
+        "--from", dest="paper", type=Path, metavar="PAPER.tex", help="draft a claim for each display of this paper"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from verify.reading.drafts.writing import draft
     from verify.results import InputError
 
     file: Path = arguments.file
     if file.exists():
         raise InputError("this exists already; choose another name", str(file))
+    drafted = draft(arguments.paper) if arguments.paper else None
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("xb") as stream:
-        stream.write(STARTER.read_bytes())
-    print(f"Wrote {file}. Next: {shlex.join(['fejer', 'audit', str(file)])}")
+        stream.write(drafted.text.encode() if drafted else STARTER.read_bytes())
+    audit = shlex.join(["fejer", "audit", str(file)])
+    if drafted is None:
+        print(f"Wrote {file}. Next: {audit}")
+        return 0
+    rest = "; the rest are comments, each with its cause" if drafted.claims < drafted.displays else ""
+    print(f"Wrote {file}, with a claim for {drafted.claims} of {drafted.displays} displays{rest}.")
+    for doubt in drafted.doubts:
+        print(f"  check: {doubt}")
+    print(f"The setting is a guess. Compare it with the paper, and then run: {audit}")
     return 0

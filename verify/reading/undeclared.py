@@ -102,6 +102,24 @@ def refuse_unknown_words(formulas: Sequence[Formula], declared: Collection[str])
     _refuse_joined_names(formulas, known, uses)
 
 
+def refuse_undeclared_words(formulas: Sequence[Formula], declared: Collection[str]) -> None:
+    """A paper names its quantities by letters. A word, or a capital with an argument, is something else."""
+    for formula in formulas:
+        for token in name_tokens(formula.tree):
+            if token not in declared and token not in RESERVED and _is_word(str(token)):
+                raise NotationError(f"'{token}' is no word of the notation", formula.text, place(token))
+        for before, after in _neighbours(formula.tree):
+            name = bare_name(before)
+            is_point = after.data == "group" and re.fullmatch(
+                r"\( [p-qu-z]\w*", " ".join(list(after.scan_values(bool))[:2])
+            )
+            if name not in declared and name in ("O", "o", "E") and after.data == "group":
+                cause = f"{name}(...) is not read: write an order as a limit or a bound, as in sup(a/b) < oo"
+                raise NotationError(cause, formula.text, place(before))
+            if name not in declared and _CUSTOMARY_OPERATOR.fullmatch(name) and is_point:
+                raise NotationError(f"'{name}' needs a class under [operators]", formula.text, place(before))
+
+
 def _touches(name: Syntax, bracket: Syntax, text: str) -> bool:
     return re.fullmatch(r"\w+\(", text[place(name) : place(bracket) + 1]) is not None
 
