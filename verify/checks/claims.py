@@ -13,6 +13,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from lemmas.search.steps.decision import Answer, decide_link
+from verify.checks.proofs import checked_limit, prove_limit
 from verify.model import Audit, Claim, Outcome
 
 _WEAKEST_FIRST = ("refuted", "undecided", "open", "proved")
@@ -60,12 +61,17 @@ def decide_links(audit: Audit, claim: Claim, seed: int, effort: int = 2) -> list
     earlier = _pointwise(audit, reversed(list(takewhile(lambda other: other.id != claim.id, audit.claims))[-_RECENT:]))
     for link in (links := _links(audit, claim)):
         if setting.is_asymptotic(link):
-            answers.append(Answer("open", "a limit of the iterates is tested by runs alone"))
+            answers.append(_along_the_run(audit, claim, link, seed))
         else:
             answers.append(decide_link(setting, link, extra, seed, hints, effort, earlier, links))
         if answers[-1].verdict == "refuted":
             break
     return answers
+
+
+def _along_the_run(audit: Audit, claim: Claim, link: Term, seed: int) -> Answer:
+    found = prove_limit(audit, claim, link, seed)
+    return Answer("proved" if found.verdict == "proved" else "open", found.reason, found.details, found.evidence)
 
 
 def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
@@ -148,7 +154,7 @@ def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:
 
 def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
     """None if a saved `proved` or `refuted` stands, and otherwise why not. Nothing is searched."""
-    if _is_asymptotic(audit, claim) and "counterexample" not in (outcome.evidence or {}):
+    if _is_asymptotic(audit, claim) and not {"counterexample", "links"} & set(outcome.evidence or {}):
         from verify.checks.sequence_claims import recheck_sequence_claim
 
         return recheck_sequence_claim(audit, claim, outcome)
@@ -163,7 +169,10 @@ def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
             return "the evidence does not hold a proof of each link"
         else:
             for link, proof in zip(links, proofs, strict=True):
-                check_proved(setting, link, extra, proof, links)
+                if setting.is_asymptotic(link):
+                    checked_limit(audit, claim, link, proof if isinstance(proof, dict) else {})
+                else:
+                    check_proved(setting, link, extra, proof, links)
     except Rejected as error:
         return str(error)
     return None

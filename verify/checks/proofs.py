@@ -8,13 +8,14 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from lemmas.checker.theorems.check import Proof, check_theorem
+from lemmas.checker.theorems.check import Proof, check_claim, check_theorem
 from lemmas.explain.theorems import describe_proof, proof_reason
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting, listed
-from verify.model import Audit, Entry, Outcome, Theorem
+from lemmas.notation.terms import Term
+from verify.model import Audit, Claim, Entry, Outcome, Theorem
 
-__all__ = ["checked_proof", "prove_theorem", "recheck_proof"]
+__all__ = ["checked_limit", "checked_proof", "prove_limit", "prove_theorem", "recheck_proof"]
 
 KIND = "run-proof"
 
@@ -34,15 +35,17 @@ def prove_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
 
     setting = own_setting(audit, theorem)
     attempt = search_theorem(setting, setting.anchors(theorem.converges_to), seed)
-    if attempt.proof is None:
-        return Outcome(verdict="undecided", reason=attempt.progress)
     limit = theorem.converges_to.strip()
     conclusion = "every run converges weakly to a solution" if limit == "solution" else "every run converges in norm"
+    return _outcome(attempt.proof, attempt.evidence, attempt.progress, conclusion)
+
+
+def _outcome(proof: Proof | None, evidence: object, progress: str, conclusion: str) -> Outcome:
+    if proof is None:
+        return Outcome(verdict="undecided", reason=progress)
+    details = describe_proof(proof, conclusion)
     return Outcome(
-        verdict="proved",
-        reason=proof_reason(attempt.proof),
-        details=describe_proof(attempt.proof, conclusion),
-        evidence={"kind": KIND, "proof": attempt.evidence},
+        verdict="proved", reason=proof_reason(proof), details=details, evidence={"kind": KIND, "proof": evidence}
     )
 
 
@@ -52,6 +55,21 @@ def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, Any]) -
         raise Rejected("the evidence is no proof of a theorem")
     setting = own_setting(audit, theorem)
     return check_theorem(setting, setting.anchors(theorem.converges_to), evidence.get("proof"))
+
+
+def prove_limit(audit: Audit, claim: Claim, link: Term, seed: int) -> Outcome:
+    """The same for one link of a claim, which has a limit, a bound, a series or `eventually` in it."""
+    from lemmas.search.theorems.claims import search_claim
+
+    attempt = search_claim(own_setting(audit, claim), link, seed)
+    return _outcome(attempt.proof, attempt.evidence, attempt.progress, "the claim holds")
+
+
+def checked_limit(audit: Audit, claim: Claim, link: Term, evidence: Mapping[str, Any]) -> Proof:
+    """The saved proof of such a link, checked with no search. Raises `Rejected`."""
+    if evidence.get("kind") != KIND:
+        raise Rejected("the evidence is no proof about a run")
+    return check_claim(own_setting(audit, claim), [link], evidence.get("proof"))
 
 
 def recheck_proof(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | None:

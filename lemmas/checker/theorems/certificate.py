@@ -54,15 +54,17 @@ class Squeeze(Rule, frozen=True, kw_only=True):
 
 
 class Triangle(Rule, frozen=True, kw_only=True):
-    """The vector `of` is the sum of the `parts`, each a coefficient and a vector."""
+    """The vector `of` is the sum of the `parts`, each a coefficient and a vector. `squared` is for square sums."""
 
     size: Size
+    squared: bool = False
     of: str
     parts: list[tuple[str, str]]
 
 
 class Continuity(Rule, frozen=True, kw_only=True):
     size: Size
+    squared: bool = False
     first: str
     second: str
 
@@ -148,7 +150,10 @@ Line = (
 
 
 class Certificate(Data, frozen=True, kw_only=True):
-    """`values` proves that each state's step has a value, and `witness` gives parameters that meet the hypotheses."""
+    """`values` proves that each state's step, and any other term named there, has a value at every n.
+
+    `witness` gives parameters that meet the hypotheses.
+    """
 
     values: dict[str, dict[str, Any]] = {}
     witness: dict[str, str] = {}

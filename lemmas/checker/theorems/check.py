@@ -16,7 +16,7 @@ from lemmas.checker.theorems.facts import Because, Kind, Shown, every, some
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.reading import Reading
 from lemmas.checker.theorems.run import Run
-from lemmas.checker.theorems.values import check_steps, has_value
+from lemmas.checker.theorems.values import check_values, has_value
 from lemmas.checker.theorems.witness import check_witness
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
@@ -89,7 +89,8 @@ def check_line(known: Knowledge, line: Line, numbers: Iterator[int]) -> Checked:
 
 def check_theorem(setting: Setting, anchors: tuple[Term, ...] | None, evidence: object) -> Proof:
     """The proof, if it shows that every run converges: to the solution nearest the anchors, or weakly to one."""
-    run, certificate, known, lines = _checked(setting, evidence)
+    need_a_theorem(setting)
+    run, certificate, known, lines = _checked(setting, evidence, may_end=anchors is None)
     if not run.is_blind:
         raise Rejected("the algorithm or a hypothesis reads the solution")
     because = converges_in_norm(known)
@@ -107,6 +108,11 @@ def check_theorem(setting: Setting, anchors: tuple[Term, ...] | None, evidence: 
     return Proof(run, certificate, lines, because)
 
 
+def need_a_theorem(setting: Setting) -> None:
+    if not setting.solution or not setting.memory().keys() >= set(setting.unknowns.values()):
+        raise Rejected("a theorem needs an algorithm and a solution set")
+
+
 def converges_in_norm(known: Knowledge) -> Shown:
     pairs = zip(known.run.states, known.run.unknowns, strict=True)
     return every(known.has("vanishes", terms.norm(terms.less(state, unknown))) for state, unknown in pairs)
@@ -114,7 +120,7 @@ def converges_in_norm(known: Knowledge) -> Shown:
 
 def check_claim(setting: Setting, says: Sequence[Term], evidence: object) -> Proof:
     """The proof, if it shows each link: a limit, a bound, a series, or a condition for large n."""
-    run, certificate, known, lines = _checked(setting, evidence)
+    run, certificate, known, lines = _checked(setting, evidence, may_end=False)
     if known.anchors is not None and any(map(run.reads_solution, says)):
         raise Rejected("the proof is about one solution, and the claim about any")
     because = every(shows(known, link) for link in says)
@@ -123,11 +129,11 @@ def check_claim(setting: Setting, says: Sequence[Term], evidence: object) -> Pro
     return Proof(run, certificate, lines, because)
 
 
-def _checked(setting: Setting, evidence: object) -> tuple[Run, Certificate, Knowledge, list[Checked]]:
+def _checked(setting: Setting, evidence: object, may_end: bool) -> tuple[Run, Certificate, Knowledge, list[Checked]]:
     try:
         certificate = msgspec.convert(evidence, Certificate)
         run = Run(setting)
-        check_steps(setting, certificate.values)
+        check_values(run, certificate.values, may_end)
         check_witness(setting, certificate.witness)
         known, numbers = Knowledge(run), count(1)
         return run, certificate, known, [check_line(known, line, numbers) for line in certificate.lines]

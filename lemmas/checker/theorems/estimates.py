@@ -96,16 +96,22 @@ def squeeze(line: Squeeze, reading: Reading) -> None:
     reading.conclude(line.size, term)
 
 
+def length(vector: Term, squared: bool, factor: Term = terms.ONE) -> Term:
+    """`factor*|vector|`, or its square."""
+    size = terms.norm(vector) if factor == terms.ONE else Term("mul", "scalar", (factor, terms.norm(vector)))
+    return terms.power(size, 2) if squared else size
+
+
 def triangle(line: Triangle, reading: Reading) -> None:
-    """The norm of a sum is at most the sum of the norms."""
+    """The norm of a sum is at most the sum of the norms, and its square at most a multiple of the sum of squares."""
     vector = reading.term(line.of, "vector")
     parts = [(reading.term(factor), reading.term(part, "vector")) for factor, part in line.parts]
     if reading.algebra.form(vector) != total(reading.algebra.form(terms.scaled(*part)) for part in parts):
         raise Rejected(f"the parts do not add up to {line.of}")
     for factor, part in parts:
-        size = Term("mul", "scalar", (factor, terms.norm(part)))
+        size = length(part, line.squared, factor)
         reading.need(reading.known.has(line.size, size), f"each part of {line.of} is small")
-    reading.conclude(line.size, terms.norm(vector))
+    reading.conclude(line.size, length(vector, line.squared))
 
 
 def continuity(line: Continuity, reading: Reading) -> None:
@@ -124,6 +130,6 @@ def continuity(line: Continuity, reading: Reading) -> None:
         if first.op != "apply" or not operator.has("uniformly_continuous") or line.size != "vanishes":
             raise Rejected(f"{first.name} is not known to be Lipschitz")
         reading.need(reading.known.is_bounded(first.args[-1]), f"the argument of {line.first} is bounded")
-    distance = terms.norm(terms.less(first.args[-1], second.args[-1]))
+    distance = length(terms.less(first.args[-1], second.args[-1]), line.squared)
     reading.need(reading.known.has(line.size, distance), f"the arguments of {first.name} are near")
-    reading.conclude(line.size, terms.norm(terms.less(first, second)))
+    reading.conclude(line.size, length(terms.less(first, second), line.squared))

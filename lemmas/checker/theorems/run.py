@@ -32,13 +32,14 @@ class Run:
     """
 
     def __init__(self, setting: Setting) -> None:
-        if not setting.solution or any(map(setting.moves, setting.solution)):
+        if any(map(setting.moves, setting.solution)):
             raise Rejected("a proof about a run needs a solution set that does not move with n")
         self.stated = setting
         self._taken = set(setting.names())
         self.elements: list[Term] = []
-        self.unknowns = [Term("vector", "vector", name=letter) for letter in setting.unknowns]
-        self.states = [Term("defined", "vector", name=state) for state in setting.unknowns.values()]
+        unknowns = setting.unknowns if setting.solution else {}
+        self.unknowns = [Term("vector", "vector", name=letter) for letter in unknowns]
+        self.states = [Term("defined", "vector", name=state) for state in unknowns.values()]
         self.requirements = [requirement(setting, link, self._new_element) for link in setting.solution]
         letters = [*self.unknowns, *self.elements]
         self.twins = {letter: replace(letter, name=self._fresh(letter.name, "'")) for letter in letters}
@@ -48,6 +49,7 @@ class Run:
         self.hypotheses = list(_hypotheses(setting))
         self.equations: list[int] = []  # the hypotheses that normal forms have written in
         self.algebra = self._algebra()
+        self.valued: set[Term] = set()  # terms that are proved to have a value at every n
         self.spellings: dict[str, Term] = {}
 
     def _fresh(self, stem: str, mark: str = "") -> str:

@@ -39,11 +39,28 @@ def step_claims(setting: Setting) -> dict[str, Term]:
     return claims
 
 
-def check_steps(setting: Setting, evidence: Mapping[str, dict[str, Any]]) -> None:
-    for name, claim in step_claims(setting).items():
+def check_values(run: Run, evidence: Mapping[str, dict[str, Any]], may_end: bool) -> None:
+    """A run that ends at a solution has converged to one, but not to a given one, and has no limits to speak of."""
+    setting = run.stated
+    steps = step_claims(setting)
+    for text in (text for text in evidence if text not in steps):
+        term = setting.parse(text, "scalar")
+        if setting.is_asymptotic(term) or _lets_it_end(evidence[text]):
+            raise Rejected(f"{text} is not shown to have a value")
+        check_proved(setting, compare(term, "=", term), (), evidence[text])
+        run.valued.add(term)
+    for name, claim in steps.items():
         if name not in evidence:
             raise Rejected(f"the step of {name} is not shown to have a value")
         check_proved(setting, claim, (), evidence[name])
+        if not may_end and _lets_it_end(evidence[name]):
+            raise Rejected(f"the step of {name} may have no value at a solution, where the run would end")
+
+
+def _lets_it_end(evidence: object) -> bool:
+    if isinstance(evidence, dict):
+        return "stops" in evidence or any(map(_lets_it_end, evidence.values()))
+    return isinstance(evidence, list) and any(map(_lets_it_end, evidence))
 
 
 @lru_cache(maxsize=8)
@@ -69,7 +86,7 @@ def _evaluated(run: Run, by_steps: bool = False) -> frozenset[Term]:
 def always_has_value(run: Run, term: Term) -> bool:
     """Whether the term has a value at every n from its beginning: the steps evaluate it, or it cannot fail."""
     setting = run.setting
-    if is_state(setting, term) or term in _evaluated(run, True):
+    if is_state(setting, term) or term in _evaluated(run, True) or term in run.valued:
         return True
     if (body := setting.body(term)) is not None:
         return always_has_value(run, body)

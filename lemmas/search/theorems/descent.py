@@ -23,7 +23,7 @@ from lemmas.search.steps.lift import Linear
 from lemmas.search.steps.samples import Sample, Sampler
 from lemmas.search.theorems.draft import Draft, Weighted
 from lemmas.search.theorems.references import Reference, Rest, Site, site_of
-from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+from lemmas.search.theorems.spelling import CALLS, difference, measured, unrolled
 
 SAMPLES = 6
 SMALL = fmpq(1, 100)
@@ -230,7 +230,7 @@ def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term]) -> 
     atoms = {atom for term in (*calls, *space.cuts) for atom in space.vector(term).terms}
     for aid in draft.aids:
         sides = [space.scalar(side) for side in aid.args]
-        vectors = _measured(draft, aid)
+        vectors = measured(draft.known, aid)
         moving = {a for v in vectors for a in space.vector(v).terms if draft.algebra.moves(draft.algebra.atoms[a])}
         if sides[0] is None or sides[1] is None or not moving <= atoms:
             continue
@@ -248,16 +248,6 @@ def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term]) -> 
         bases = atoms | {atom for unknown in draft.run.unknowns for atom in space.vector(unknown).terms}
         for atom in sorted(bases | set(draft.algebra.images)):
             found.add(space.coordinates(inner(space.vector(equation), unit(atom))), 0, free=True)
-
-
-def _measured(draft: Draft, term: Term) -> list[Term]:
-    """The vectors whose norms and inner products the term shows."""
-    if term.kind == "vector":
-        return [term]
-    if term.kind == "scalar" and draft.form(term).is_plain:
-        return []
-    body = draft.algebra.meaning(term)
-    return [vector for part in (term.args if body is None else [body]) for vector in _measured(draft, part)]
 
 
 def samples(draft: Draft, used: Iterable[int]) -> Iterator[Sample]:

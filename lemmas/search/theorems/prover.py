@@ -2,30 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
-import msgspec
 from flint import fmpq
 
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Certificate, Opial
-from lemmas.checker.theorems.check import Proof, check_theorem, converges_in_norm
+from lemmas.checker.theorems.certificate import Opial
+from lemmas.checker.theorems.check import check_theorem, converges_in_norm, need_a_theorem
 from lemmas.checker.theorems.facts import Because, Shown
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
-from lemmas.checker.theorems.values import step_claims
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
-from lemmas.search.steps.decision import decide_link
 from lemmas.search.theorems import inertia, recursions, strong, weak
+from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.estimates import Estimates
 from lemmas.search.theorems.recursions import Recursion
 from lemmas.search.theorems.references import Rest
 from lemmas.search.theorems.stepsizes import study_step_sizes
-from lemmas.search.theorems.witness import find_witness
 
 
 @dataclass
@@ -104,42 +100,20 @@ class Search:
                 small.shows(terms.less(shifted(state, 1), unknown))
         return converges_in_norm(draft.known)
 
-    def certificate(self, because: Because) -> dict[str, Any] | None:
-        """The lines that are needed, with the proofs that each step has a value, and a witness."""
-        values = {}
-        for name, claim in step_claims(self.setting).items():
-            answer = decide_link(self.setting, claim, (), self.seed, effort=1)
-            if answer.verdict != "proved" or answer.evidence is None:
-                self.missing = f"the step of {name} is not shown to have a value: {answer.reason}".rstrip(": ")
-                return None
-            values[name] = dict(answer.evidence)
-        if (witness := find_witness(self.setting)) is None:
-            self.missing = "no parameters were found that meet all the hypotheses, so they may admit no run"
-            return None
-        found: dict[str, Any] = msgspec.json.decode(
-            msgspec.json.encode(Certificate(values=values, witness=witness, lines=self.draft.needed(because)))
-        )
-        return found
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """A checked proof with its evidence, or how far the search got."""
-
-    proof: Proof | None = None
-    evidence: dict[str, Any] | None = None
-    progress: str = ""
+    @property
+    def progress(self) -> str:
+        return "; ".join(filter(None, [" and ".join(self.reached), self.missing]))
 
 
 def search_theorem(setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0) -> Attempt:
+    reached = ""
     try:
+        need_a_theorem(setting)
         search = Search(setting, seed)
-        because = search.converges(anchors)
-        if because:
-            search.reached = ["each run that meets the hypotheses converges as stated"]
-        evidence = because and search.certificate(because)
-        if evidence:
-            return Attempt(check_theorem(setting, anchors, evidence), evidence)
+        if not (because := search.converges(anchors)):
+            return Attempt(progress=search.progress)
+        reached = "each endless run converges as stated, but "
+        evidence = certificate(search.draft, because)
+        return Attempt(check_theorem(setting, anchors, evidence), evidence)
     except Rejected as error:
-        return Attempt(progress=str(error))
-    return Attempt(progress="; ".join([*filter(None, [" and ".join(search.reached)]), search.missing]))
+        return Attempt(progress=f"{reached}{error}")

@@ -10,6 +10,7 @@ from lemmas.checker.steps.gram import Combo, unit
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Continuity, Size, Squeeze, Triangle
+from lemmas.checker.theorems.estimates import length
 from lemmas.checker.theorems.facts import SIZES
 from lemmas.notation.terms import ZERO_VECTOR, Term, shifted
 from lemmas.search.theorems.draft import Draft, Weighted
@@ -30,8 +31,8 @@ class Row:
 class Smallness:
     """Elimination in which only coefficients that keep away from 0 and from infinity may be divided by."""
 
-    def __init__(self, draft: Draft, size: Size, calls: list[Term]) -> None:
-        self.draft, self.size, self.calls = draft, size, calls
+    def __init__(self, draft: Draft, size: Size, calls: list[Term], squared: bool = False) -> None:
+        self.draft, self.size, self.calls, self.squared = draft, size, calls, squared
         self._rows: list[Row] = []
         self._terms: dict[object, Term] = {}
         self._read = 0
@@ -42,7 +43,7 @@ class Smallness:
         return self._directly(vector) or (self._by_continuity() and self.shows(vector))
 
     def _has(self, c: Coef, vector: Term) -> bool:
-        size = Term("mul", "scalar", (self.draft.spell.coefficient(c), terms.norm(vector)))
+        size = length(vector, self.squared, self.draft.spell.coefficient(c))
         return bool(self.draft.known.has(self.size, size))
 
     def _is_unit(self, value: Coef) -> bool:
@@ -119,12 +120,12 @@ class Smallness:
 
     def _directly(self, vector: Term) -> bool:
         draft = self.draft
-        if draft.known.has(self.size, terms.norm(vector)):
+        if self._has(fmpq(1), vector):
             return True
         if (parts := self._parts(vector)) is None:
             return False
         written_parts = [(draft.text(draft.spell.coefficient(c)), draft.text(part)) for c, part in parts]
-        return draft.add(Triangle(size=self.size, of=draft.text(vector), parts=written_parts))
+        return draft.add(Triangle(size=self.size, squared=self.squared, of=draft.text(vector), parts=written_parts))
 
     def _by_continuity(self) -> bool:
         """Whether some further values of an operator are near, as their arguments are."""
@@ -137,7 +138,8 @@ class Smallness:
                 continue
             if self._directly(terms.less(first.args[-1], second.args[-1])):
                 self._pairs.add((first, second))
-                found |= draft.add(Continuity(size=self.size, first=draft.text(first), second=draft.text(second)))
+                one, other = draft.text(first), draft.text(second)
+                found |= draft.add(Continuity(size=self.size, squared=self.squared, first=one, second=other))
         return found
 
     def _is_linear(self, call: Term) -> bool:

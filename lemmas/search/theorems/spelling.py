@@ -83,3 +83,13 @@ def unrolled(known: Knowledge, *roots: Term, stops: Iterable[Term] = ()) -> Iter
         fresh = [part for part in dict.fromkeys(inside) if part.kind == "vector" and part not in seen]
         seen.update(fresh)
         waiting += fresh if term.op != "at" else []
+
+
+def measured(known: Knowledge, term: Term) -> list[Term]:
+    """The vectors whose norms and inner products the term shows."""
+    if term.kind == "vector":
+        return [term]
+    if term.kind == "scalar" and known.algebra.form(term).is_plain:
+        return []
+    body = known.algebra.meaning(term)
+    return [vector for part in (term.args if body is None else [body]) for vector in measured(known, part)]
