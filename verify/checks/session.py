@@ -47,6 +47,9 @@ def plan(found: Iterable[Source | InputError], only: Sequence[str] = ()) -> tupl
 
 def _read_within_paper(source: Source, owners: dict[tuple[str, str], str]) -> Audit:
     audit, lines = read(source)
+    if not lines:
+        cause = "the file has nothing to check: add [[claims]], [[rules]] or [[theorems]], or ask `fejer rate`"
+        raise InputError(cause, source.file, 1, 1)
     for id, line in lines.items() if source.paper else ():
         if (other := owners.setdefault((source.paper, id), source.file)) != source.file:
             raise InputError(f"duplicate id '{id}': {other} has it too", source.file, line, 1)

@@ -23,6 +23,7 @@ COMMANDS = {
     "prove": "prove or refute one statement",
     "rule": "decide whether a parameter rule meets some conditions",
     "conditions": "tell which conditions are needed, how sharp they are, and what repairs a false claim",
+    "rate": "find how fast a method converges: a proved bound, and an instance that comes close",
     "check": "verify saved results again, with no search",
     "reproduce": "rerun the numerical experiments of the bundled papers",
     "new": "write a commented starter file",

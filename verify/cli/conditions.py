@@ -10,7 +10,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from verify.cli.options import add_cache, add_json, add_seed, add_workers
+from verify.cli.options import add_cache, add_json, add_seed, add_workers, settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,18 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
     from verify.conditions.session import run_conditions
     from verify.conditions.terminal import print_conditions
     from verify.output import check_writable, staged
-    from verify.reading.oneliners import assignment
     from verify.reading.sources import find_sources
-    from verify.results import InputError
     from verify.views.progress import progress_bar
     from verify.views.text import error_lines
 
-    values: dict[str, str] = {}
-    for text in arguments.set:
-        if (sides := assignment(text)) is None:
-            raise InputError(f"--set takes NAME=VALUE, as in gamma=7/3, not {text!r}")
-        if values.setdefault(*sides) != sides[1]:
-            raise InputError(f"'{sides[0]}' is set twice")
+    values = settings(arguments.set)
     if arguments.out:
         check_writable(arguments.out / "conditions.json")
     with progress_bar() as progress:

@@ -21,6 +21,20 @@ def _seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"a positive number of seconds is needed, not {text!r}")
 
 
+def settings(texts: list[str]) -> dict[str, str]:
+    """The names and values of `--set`."""
+    from verify.reading.oneliners import assignment
+    from verify.results import InputError
+
+    values: dict[str, str] = {}
+    for text in texts:
+        if (sides := assignment(text)) is None:
+            raise InputError(f"--set takes NAME=VALUE, as in gamma=7/3, not {text!r}")
+        if values.setdefault(*sides) != sides[1]:
+            raise InputError(f"'{sides[0]}' is set twice")
+    return values
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
 

@@ -49,6 +49,16 @@ def find_sources(target: str | os.PathLike[str]) -> Iterator[Source | InputError
         yield InputError("no such file, folder or bundled paper" + suggestion(name, paper_names() + beside), name)
 
 
+def one_source(file: str | os.PathLike[str]) -> Source:
+    """Raises `InputError` unless the path stands for one audit file."""
+    first, *others = find_sources(file)
+    if isinstance(first, InputError):
+        raise first
+    if others:
+        raise InputError("this stands for several files, and one is needed", os.fspath(file))
+    return first
+
+
 def paper_sources(paper: str) -> list[Source | InputError]:
     return [_load(path, f"{paper}/{path.name}", paper) for path in _audit_files(PAPERS / paper)]
 

@@ -59,7 +59,7 @@ class _Validation:
             self._rule(rule, at)
         for at, theorem in enumerate(audit.theorems):
             self._theorem(theorem, at)
-        if not (audit.claims or audit.rules or audit.theorems):
+        if not (audit.claims or audit.rules or audit.theorems or audit.algorithm):  # A method alone has a rate.
             self.fault("the file has nothing to check: add [[claims]], [[rules]] or [[theorems]]")
 
     def _distinct_ids(self) -> None:

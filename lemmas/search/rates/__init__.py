@@ -1,0 +1,1 @@
+"""Searches for Lyapunov functions and for slow runs. They propose, and the checker decides."""
