@@ -147,7 +147,7 @@ class Backtracking:
                 own.sort(key=lambda at: at != failed)
 
     def _extend(self, chosen: dict[str, Choice], total: int) -> Iterator[dict[str, str]]:
-        """The completions whose positions in their lists add up to at most `total`."""
+        """The completions whose positions in their lists add up to `total`."""
         if len(chosen) == len(self._names):
             yield {name: text for name, (text, _) in chosen.items()}
             return
@@ -156,7 +156,7 @@ class Backtracking:
         if key not in self._derived:
             rules = {**self.fixed, **{other: term for other, (_, term) in chosen.items()}}
             self._derived[key] = Stream(self.fitting(name, self.derived(name, rules)))
-        for at in range(total + 1):
+        for at in range(total + 1) if len(chosen) + 1 < len(self._names) else [total]:
             choices = [c for stream in (self._streams[name], self._derived[key]) if (c := stream.get(at))]
             if not choices or self._left <= 0:
                 return
