@@ -35,7 +35,7 @@ def proof_summary(leaves: Sequence[Leaf]) -> str:
         "projection onto a half-space": any(isinstance(graph, HalfSpace) for graph in graphs),
         "the triangle inequality": any("triangle" in step for step in steps),
         "Cauchy-Schwarz": any("cauchy" in step for step in steps),
-        "a sum of squares": any("squares" in found for found in terms),
+        "a sum of squares": any("squares" in found or "definite" in found for found in terms),
     }
     parts = [words for words, is_used in means.items() if is_used]
     if not parts:
@@ -61,8 +61,9 @@ def proof_lines(leaves: Sequence[Leaf]) -> list[str]:
         case = reader.case() if len(possible) > 1 else ""
         body = list(reader.lines())
         lines += [f"Case {case}:", *(f"  {line}" for line in body)] if case else body
-    if forgotten := leaves and leaves[0].case.forgotten:
-        lines.insert(0, f"This does not use the definition of {' or '.join(forgotten)}.")
+    forgotten = leaves[0].case.forgotten if leaves else ()
+    if points := [name for name in forgotten if not name.startswith(("min(", "max("))]:
+        lines.insert(0, f"This does not use the definition of {' or '.join(points)}.")
     if len(leaves) > len(possible) > 1:
         lines.append("No other case can occur.")
     return lines
@@ -150,6 +151,9 @@ class _Reader:
         found = [self._use(label, self._value(text)) for label, text in terms.get("uses", {}).items()]
         found += [writer.times(self._value(c), writer.square(self._vector(v))) for c, v in terms.get("squares", ())]
         found += [writer.coefficient(self._value(text)) for text in terms.get("rest", ())]
+        if "definite" in terms:
+            vectors = ", ".join(writer.vector(self._vector(data)) for data in terms["definite"].values())
+            found.append(f"Q({vectors})  [what is left: a quadratic form, positive by interval arithmetic]")
         return [f"    {'+ ' if at else ''}{term}".replace("    + -", "    - ") for at, term in enumerate(found)]
 
     def _use(self, label: str, multiplier: Coef) -> str:

@@ -12,11 +12,15 @@ Weighted = list[Any]
 
 
 class Sum(TypedDict, total=False):
-    """Facts times multipliers, weighted squares of vectors, and a rest whose sign the domain settles."""
+    """Facts times multipliers, weighted squares of vectors, and a rest whose sign the domain settles.
+
+    What is left may be a form in the `definite` vectors. Its matrix is read off at the basis vectors that name them.
+    """
 
     uses: dict[str, str]
     squares: list[Weighted]
     rest: list[str]
+    definite: dict[str, Coordinates]
 
 
 class Step(TypedDict, total=False):
@@ -46,7 +50,8 @@ Tree = TypedDict(
         "is": str,
         "then": "Tree",
         "else": "Tree",
-        # With "then" alone: it holds for any vectors in place of these named points.
+        # With "then" alone: it holds for any vectors in place of these named points, and for any number that is on the
+        # right side of each argument in place of such a min or max.
         "forget": list[str],
         # A leaf. `names` makes a variable of each <u, v>, or of |u| if v is u. `implied` has a sum for the premise of
         # each implication that is used. Then `sum` is the goal, or with `absurd` it is 0 > 0. With no sum, the case

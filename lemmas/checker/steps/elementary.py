@@ -35,6 +35,7 @@ def _constant(case: Branching, name: str, ball: numbers.Number) -> Coef:
         raise Unsupported(f"{name} is too large, or too close to a rational")
     value = case.context.derive(name)
     _know(case, name, (value - fmpq(low, 10**30), ">="), (fmpq(low + 1, 10**30) - value, ">"))
+    case.context.domain.constants.add(value, ball)
     return value
 
 
@@ -114,6 +115,7 @@ def power(case: Branching, term: Term, base: Coef, exponent: Coef) -> Coef:
     text = f"sqrt({case.context.text(base)})" if exponent.q == 2 else f"({case.context.text(base)})^(1/{exponent.q})"
     root = case.context.derive(name := _label(case, text, "root", base, fmpq(exponent.q)))
     _know(case, name, (root, ">="), (root ** int(exponent.q) - base, "="))
+    case.context.domain.constants.add_root(root, base, int(exponent.q))
     whole, rest = divmod(int(exponent.p), int(exponent.q))
     return base**whole * root**rest
 

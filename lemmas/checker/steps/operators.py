@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from lemmas.formulas.numbers import Number, Rejected, Vector, dot, is_semidefinite, rational, sign, vector
+from lemmas.formulas.numbers import Number, Rejected, Vector, dot, exact, is_semidefinite, rational, sign, vector
 from lemmas.meaning.classes import Classes, Operator, Point, inequalities, sufficient
 
 Bounds = tuple[Number | None, Number | None]
@@ -222,7 +222,11 @@ def operator_from_json(data: Mapping[str, Any]) -> Formula | Table:
         low, high = (None if end is None else rational(end) for end in ends)
         return low, high
 
+    def point(row: Mapping[str, Any]) -> Point:
+        x, u = (Vector(exact(str(a)) for a in row[key]) for key in "xu")
+        return Point(x, u, exact(str(row["value"])))
+
     if "points" in data:
-        return Table(tuple(Point(vector(p["x"]), vector(p["u"]), rational(p["value"])) for p in data["points"]))
+        return Table(tuple(map(point, data["points"])))
     matrix, box = tuple(map(vector, data["matrix"])), tuple(map(bounds, data["box"]))
     return Formula(matrix, vector(data["offset"]), rational(data["weight"]), box)

@@ -142,12 +142,23 @@ def _check_sum(context: Context, goal: Fact, terms: Sum) -> None:
     for text, data in terms.get("squares", ()):
         found = vector(context, data)
         left.append(inner(found, found) * -coefficient(context, text, ">="))
+    if "definite" in terms:
+        left.append(-_definite_form(context, total(left), terms["definite"]))
     if goal.relation == "=" and any(terms.values()):
         raise Rejected("an identity has no terms")
     if not _is_zero(context, total(left)):
         raise Rejected("the terms of the proof do not add up to the goal")
     if goal.relation == ">" and not context.domain.holds(positive, ">"):
         raise Rejected("the inequality is not shown to be strict")
+
+
+def _definite_form(context: Context, remainder: Combo, named: Mapping[str, Coordinates]) -> Combo:
+    """A form that cannot be negative, since its matrix is symmetric and semidefinite, wherever that was read."""
+    form, vectors = expand(context.lower(remainder)), [vector(context, data) for data in named.values()]
+    matrix = [[form[min(a, b), max(a, b)] / (1 if a == b else 2) for b in named] for a in named]
+    if not context.domain.constants.is_semidefinite(matrix):
+        raise Rejected("the matrix of the remaining form is not shown to be semidefinite")
+    return total(inner(u, v) * matrix[i][j] for i, u in enumerate(vectors) for j, v in enumerate(vectors))
 
 
 def _is_zero(context: Context, value: Combo) -> bool:

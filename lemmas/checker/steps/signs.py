@@ -6,6 +6,7 @@ from itertools import starmap
 from math import prod
 from typing import Any
 
+from lemmas.checker.steps.constants import Constants
 from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, terms_of, variables
 
 Signs = frozenset[int]
@@ -74,11 +75,13 @@ class Domain:
     def __init__(self) -> None:
         self.conditions: dict[Ratio, Signs] = {}
         self.impossible = False
+        self.constants = Constants()
         self._shown: dict[Ratio, Signs] = {}
 
     def copy(self) -> "Domain":
         other = Domain()
         other.conditions, other.impossible, other._shown = dict(self.conditions), self.impossible, dict(self._shown)
+        other.constants = self.constants
         return other
 
     def add(self, value: Coef, relation: str) -> None:
@@ -100,12 +103,16 @@ class Domain:
 
     def defines(self, value: Coef) -> bool:
         """Whether the denominator is nowhere 0."""
+        if self.constants.sign(value) is not None:
+            return True
         return all(self._never(poly, SIGNS["="]) for poly, exponent in factors(value)[1] if exponent < 0)
 
     def holds(self, value: Coef, relation: str) -> bool:
         """Whether `value` is defined, and `value relation 0`, all over the domain."""
         if self.impossible:
             return True
+        if (sign := self.constants.sign(value)) is not None:
+            return sign in SIGNS[relation]
         if not self.defines(value):
             return False
         constant, found = factors(value)
@@ -124,7 +131,10 @@ class Domain:
         return self._never(whole, _times(banned, frozenset([_sign(constant)])))
 
     def is_empty(self) -> bool:
-        return self.impossible or _is_unsatisfiable(script(self.conditions.items()))
+        if self.impossible:
+            return True
+        is_met = all(self.constants.sign(poly) in signs for poly, signs in self.conditions.items())
+        return not is_met and _is_unsatisfiable(script(self.conditions.items()))
 
     def near(self, used: Iterable[int]) -> list[Condition]:
         """The conditions that are linked to the given variables, directly or through others."""

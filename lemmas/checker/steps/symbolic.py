@@ -9,7 +9,7 @@ from lemmas.checker.steps import elementary
 from lemmas.checker.steps.backtracking import backtrack
 from lemmas.checker.steps.branching import NEGATION, Branch, Branching, signed
 from lemmas.checker.steps.context import Context, Unsupported
-from lemmas.checker.steps.gram import Combo, inner, scalar
+from lemmas.checker.steps.gram import Combo, inner, scalar, unit
 from lemmas.checker.steps.graphs import Graph
 from lemmas.checker.steps.halfspaces import HalfSpace, written_out
 from lemmas.checker.steps.ratio import Coef, Ratio, parts, variables
@@ -205,6 +205,11 @@ class Symbolic(Evaluator, Branching):
         if not args:
             raise Undefined(f"{show(term)} is infinite")
         relation: Op = "<=" if term.op == "min" else ">="
+        if self.forgotten and show(term) in self.forgotten:  # It is a number, of which only these bounds are used.
+            bound = unit(self.context.label(show(term), term))
+            for arg in args:
+                self.record(show(compare(term, relation, arg)), bound - self.value(arg), relation)
+            return bound
         best = args[0]
         for arg in args[1:]:
             if not self.decide(compare(best, relation, arg), self.value(best) - self.value(arg)):

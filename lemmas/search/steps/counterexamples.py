@@ -24,6 +24,7 @@ from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.statement import N, Statement, statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare, number, shifted
+from lemmas.search.direct import direct
 from lemmas.search.steps.continuation import Continuer
 from lemmas.search.steps.guess import leaves
 from lemmas.search.steps.instances import fails, shrink
@@ -67,6 +68,10 @@ class Counterexamples:
     def quickly(self) -> Iterator[Counterexample]:
         for search in self._searches:
             yield from search.quickly()
+
+    def directly(self) -> Iterator[Counterexample]:
+        for search in self._searches:
+            yield from search.directly()
 
     def thoroughly(self, stuck: Stuck) -> Iterator[Counterexample]:
         for search in self._searches:
@@ -144,6 +149,12 @@ class _Search:
                 yield from self._guessed(later)
         if self.partial is not None:
             yield from self._guessed(self.partial.later, ahead=AHEAD)
+
+    def directly(self) -> Iterator[Counterexample]:
+        """The worst case of the semidefinite program, at the first index of the claim."""
+        for later in self.delays[:1] if self.has_states else [0]:
+            searched = refutable(self.question, later)
+            yield from self._continued(searched, direct(searched).instances(), later)
 
     def thoroughly(self, stuck: Stuck) -> Iterator[Counterexample]:
         if not self.has_states:

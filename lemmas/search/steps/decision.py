@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, Literal
 
 from lemmas.checker.steps.argument import check_parts, is_in_n_alone, parts
@@ -20,6 +21,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, shifted
+from lemmas.search.direct import direct, is_large, is_numeric
 from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.counterexamples import FALSE, Counterexamples
 from lemmas.search.steps.hints import Attempts
@@ -82,9 +84,14 @@ class _Decision:
 
     def answers(self, earlier: Sequence[Term], effort: int) -> Iterator[Answer | None]:
         attempts, search = self.attempts, self.counterexamples
+        if is_large(self.statement) and is_numeric(self.statement):
+            yield self._proved(attempts.directly())
+            yield self._refuted(chain(search.quickly(), search.directly()))
         yield self._proved(attempts.alone(False))
         self.undefined = where_undefined(self.statement, self.seed)
         yield self._refuted(search.quickly())
+        yield self._proved(attempts.directly())
+        yield self._refuted(search.directly())
         if effort == 0:
             return
         is_one_step = not self.undefined and search.plain.unreached is None
@@ -185,6 +192,8 @@ def _is_contradictory(claim: Statement, seed: int, always: bool = False) -> bool
     if not always and all(c.op == "=" and c.args[0].kind == "vector" for c in sizes):
         return False
     absurd = replace(claim, goal=FALSE)
+    if is_large(claim) and is_numeric(claim):
+        return direct(absurd).proof() is not None
     with suppress(Unsupported):
         return not Refuter(absurd, seed).looks_false() and Prover(absurd, seed).prove(True) is not None
     return False

@@ -19,6 +19,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted, times
+from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.forgetting import summarised
 from lemmas.search.steps.guess import Draw
 from lemmas.search.steps.prover import Prover
@@ -60,6 +61,11 @@ class Attempts:
 
     def alone(self, thorough: bool) -> Proof | None:
         return self._search(self.prover, thorough)
+
+    def directly(self) -> Proof | None:
+        """From one semidefinite program, if the parameters are numbers."""
+        tree = direct(self.statement).proof()
+        return None if tree is None else {"proof": tree}
 
     def from_slopes(self) -> Proof | None:
         """From `|B(u) - B(v)| <= L*|u - v|` for each such norm that is read: enough for most step sizes."""
@@ -162,10 +168,13 @@ def _is_about_numbers(lemma: Attempts) -> bool:
 @lru_cache(maxsize=512)
 def at_one_step(lemma: Attempts, effort: int) -> Proof | None:
     """A proof that uses nothing of the run before the step. `effort` 0 keeps to the quick search."""
+    if is_large(lemma.statement) and (found := lemma.directly()):
+        return found
     found = (lemma.from_slopes() if effort and _is_about_numbers(lemma) else None) or lemma.alone(False)
     if found or not effort or Refuter(lemma.statement, lemma.seed).looks_false():
         return found
-    found = lemma.from_hints(False) or (lemma.from_comparisons() if effort > 1 and lemma.is_long else None)
+    found = lemma.from_hints(False) or lemma.directly()
+    found = found or (lemma.from_comparisons() if effort > 1 and lemma.is_long else None)
     return found or lemma.alone(True)
 
 

@@ -21,6 +21,8 @@ from lemmas.meaning.statement import Statement
 from lemmas.search.steps.guess import leaves
 from lemmas.search.steps.samples import Sample, nearby
 
+MOST_FITTED = 6  # dimensions, in which a matrix is sought for an operator that need not be linear
+
 
 def fails(statement: Statement, instance: Concrete) -> bool:
     try:
@@ -61,6 +63,9 @@ def assemble(
         least = [instance.value(c) for cls, c in operator.classes if c and cls.name.startswith("strongly")]
         plain = scaling(dimension, max(least, default=0))
         operators[name] = Table(tuple(dict.fromkeys(points))) if points else plain
+        is_rational = all(isinstance(a, fmpq) for p in points for a in (*p.x, *p.u))
+        if not is_rational or (dimension > MOST_FITTED and not operator.is_linear):
+            continue
         for formula in _formulas(points, [Point(at(p.x), at(p.u)) for p in duals], plain, operator.is_function):
             if formula.belongs(operator, [(cls, c and instance.value(c)) for cls, c in operator.classes]):
                 operators[name] = formula

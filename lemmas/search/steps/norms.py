@@ -275,9 +275,14 @@ def prove_with_norms(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     return None
 
 
-def squared_goal(problem: Problem) -> Combo:
-    """A goal of the same sign, with its two norms squared if it compares two."""
+def sides_to_square(problem: Problem) -> tuple[Coef, Coef] | None:
+    """If the goal compares two norms, its larger and its smaller side, neither of them negative."""
     goal = problem.goal.value
     splits = _splits(problem, goal[ONE]) if goal.is_plain else ()
-    sides = next(((a, b) for a, b in splits if all(problem.context.domain.holds(side, ">=") for side in (a, b))), None)
-    return goal if sides is None else scalar(sides[0] ** 2 - sides[1] ** 2)
+    return next(((a, b) for a, b in splits if all(problem.context.domain.holds(side, ">=") for side in (a, b))), None)
+
+
+def squared_goal(problem: Problem) -> Combo:
+    """A goal of the same sign, with its two norms squared if it compares two."""
+    sides = sides_to_square(problem)
+    return problem.goal.value if sides is None else scalar(sides[0] ** 2 - sides[1] ** 2)

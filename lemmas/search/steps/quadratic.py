@@ -101,7 +101,7 @@ def coordinates_for(problem: Problem, goal: Combo) -> Coordinates:
     return found if found(goal) is not None else Coordinates(context, ())
 
 
-def _conjugate(context: Context, fact: Fact) -> Coef | None:
+def conjugate(context: Context, fact: Fact) -> Coef | None:
     """For a fact `a - b >= 0` that compares two norms, or a norm and a constant, the factor `a + b`."""
     value, norms = fact.value[ONE], norm_variables(context)
     if not fact.value.is_plain or not 1 <= len(variables(value) & norms) <= 2 or variables(parts(value)[1]) & norms:
@@ -122,7 +122,7 @@ def fact_columns(coordinates: Coordinates) -> list[Column]:
     context, columns = coordinates.context, []
     for label, fact in context.facts.items():
         if not fact.value.is_plain or variables(fact.value[ONE]) & context.meaning.keys():
-            factor = _conjugate(context, fact)
+            factor = conjugate(context, fact)
             columns += coordinates.facts(label, 1 if factor is None else factor)
     return [column for column in columns if all(k == CONSTANT or k[0][0] != "#" for k in column.value.terms)]
 

@@ -24,9 +24,16 @@ def _settings() -> Any:
 
 def minimise(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> Floats | None:
     """The `t` of least `cost @ t`. With `s = (1, t)`: `zero @ s = 0`, `positive @ s >= 0`, `pencil @ s` is PSD."""
+    found = with_duals(cost, zero, positive, pencil)
+    return None if found is None else found[0]
+
+
+def with_duals(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> tuple[Floats, ...] | None:
+    """As `minimise`, and then the dual values of the three kinds of constraint."""
     size = len(pencil)
     rows, columns = np.tril_indices(size)
-    packed = pencil[rows, columns] * np.where(rows == columns, 1, np.sqrt(2))[:, None]
+    stretch = np.where(rows == columns, 1, np.sqrt(2))
+    packed = pencil[rows, columns] * stretch[:, None]
     table = np.vstack([zero, positive, packed])
     cones = [clarabel.ZeroConeT(len(zero)), clarabel.NonnegativeConeT(len(positive))]
     cones += [clarabel.PSDTriangleConeT(size)] * (size > 0)
@@ -40,7 +47,12 @@ def minimise(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> Fl
             raise
         return None
     t = np.array(found.x)
-    return None if "Infeasible" in str(found.status) or not np.isfinite(t).all() else t
+    if "Infeasible" in str(found.status) or not np.isfinite(t).all():
+        return None
+    of_zero, of_positive, packed = np.split(np.array(found.z), [len(zero), len(zero) + len(positive)])
+    of_pencil = np.zeros((size, size))
+    of_pencil[rows, columns] = of_pencil[columns, rows] = packed / stretch
+    return t, of_zero, of_positive, of_pencil
 
 
 def row_space(table: Floats, tolerance: float) -> tuple[Floats, Floats]:

@@ -162,6 +162,8 @@ class Leaf(Facts):
         return a - b, relation
 
     def _check_sum(self, goal: Poly, relation: str, terms: Json) -> None:
+        if "definite" in terms:
+            raise Uncovered("it does not check a form by interval arithmetic")
         total = positive = sum(map(self._weight, terms.get("rest", ())), self.ring.zero)
         for label, text in terms.get("uses", {}).items():
             fact, kind = self.fact(label)

@@ -120,14 +120,14 @@ class Terms(Case):
         if name == "if":
             return self.value(args[1] if self.decide(args[0]) else args[2])
         if name in ("min", "max"):
-            return self._extremum(name, args)
+            return self._extremum(name, args, tree)
         if name == "sqrt":
             return self._power(args[0], ("/", ONE, ("+", ONE, ONE)), tree)
         if name in ("exp", "log", "sin", "cos", "floor", "factorial"):
             return self._opaque(tree)
         raise Uncovered(f"it does not know '{name}'")
 
-    def _extremum(self, name: str, args: tuple[Tree, ...]) -> Poly:
+    def _extremum(self, name: str, args: tuple[Tree, ...], tree: Tree) -> Poly:
         finite = []
         for arg in args:
             top, bottom = as_quotient(arg, self.step["where"])
@@ -135,6 +135,11 @@ class Terms(Case):
                 finite.append(arg)
         if not finite:
             raise Undefined
+        if tree in map(parse, self.forgotten):  # The proof uses only that it is on one side of each argument.
+            relation, bound = "<=" if name == "min" else ">=", self.algebra.symbol(tree)
+            for arg in finite:
+                self.learn((relation, tree, arg), bound - self.value(arg), relation)
+            return bound
         best = finite[0]
         for arg in finite[1:]:
             best = best if self.decide(("<=" if name == "min" else ">=", best, arg)) else arg

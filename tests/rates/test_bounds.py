@@ -1,0 +1,29 @@
+"""Worst-case bounds with numbers for parameters, most of them tight, each beside a false twin."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from lemmas.checker.steps.evidence import check_proved, check_refuted
+from lemmas.formulas.numbers import Rejected
+from verify.checks.claims import decide_links
+from verify.reading.sources import find_sources
+
+AUDITS = {Path(source.file).stem: source.audit for source in find_sources(Path(__file__).parent / "bounds")}
+
+
+@pytest.mark.parametrize("name", AUDITS)
+def test_the_bound_is_proved_its_twin_is_refuted_and_neither_evidence_fits_the_other(name):
+    audit = AUDITS[name]
+    setting = audit.setting
+    (bound,), (twin,) = (setting.conditions(claim.says) for claim in audit.claims)
+    (proved,), (refuted,) = (decide_links(audit, claim, 0, effort=0) for claim in audit.claims)
+    assert (proved.verdict, refuted.verdict) == ("proved", "refuted")
+    proof, counterexample = (json.loads(json.dumps(answer.evidence)) for answer in (proved, refuted))
+    check_proved(setting, bound, (), proof)
+    check_refuted(setting, twin, (), counterexample)
+    with pytest.raises(Rejected):
+        check_proved(setting, twin, (), proof)
+    with pytest.raises(Rejected):
+        check_refuted(setting, bound, (), counterexample)
