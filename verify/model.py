@@ -6,7 +6,7 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, field
 
-from lemmas.meaning.setting import Setting
+from lemmas.meaning.setting import Setting, listed
 
 FORMAT = 1
 
@@ -91,6 +91,14 @@ class Audit(Table, frozen=True, kw_only=True):
     def setting(self) -> Setting:
         """The typed setting, built once for each distinct text."""
         return _setting(msgspec.json.encode(self.setting_keys))
+
+    def setting_for(self, entry: Entry) -> Setting:
+        """The setting with the entry's own hypotheses, each under its text for a label."""
+        assume = dict(self.assume)
+        for text in listed(entry.assume):
+            label = text.strip()
+            assume[label] = [*listed(assume.get(label, [])), text]
+        return msgspec.structs.replace(self, assume=assume).setting
 
     @property
     def setting_keys(self) -> dict[str, Any]:

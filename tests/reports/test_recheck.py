@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from msgspec.structs import replace
 
-from verify import Report
+from verify import Report, audit
 from verify.checks import saved
 from verify.cli import main, running
 from verify.recheck.script import recheck_script
@@ -67,6 +67,20 @@ def test_it_confirms_what_the_first_check_accepted(steps):
 )
 def test_it_disputes_the_same_evidence_for_a_false_twin(steps, id, old, new):
     assert opinion_on(edited(steps[id], old, new)).standing == "disputed"
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return audit(AUDIT.with_name("halpern.toml"), jobs=1, timeout=300)
+
+
+@pytest.mark.parametrize(("id", "left"), [("strong", "rules on limits"), ("bounded", "limits"), ("ball", "induction")])
+def test_it_checks_the_steps_inside_a_proof_and_names_what_joins_them(runs, id, left):
+    inner, (beyond,) = steps_behind(runs.files[0].audit, id, runs[id])
+    assert left in beyond
+    assert {opinion_on(step).standing for step in inner} == {"confirmed"}
+    used = [step for step in inner if "A is maximal_monotone" in json.dumps(step["proof"])]
+    assert {opinion_on(step | {"claim": "|z| < 0"}).standing for step in used} == {"disputed"}
 
 
 def test_it_disputes_an_operator_outside_its_class(steps):

@@ -6,34 +6,22 @@ The search is imported where it is used, so that checking saved results loads no
 from collections.abc import Mapping
 from typing import Any
 
-from msgspec.structs import replace
-
 from lemmas.checker.theorems.check import Proof, check_claim, check_theorem
 from lemmas.explain.theorems import describe_proof, proof_reason
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.setting import Setting, listed
 from lemmas.notation.terms import Term
-from verify.model import Audit, Claim, Entry, Outcome, Theorem
+from verify.model import Audit, Claim, Outcome, Theorem
 
 __all__ = ["checked_limit", "checked_proof", "prove_limit", "prove_theorem", "recheck_proof"]
 
 KIND = "run-proof"
 
 
-def own_setting(audit: Audit, entry: Entry) -> Setting:
-    """The setting with the entry's own hypotheses, each under its text for a label."""
-    assume = dict(audit.assume)
-    for text in listed(entry.assume):
-        label = text.strip()
-        assume[label] = [*listed(assume.get(label, [])), text]
-    return replace(audit, assume=assume).setting
-
-
 def prove_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
     """`proved`, or `undecided` with a reason that says how far the search got."""
     from lemmas.search.theorems.prover import search_theorem
 
-    setting = own_setting(audit, theorem)
+    setting = audit.setting_for(theorem)
     attempt = search_theorem(setting, setting.anchors(theorem.converges_to), seed)
     limit = theorem.converges_to.strip()
     conclusion = "every run converges weakly to a solution" if limit == "solution" else "every run converges in norm"
@@ -53,7 +41,7 @@ def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, Any]) -
     """The saved proof of a theorem, checked with no search. Raises `Rejected`."""
     if evidence.get("kind") != KIND:
         raise Rejected("the evidence is no proof of a theorem")
-    setting = own_setting(audit, theorem)
+    setting = audit.setting_for(theorem)
     return check_theorem(setting, setting.anchors(theorem.converges_to), evidence.get("proof"))
 
 
@@ -61,7 +49,7 @@ def prove_limit(audit: Audit, claim: Claim, link: Term, seed: int) -> Outcome:
     """The same for one link of a claim, which has a limit, a bound, a series or `eventually` in it."""
     from lemmas.search.theorems.claims import search_claim
 
-    attempt = search_claim(own_setting(audit, claim), link, seed)
+    attempt = search_claim(audit.setting_for(claim), link, seed)
     return _outcome(attempt.proof, attempt.evidence, attempt.progress, "the claim holds")
 
 
@@ -69,7 +57,7 @@ def checked_limit(audit: Audit, claim: Claim, link: Term, evidence: Mapping[str,
     """The saved proof of such a link, checked with no search. Raises `Rejected`."""
     if evidence.get("kind") != KIND:
         raise Rejected("the evidence is no proof about a run")
-    return check_claim(own_setting(audit, claim), [link], evidence.get("proof"))
+    return check_claim(audit.setting_for(claim), [link], evidence.get("proof"))
 
 
 def recheck_proof(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | None:

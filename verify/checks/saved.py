@@ -69,8 +69,7 @@ def _with_second(found: Recheck, opinion: SecondOpinion | None) -> Recheck:
         return found
     if opinion.dispute:
         return msgspec.structs.replace(found, standing="failed", reason=opinion.dispute, second=opinion.standing)
-    left = [part for part in (opinion.beyond, *opinion.notes) if part]
-    return msgspec.structs.replace(found, second=opinion.standing, left=left)
+    return msgspec.structs.replace(found, second=opinion.standing, left=[*opinion.beyond, *opinion.notes])
 
 
 def _first_check(report: Report, jobs: int | None, timeout: float, progress: Progress | None) -> list[Recheck]:

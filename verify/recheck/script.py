@@ -31,7 +31,9 @@ _OPENING = """Checks the steps of an audit again, with sympy alone. Run it as `p
 
 STEPS holds each statement with its evidence: the "claim" is made at every n from "from" on, under the conditions
 "given", with the abbreviations of "where". `member(A, x, u)` says that u is in A(x), and a name in square brackets
-is a vector that exists by an assumption. A lemma is a step of its own, and is given to the steps that use it.
+is a vector that exists by an assumption, or stands for any value of the term that it spells. A lemma is a step of
+its own, and is given to the steps that use it.
+
 RESULTS says which steps each verdict rests on, and what else it rests on that is not checked here. The checker
 follows them. The exit status is 1 if a step is disputed, or if anything in STEPS or RESULTS was edited.
 """

@@ -17,22 +17,22 @@ SCOPE = (
     "The second check expands the identity of each certificate from the claim and the inequalities of the classes, "
     "checks the signs of the multipliers where factoring shows them, and substitutes each counterexample. It takes "
     "from the first the parsed statement, with its assumptions at the indices that it reads. It leaves to the first "
-    "that a counterexample's parameters continue as admissible sequences."
+    "that a counterexample's run goes on meeting the assumptions after the step at which the claim fails."
 )
 
 
 class SecondOpinion(Struct, frozen=True, kw_only=True):
     """How sympy finds one exact result.
 
-    `notes` says what it disputes in the `steps`, or leaves open there. `beyond` names the part of the evidence that is
-    no step, and so is the first checker's alone.
+    `notes` says what it disputes in the `steps`, or leaves open there. `beyond` names the parts of the evidence that
+    are no steps, and so are the first checker's alone.
     """
 
     file: str
     id: str
     standing: str
     notes: list[str] = []
-    beyond: str = ""
+    beyond: list[str] = []
     steps: list[dict[str, Any]] = []
 
     @property
@@ -56,7 +56,7 @@ def second_opinions(
     audits = {
         source.file: msgspec.json.encode(source.audit).decode() for source in report.files if source.file in files
     }
-    found = [SecondOpinion(file=r.file, id=r.id, standing="not covered", beyond="parameter rules") for r in exact]
+    found = [SecondOpinion(file=r.file, id=r.id, standing="not covered", beyond=["parameter rules"]) for r in exact]
     asked = [(at, result) for at, result in enumerate(exact) if result.kind != "rule"]
     calls = [
         Call(
@@ -94,6 +94,6 @@ def second_tally(opinions: Sequence[SecondOpinion]) -> str:
 
 def left_to_the_first(opinions: Sequence[SecondOpinion]) -> list[str]:
     """All that the second check does not confirm, beyond its `SCOPE`: whole kinds, and then single steps."""
-    kinds = Counter(opinion.beyond for opinion in opinions if opinion.beyond)
+    kinds = Counter(kind for opinion in opinions for kind in opinion.beyond)
     single = [f"in {o.id}: {'; '.join(o.notes)}" for o in opinions if o.notes and not o.dispute]
     return [*(f"{kind} ({count})" for kind, count in kinds.items()), *single]

@@ -1,20 +1,29 @@
 """What the second check is given: each parsed statement as text, with its certificate or counterexample."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from lemmas.checker.steps.evidence import refuted_statement, steps_of
+from lemmas.checker.theorems import certificate
+from lemmas.checker.theorems.check import check_claim
+from lemmas.checker.theorems.values import step_claims
+from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
-from verify.model import Audit, Outcome
+from lemmas.notation.terms import Term
+from verify.model import Audit, Claim, Outcome
 
 Json = Mapping[str, Any]
+Step = dict[str, Any]
 
 _LEAVES = ("vector", "sequence", "defined", "at")
 _ON_SEQUENCES = "limits, series and bounds of real sequences"
+_INDUCTION = "the induction that joins the steps of a proof"
+_WHOLE_RUNS = "the rules on limits that join the steps of a proof about whole runs"
+_ORBITS = "counterexamples to theorems"
 
 
-def step_data(statement: Statement, **evidence: Json) -> dict[str, Any]:
+def step_data(statement: Statement, **evidence: Json) -> Step:
     """The statement with a `proof` or a `counterexample`, as plain data."""
     setting = statement.setting
     constants = [c for operator in setting.operators.values() for _, c in operator.classes if c is not None]
@@ -35,22 +44,52 @@ def step_data(statement: Statement, **evidence: Json) -> dict[str, Any]:
     }
 
 
-def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[dict[str, Any]], str]:
+def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[Step], list[str]]:
     """The steps that a claim's or a theorem's verdict rests on, and what else it rests on."""
-    setting, evidence = audit.setting, outcome.evidence or {}
-    claim = next((claim for claim in audit.claims if claim.id == id), None)
-    if claim is None:
-        return [], "counterexamples to theorems"
+    evidence = outcome.evidence or {}
+    if claim := next((claim for claim in audit.claims if claim.id == id), None):
+        parts = list(_of_claim(audit, claim, evidence))
+    elif outcome.verdict == "proved":
+        (theorem,) = (theorem for theorem in audit.theorems if theorem.id == id)
+        parts = list(_of_whole_runs(audit.setting_for(theorem), evidence))
+    else:
+        parts = [_ORBITS]
+    others = dict.fromkeys(part for part in parts if isinstance(part, str))
+    return [part for part in parts if not isinstance(part, str)], list(others)
+
+
+def _of_claim(audit: Audit, claim: Claim, evidence: Json) -> Iterator[Step | str]:
+    setting = audit.setting
     links, extra = setting.conditions(claim.says), setting.conditions(claim.assume)
     if "counterexample" in evidence:
         statement = refuted_statement(setting, links[evidence["link"] - 1], extra, evidence, links)
-        return [step_data(statement, counterexample=evidence["counterexample"])], ""
-    if "links" not in evidence:
-        return [], _ON_SEQUENCES
-    pairs = [
-        pair
-        for link, proof in zip(links, evidence["links"], strict=True)
-        for pair in steps_of(setting, link, extra, proof, links)
-    ]
-    steps = [step_data(statement, proof=tree) for statement, tree in pairs if not isinstance(tree, str)]
-    return steps, _ON_SEQUENCES if len(steps) < len(pairs) else ""
+        yield step_data(statement, counterexample=evidence["counterexample"])
+    elif "links" not in evidence:
+        yield _ON_SEQUENCES
+    else:
+        for link, proof in zip(links, evidence["links"], strict=True):
+            if setting.is_asymptotic(link):
+                yield from _of_whole_runs(audit.setting_for(claim), proof)
+            else:
+                yield from _of_link(setting, link, proof, extra, links)
+
+
+def _of_link(
+    setting: Setting, link: Term, proof: Json, extra: Sequence[Term] = (), links: Sequence[Term] = ()
+) -> Iterator[Step | str]:
+    for statement, tree in steps_of(setting, link, extra, proof, links):
+        yield _ON_SEQUENCES if isinstance(tree, str) else step_data(statement, proof=tree)
+    if any("induction" in part for part in (proof, *proof.get("invariants", ()))):
+        yield _INDUCTION
+
+
+def _of_whole_runs(setting: Setting, evidence: Json) -> Iterator[Step | str]:
+    """The first check goes through the lines, since a step is stated under what the lines before it show."""
+    proof = check_claim(setting, [], evidence["proof"])
+    for name, link in step_claims(setting).items():
+        yield from _of_link(setting, link, proof.certificate.values[name])
+    for line in (inner.line for outer in proof.lines for inner in (*outer.along, outer)):
+        if isinstance(line, certificate.Claim):
+            yield from _of_link(setting, setting.parse(line.says, "condition"), line.evidence)
+    yield from (step_data(statement, proof=tree) for statement, tree in proof.steps())
+    yield _WHOLE_RUNS

@@ -139,7 +139,8 @@ class Run:
 
         def image(part: Term) -> Term | None:
             if part in opaque:
-                return Term("vector" if part.kind == "vector" else "scalar", part.kind, name=write(part))
+                name = f"[{write(part)}]" if part.args else write(part)
+                return Term("vector" if part.kind == "vector" else "scalar", part.kind, name=name)
             if part.op in BINDERS:
                 return part
             written = self.algebra.meaning(part) or self.setting.body(part)

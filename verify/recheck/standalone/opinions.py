@@ -65,7 +65,7 @@ def main(steps: Mapping[str, Mapping[str, Any]], results: Sequence[Mapping[str, 
         counts[found.standing] += 1
         if found.notes:
             print(ascii(f"{found.standing}: {result['file']}: {result['id']}: {'; '.join(found.notes)}")[1:-1])
-    for kind, count in Counter(result["not checked"] for result in results if result["not checked"]).items():
+    for kind, count in Counter(kind for result in results for kind in result["not checked"]).items():
         print(ascii(f"not checked here: {kind} ({count})")[1:-1])
     print(f"{len(results)} results:", ", ".join(f"{counts[standing]} {standing}" for standing in STANDINGS) + ".")
     if is_edited := checksum([steps, results]) != recorded:
