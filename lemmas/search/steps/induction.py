@@ -18,7 +18,7 @@ from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, walk
 from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.hints import Attempts, at_one_step
-from lemmas.search.steps.invariants import Candidate, bounds_and_sets, signs
+from lemmas.search.steps.invariants import Candidate, bounds_and_sets, one_step_earlier, signs
 from lemmas.search.steps.refuter import Refuter
 
 MOST_BASES = 8
@@ -34,7 +34,7 @@ def along_runs(question: Question, seed: int, hints: tuple[Term, ...] = ()) -> P
     """First with the signs of the states, and then with their bounds, their sets and the hints too."""
     premises = question.premises
     read = {part.name for term in (question.link, *premises.case) for part in premises.setting.reads(term)}
-    plain = tuple(signs(premises))
+    plain = (*signs(premises), *one_step_earlier(premises, question.link))
     named = [Candidate(hint, premises.setting.start) for hint in hints if hint != question.link]
     tried: list[list[Proof]] = []
     for candidates in (plain, (*plain, *named), (*plain, *bounds_and_sets(premises, read), *named)):

@@ -6,9 +6,10 @@ from functools import reduce
 from typing import NamedTuple
 
 from lemmas.meaning.evaluator import as_quotient
-from lemmas.meaning.indices import first_computed, fixed_terms
+from lemmas.meaning.indices import first_computed, fixed_terms, moving
 from lemmas.meaning.premises import Premises
 from lemmas.meaning.setting import Setting
+from lemmas.meaning.statement import computed
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, compare, number, rewritten, shifted, times
 
@@ -35,6 +36,13 @@ def signs(premises: Premises) -> Iterator[Candidate]:
             yield from (Candidate(replace(everywhere, op=relation), index) for relation in (">=", "<="))
         elif everywhere != condition:
             yield Candidate(everywhere, index)
+
+
+def one_step_earlier(premises: Premises, link: Term) -> Iterator[Candidate]:
+    """A claim on `t[n+1]` alone may hold of `t`, where its induction takes one step and not two."""
+    parts = moving(premises.setting, link)
+    if computed(premises.setting, link) and all(part.shift > 0 for part in parts):
+        yield Candidate(shifted(link, -min(part.shift for part in parts)), premises.setting.start)
 
 
 def _moving(condition: Term, index: int) -> Term:

@@ -1,5 +1,6 @@
 """The ways to close one case of a proof, cheapest first."""
 
+from dataclasses import replace
 from functools import partial
 
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand, inner, scalar
@@ -15,7 +16,7 @@ from lemmas.search.steps.samples import Sampler
 
 def close(problem: Problem, leads: Leads) -> Node | None:
     """A leaf for one case, by the first method that finds one."""
-    if found := _at_once(problem):
+    if found := _at_once(problem) or _by_quotient(problem, leads):
         return found
     implied = draw_conclusions(problem, leads.seed)
     for method in (_by_clearing, _by_squares, prove_with_norms, _by_factor, _by_absurdity, _by_scalars):
@@ -37,6 +38,23 @@ def _at_once(problem: Problem) -> Node | None:
     if context.is_measured(goal.value) and context.domain.holds(plain := context.measure(goal.value), goal.relation):
         return {"sum": {"rest": [write(plain, context.bindings.names)]}}
     return None
+
+
+def _by_quotient(problem: Problem, leads: Leads) -> Node | None:
+    """A bound on a quotient, such as an adaptive step, usually follows from the Lipschitz constants alone."""
+    context, goal, facts = problem.context, problem.goal, problem.context.facts
+    if not goal.value.is_plain or not any(variables(q) & variables(goal.value[ONE]) for q in context.quotients):
+        return None
+    steep = {
+        name: [h for h in group if h.cls in ("lipschitz", "linear")] for name, group in problem.hypotheses.items()
+    }
+    others = {h.label for name, group in problem.hypotheses.items() for h in group if h not in steep[name]}
+    others |= {label for label, f in facts.items() if any(variables(q) & parameters([f.value]) for q in context.quotients)}
+    context.facts = {label: fact for label, fact in facts.items() if label not in others}
+    try:
+        return _by_factor(replace(problem, hypotheses=steep), goal, Leads(leads.seed, True, leads.poles))
+    finally:
+        context.facts = facts
 
 
 def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
@@ -94,6 +112,18 @@ def deciding_sign(problem: Problem) -> Ratio | None:
     if not isinstance(sign, Ratio) or context.domain.holds(sign, "<=") or not _may_clash(problem):
         return None
     return -sign if goal.relation == ">" else sign
+
+
+def tie(problem: Problem) -> Ratio | None:
+    """For a strict goal on norms whose weak form is plain, the polynomial that is 0 where the two sides are equal."""
+    context, goal = problem.context, problem.goal
+    value = goal.value[ONE]
+    if goal.relation != ">" or not goal.value.is_plain or not variables(value) & context.derived:
+        return None
+    if not context.meaning or not context.domain.holds(value, ">=") or context.domain.holds(value, ">"):
+        return None
+    top = quotient(parts(value)[0])
+    return top if isinstance(top, Ratio) else None
 
 
 def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Node | None:

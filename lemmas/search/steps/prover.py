@@ -1,5 +1,6 @@
 """Builds the tree of a proof: the statement's own cases, then boundaries and changes of sign."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from lemmas.checker.steps.context import Unsupported
@@ -9,7 +10,7 @@ from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.cone import write_vector
 from lemmas.search.steps.forgetting import forgettable
-from lemmas.search.steps.leaves import close, deciding_sign, vanishing
+from lemmas.search.steps.leaves import close, deciding_sign, tie, vanishing
 from lemmas.search.steps.norms import Node
 from lemmas.search.steps.quadratic import Leads
 from lemmas.search.steps.samples import Sample
@@ -84,6 +85,8 @@ class Prover:
         known = len(problem.context.bindings.names)
         if problem.context.domain.is_empty():
             return {}
+        if (found := self._without_tie(case, problem)) is not None:
+            return found
         leads = Leads(self.seed, thorough or bool(problem.undefined))
         found = close(problem, leads)
         if found is not None:
@@ -101,6 +104,16 @@ class Prover:
                 return found
         return self._by_splitting(case, problem, leads, known, turns)
 
+    def _without_tie(self, case: Case, problem: Problem) -> Node | None:
+        """Where the two sides are equal some vectors vanish, and that case may be plainly impossible."""
+        if (gap := tie(problem)) is None:
+            return None
+        text = write(gap, problem.context.bindings.names)
+        with suppress(Branch, Unsupported):
+            if self._derive(case.split(text, "=")).context.domain.is_empty():
+                return self._split(case, text, "=", 0)
+        return None
+
     def _by_splitting(self, case: Case, problem: Problem, leads: Leads, known: int, turns: int) -> Node | None:
         """The first `known` variables are the statement's own, and the rest were named by the search."""
         context, names = problem.context, problem.context.bindings.names
@@ -110,7 +123,8 @@ class Prover:
                 return self._split(case, write(poly, names), ">=", turns - 1)
         zero = vanishing(problem, leads)
         if zero is not None and all(text != write_vector(context, zero) for text, _ in case.splits):
-            return self._split(case, write_vector(context, zero), "=", turns)
+            with suppress(Unsupported):  # Once it is 0, a vector that it reads may no longer be there.
+                return self._split(case, write_vector(context, zero), "=", turns)
         if not turns or leads.suspects:
             return None
         for poly, signs in context.domain.conditions.items():  # An equation that is written as two inequalities.
