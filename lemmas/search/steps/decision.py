@@ -100,6 +100,7 @@ class _Decision:
         if is_one_step:
             yield self._proved(attempts.in_general() or attempts.from_hints(False))
             yield self._proved(attempts.from_comparisons()) if attempts.is_long else None
+            yield self._proved(attempts.from_the_last(earlier)) if attempts.is_long else None
             yield self._proved(attempts.alone(True))
         yield self._in_n_alone()
         if effort == 1:

@@ -13,12 +13,12 @@ from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.forms import Proof
 from lemmas.checker.steps.induction import Question
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.indices import moving
+from lemmas.meaning.indices import is_state, moving
 from lemmas.meaning.premises import Premises
 from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted, times
+from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted, times, walk
 from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.forgetting import summarised
 from lemmas.search.steps.guess import Draw
@@ -88,6 +88,15 @@ class Attempts:
     def from_earlier(self, links: Iterable[Term]) -> Proof | None:
         return self._from(((link, ()) for link in links), 0, False)
 
+    def from_the_last(self, earlier: Iterable[Term]) -> Proof | None:
+        """From the latest of the earlier links that describes a point which this one reads only through others."""
+        hidden = self.setting.reads(self.link) - _written(self.setting, self.link)
+        points = {part for part in hidden if part.op == "defined" and part.kind == "vector"}
+        for link in earlier:
+            if link not in self.hints and points & set(walk(link)) and self.setting.reads_vectors(link):
+                return self._from([(link, ())], 1, True)
+        return None
+
     def _search(self, prover: Prover, thorough: bool) -> Proof | None:
         try:
             tree = prover.prove(thorough)
@@ -140,6 +149,13 @@ class Attempts:
         return {**found, "lemmas": list(lemmas.values())}
 
 
+def _written(setting: Setting, term: Term) -> set[Term]:
+    """The parts of a term, and of the abbreviations for numbers in it."""
+    found = set(walk(term))
+    names = [part for part in found if part.op == "defined" and part.kind == "scalar" and not is_state(setting, part)]
+    return found.union(*(_written(setting, body) for body in map(setting.body, names) if body is not None))
+
+
 def _facts_used(evidence: object) -> Iterator[str]:
     """The labels of the facts that the sums of a proof add up."""
     if isinstance(evidence, dict):
@@ -160,9 +176,9 @@ def _slopes(setting: Setting, link: Term) -> Iterator[Term]:
                     yield from (compare(norm, "<=", times(slope, distance)) for slope in operator.steepest[:1])
 
 
-def _is_about_numbers(lemma: Attempts) -> bool:
+def is_about_numbers(setting: Setting, link: Term) -> bool:
     """Whether the link reads vectors only through a state that is a number, such as an adaptive step."""
-    return all(part.kind == "scalar" for part in moving(lemma.setting, lemma.link))
+    return all(part.kind == "scalar" for part in moving(setting, link))
 
 
 @lru_cache(maxsize=512)
@@ -170,7 +186,8 @@ def at_one_step(lemma: Attempts, effort: int) -> Proof | None:
     """A proof that uses nothing of the run before the step. `effort` 0 keeps to the quick search."""
     if is_large(lemma.statement) and (found := lemma.directly()):
         return found
-    found = (lemma.from_slopes() if effort and _is_about_numbers(lemma) else None) or lemma.alone(False)
+    has_slopes = effort > 0 and is_about_numbers(lemma.setting, lemma.link)
+    found = (lemma.from_slopes() if has_slopes else None) or lemma.alone(False)
     if found or not effort or Refuter(lemma.statement, lemma.seed).looks_false():
         return found
     found = lemma.from_hints(False) or lemma.directly()

@@ -17,7 +17,7 @@ from lemmas.meaning.statement import statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, walk
 from lemmas.search.steps.cases import where_undefined
-from lemmas.search.steps.hints import Attempts, at_one_step
+from lemmas.search.steps.hints import Attempts, at_one_step, is_about_numbers
 from lemmas.search.steps.invariants import Candidate, bounds_and_sets, one_step_earlier, signs
 from lemmas.search.steps.refuter import Refuter
 
@@ -116,10 +116,14 @@ def _plans(question: Question, deepest: int) -> Iterator[Plan]:
     first, origin = induction.first_claimed(question), first_step(setting)
     for depth in range(deepest + 1):
         shift = claim.early + depth
-        if shift:
-            yield Plan(max(first, origin + shift), shift, 0)
-        if depth and induction.is_claimed_throughout(question):
-            yield Plan(max(first + depth, origin + shift), shift, depth)
+        unrolled = Plan(max(first, origin + shift), shift, 0)
+        assumed = Plan(max(first + depth, origin + shift), shift, depth)
+        may_assume = depth > 0 and induction.is_claimed_throughout(question)
+        is_free = may_assume and assumed.since == unrolled.since and is_about_numbers(setting, question.link)
+        if shift and not is_free:  # A hypothesis on numbers costs nothing, if it needs no further base.
+            yield unrolled
+        if may_assume:
+            yield assumed
     if question.premises.known.start:
         on_n = [c for term in (claim.goal, *claim.given) for c in walk(term) if any(arg.op == "n" for arg in c.args)]
         named = [int(value) + 1 for value in numbers_in(c for c in on_n if c.kind == "condition")]

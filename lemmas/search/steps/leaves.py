@@ -45,11 +45,11 @@ def _by_quotient(problem: Problem, leads: Leads) -> Node | None:
     context, goal, facts = problem.context, problem.goal, problem.context.facts
     if not goal.value.is_plain or not any(variables(q) & variables(goal.value[ONE]) for q in context.quotients):
         return None
-    steep = {
-        name: [h for h in group if h.cls in ("lipschitz", "linear")] for name, group in problem.hypotheses.items()
-    }
+    steep = {name: [h for h in group if h.cls in ("lipschitz", "linear")] for name, group in problem.hypotheses.items()}
     others = {h.label for name, group in problem.hypotheses.items() for h in group if h not in steep[name]}
-    others |= {label for label, f in facts.items() if any(variables(q) & parameters([f.value]) for q in context.quotients)}
+    others |= {
+        label for label, f in facts.items() if any(variables(q) & parameters([f.value]) for q in context.quotients)
+    }
     context.facts = {label: fact for label, fact in facts.items() if label not in others}
     try:
         return _by_factor(replace(problem, hypotheses=steep), goal, Leads(leads.seed, True, leads.poles))

@@ -7,7 +7,7 @@ add up. Only the comparisons that the solution uses are then proved, by squaring
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from typing import Any, Literal
 
 from flint import fmpq
@@ -15,7 +15,7 @@ from flint import fmpq
 from lemmas.checker.steps.certificates import Sum
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar
 from lemmas.checker.steps.problem import Problem
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, parts, quotient, variables, write
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, monomials, parts, quotient, variables, write
 from lemmas.search.steps.cone import (
     Column,
     Coordinates,
@@ -63,6 +63,7 @@ def _comparisons(problem: Problem) -> Iterator[Comparison]:
             dx, du = first.x - second.x, first.u - second.u
             if not graph.operator.has_fixed_point or first.x == first.u or second.x == second.u:
                 yield from (Comparison(du, bound, dx) for bound in graph.steepest)
+            yield from (Comparison(dx - du * r, root, dx) for r, root in _damped(problem, moduli, graph.steepest))
             for r in graph.steps:
                 yield from (Comparison(dx, one / (1 + r * m), dx + du * r) for m in moduli or [0])
             if graph.operator.has("cocoercive") or graph.operator.is_smooth:
@@ -71,6 +72,39 @@ def _comparisons(problem: Problem) -> Iterator[Comparison]:
                 for r in dict.fromkeys([*steps, *own]):
                     if isinstance(r, Ratio) or r > 0:
                         yield Comparison(dx - du * r, one, dx)
+
+
+def _damped(problem: Problem, moduli: Sequence[Coef], slopes: Sequence[Coef]) -> Iterator[tuple[Coef, Coef]]:
+    """Each step r for which the statement names `sqrt(1 - 2r*m + r^2*L^2)`, the factor of `I - r*F`, and that root."""
+    for (index, square), m, slope in product(_radicands(problem).items(), moduli, slopes):
+        letters = [generator(i) for i in sorted(variables(square))]
+        for r in (*letters, *(a * b for a, b in combinations(letters, 2))):
+            if square == 1 - 2 * r * m + (r * slope) ** 2:
+                yield r, generator(index)
+
+
+def _radicands(problem: Problem) -> dict[int, Coef]:
+    """What stands under each square root, by the root's variable."""
+    context, found = problem.context, {}
+    equations = [fact.value[ONE] for fact in context.facts.values() if fact.relation == "=" and fact.value.is_plain]
+    for index, equation in product(sorted(context.derived - context.meaning.keys()), equations):
+        if index in variables(equation) and index not in variables(square := generator(index) ** 2 - equation):
+            found[index] = square
+    return found
+
+
+def _without_roots(problem: Problem, value: Coef) -> Coef:
+    """The value with the square of each root written out."""
+    radicands = _radicands(problem)
+    top, bottom = parts(value)
+    if not variables(top) & radicands.keys():
+        return value
+    found: Coef = fmpq(0)
+    for term, powers in monomials(top):
+        for i, e in powers.items():
+            term *= radicands[i] ** (e // 2) * generator(i) ** (e % 2) if i in radicands else generator(i) ** e
+        found += term
+    return found / quotient(bottom)
 
 
 def _discovered(problem: Problem, leads: Leads) -> Iterator[Comparison]:
@@ -230,7 +264,9 @@ def by_squaring(problem: Problem, a: Coef, b: Coef, strict: bool, leads: Leads) 
     context, names = problem.context, problem.context.bindings.names
     if not context.domain.holds(a, ">="):
         return None
-    weights = prove_quadratic(problem, Fact(scalar(a**2 - b**2), ">" if strict else ">="), leads)
+    weights = prove_quadratic(
+        problem, Fact(scalar(_without_roots(problem, a**2 - b**2)), ">" if strict else ">="), leads
+    )
     if weights is None:
         return None
     return {"root": [write(a, names), write(b, names)], "sum": write_sum(context, weights)} | (
