@@ -9,7 +9,9 @@ from lemmas.meaning.setting import listed
 from tests.steps.mutants import step_claims
 from verify.checks.claims import check_claim, recheck_claim
 
-CLAIMS = {f"{name}/{claim.id}": (audit, claim) for name, audit, claim in step_claims("cases", "textbook")}
+CLAIMS = {
+    f"{name}/{claim.id}": (audit, claim) for name, audit, claim in step_claims("cases", "textbook", "steps/along")
+}
 
 
 @pytest.mark.parametrize("name", CLAIMS)
