@@ -84,11 +84,12 @@ def _damped(problem: Problem, moduli: Sequence[Coef], slopes: Sequence[Coef]) ->
 
 
 def _radicands(problem: Problem) -> dict[int, Coef]:
-    """What stands under each square root, by the root's variable."""
+    """What stands under each square root of parameters, by the root's variable."""
     context, found = problem.context, {}
     equations = [fact.value[ONE] for fact in context.facts.values() if fact.relation == "=" and fact.value.is_plain]
     for index, equation in product(sorted(context.derived - context.meaning.keys()), equations):
-        if index in variables(equation) and index not in variables(square := generator(index) ** 2 - equation):
+        square = generator(index) ** 2 - equation
+        if index in variables(equation) and not variables(square) & {index, *context.meaning}:
             found[index] = square
     return found
 
