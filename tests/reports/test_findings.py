@@ -1,5 +1,6 @@
 """Findings are ordered and gathered, proofs cite earlier claims, and the terminal shows what is unexpected."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -108,6 +109,26 @@ def test_a_long_audit_counts_what_is_expected_but_shows_a_rejected_offer(capsys,
     assert "step-8" in capsys.readouterr().out
     write_report(report, tmp_path)
     assert "The offer converges." in (tmp_path / "report.md").read_text(encoding="utf-8")
+
+
+def test_a_theorem_that_is_not_proved_says_how_far_the_search_got(capsys, tmp_path):
+    report = as_expected(FAULTS)
+    report.results[-2] = replace(report["weak"], extra={"progress": "the iterates are bounded"})
+    print_report(report)
+    assert capsys.readouterr().out.count("Not proved: the iterates are bounded.") == 1
+    write_report(report, tmp_path)
+    remarks, _, entries = (tmp_path / "report.md").read_text(encoding="utf-8").partition("In full")
+    assert all("Not proved: the iterates are bounded." in part for part in (remarks, entries))
+
+
+def test_a_numbered_proof_is_typeset_with_the_letters_that_it_brings_in(tmp_path):
+    report = as_expected(FAULTS)
+    details = ["Step 1. As a recursion:", "    V = |x[n] - z|^2", "    V[n+1] <= V - |z - z'|^2"]
+    report.results[-2] = replace(report["weak"], verdict="proved", details=details)
+    write_report(report, tmp_path, latex=True)
+    tex = re.sub(r"\\math(open|close)|[\s{}]", "", (tmp_path / "appendix.tex").read_text(encoding="utf-8"))
+    assert r"\textbfStep1." in tex
+    assert r"V_n+1\leV_n-\|z-z^\prime\|^2" in tex
 
 
 def test_the_terminal_wraps_to_the_window_and_loses_nothing(capsys, monkeypatch):

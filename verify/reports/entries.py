@@ -14,7 +14,7 @@ from verify.reports.conditions import condition_blocks
 from verify.reports.formulas import Formulas
 from verify.reports.setting import setting_blocks
 from verify.reports.subjects import TONES, File, Item, Subject
-from verify.views.text import rejected_offer, shortfall
+from verify.views.text import proof_progress, rejected_offer, shortfall
 
 _FOLDS = {"proved": "Proof", "refuted": "Counterexample", "supported": "What was tried", "undecided": "What was tried"}
 _STATUSES = {"checked": "checked", "definition": "a definition", "not-checked": "not machine-checked"}
@@ -75,10 +75,13 @@ def _entry(item: Item, body: Sequence[d.Block], printed: set[str]) -> d.Section:
 def _argued(subject: Subject, item: Item, statement: Sequence[d.Block], printed: set[str]) -> d.Section:
     """A statement with its verdict's reason, and under them what bears the verdict out."""
     result, formulas = item.result, item.formulas
-    blocks = [*_assuming(formulas, result.assume), *statement, d.Paragraph(item.reason), *_note(formulas, result.note)]
+    blocks = [*_assuming(formulas, result.assume), *statement, d.Paragraph(item.reason)]
+    if progress := proof_progress(result):
+        blocks.append(d.Paragraph(formulas.prose(progress)))
+    blocks += _note(formulas, result.note)
     if mended := subject.repairs(result):
         blocks.append(d.Paragraph(mended))
-    lines = [line for line in result.details if line != rejected_offer(result)]
+    lines = [line for line in result.details if line not in (rejected_offer(result), progress)]
     if details := [*formulas.details(lines), *_curves(item)]:
         blocks.append(d.Fold(_FOLDS[result.verdict], details, result.verdict == "refuted"))
     return _entry(item, [*blocks, *condition_blocks(item)], printed)

@@ -10,6 +10,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import CALLS, OPERATOR_FORMS
 from verify.reports.boxes import COMMA, SPACE, Box, fence, group, row, scripts
 from verify.reports.document import Block, Display, Indent, Math, Paragraph, Phrase, Styled, joined
+from verify.reports.letters import is_formula
 from verify.reports.typeset import GREEK, INFINITY, SIGNS, Typesetter, infix, listed_boxes, name_box
 from verify.views.text import as_read
 
@@ -22,7 +23,7 @@ _OPERATOR_FORMULA = re.compile(rf"{_NAME}\(([a-z][0-9]*)(?:, [a-z][0-9]*)*\) =")
 _WORDED_FACTOR = re.compile(r"\*(?=\([a-z]+ [a-z]+ )")
 _REASON = re.compile(r"(.*?)(?:  \[(.*)\])?")
 _AFTER_A_NAME = ("is", "and", "or", "has", "behaves", "tends")
-_FORMULA_INDENT = 4
+_STEP = re.compile(r"(Step [0-9]+\.) (.*)")
 
 
 class Formulas:
@@ -82,7 +83,7 @@ class Formulas:
         stack = [(0, found)]
         for line in (line for detail in lines for line in detail.split("\n") if line.strip()):
             text, indent = line.strip(), len(line) - len(line.lstrip())
-            if indent >= _FORMULA_INDENT and text[-1] not in ":.":
+            if is_formula(line):
                 stack[-1][1].append(self._term(text))
                 continue
             stack = [level for level in stack if level[0] <= indent]
@@ -90,8 +91,12 @@ class Formulas:
                 inner: list[Block] = []
                 stack[-1][1].append(Indent(inner))
                 stack.append((indent, inner))
-            stack[-1][1].append(Paragraph(self.prose(text)))
+            stack[-1][1].append(self._sentence(text))
         return found
+
+    def _sentence(self, text: str) -> Paragraph:
+        step = _STEP.fullmatch(text)
+        return Paragraph([Styled(step[1], "strong"), " ", *self.prose(step[2])] if step else self.prose(text))
 
     def _term(self, line: str) -> Display:
         found = _REASON.fullmatch(line)
@@ -110,9 +115,9 @@ class Formulas:
         words = _WORDED_FACTOR.sub(" * ", text).split()
         found: list[Phrase] = []
         around = zip(["", *words], words, [*words[1:], ""], strict=False)
-        for is_formula, run in groupby(around, key=lambda three: self._is_symbolic(*three)):
+        for is_symbolic, run in groupby(around, key=lambda three: self._is_symbolic(*three)):
             stretch = " ".join(word for _, word, _ in run)
-            found += [" ", *(self._formulas(stretch) if is_formula else self.words(stretch))]
+            found += [" ", *(self._formulas(stretch) if is_symbolic else self.words(stretch))]
         return [phrase for phrase in found[1:] if phrase]
 
     def _defines_operator(self, text: str) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from verify.model import Audit, Kind, Verdict
 from verify.reports.document import Link, Mark, Phrase, Styled, Tone, joined
 from verify.reports.formulas import Formulas
+from verify.reports.letters import setting_with_letters
 from verify.results import VERDICTS, Report, Result
 from verify.views.citations import with_citations
 from verify.views.findings import Audited, audited, severity
@@ -82,7 +83,11 @@ class Subject:
         for source in found.sources:
             formulas = Formulas(source.audit.setting, links)
             items = [
-                Item(result, anchors.new(self.paper, result.kind, result.id) if has_entries else "", formulas)
+                Item(
+                    result,
+                    anchors.new(self.paper, result.kind, result.id) if has_entries else "",
+                    Formulas(setting_with_letters(source.audit, result), links),
+                )
                 for result in found.results
                 if result.file == source.file
             ]

@@ -8,7 +8,7 @@ from verify.reports.document import Block, Grid, Line, Link, Paragraph, Phrase, 
 from verify.reports.subjects import Item, Subject, mark, tally
 from verify.results import Report
 from verify.views.findings import Fault, entry_id
-from verify.views.text import change_note, counted, error_lines, misses_expectation, rejected_offer
+from verify.views.text import change_note, counted, error_lines, misses_expectation, proof_progress, rejected_offer
 
 _KINDS = {"theorem": "Theorems", "claim": "Steps", "rule": "Rule conditions"}
 
@@ -139,7 +139,7 @@ def unchecked(subject: Subject) -> Iterator[Block]:
     rows: list[list[Line]] = []
     for _, group in groupby(unsettled, key=lambda item: (entry_id(item.result), item.result.verdict)):
         first, *rest = group
-        why = first.reason
+        why = joined([part for part in (first.reason, first.formulas.prose(proof_progress(first.result))) if part], " ")
         if first.result.kind == "rule":
             why = joined(
                 [

@@ -15,7 +15,16 @@ from verify.recheck.session import SecondOpinion, left_to_the_first, second_tall
 from verify.results import VERDICTS, Change, Report, Result
 from verify.views.citations import with_citations
 from verify.views.findings import Audited, Fault, audited
-from verify.views.text import as_read, change_note, counted, explanation, one_line, rejected_offer, shortfall
+from verify.views.text import (
+    as_read,
+    change_note,
+    counted,
+    explanation,
+    one_line,
+    proof_progress,
+    rejected_offer,
+    shortfall,
+)
 
 _STYLES = {"proved": "green", "refuted": "red", "supported": "cyan", "undecided": "yellow"}
 _ID_WIDTH = 40
@@ -100,8 +109,8 @@ def _rows(audit: Audit, results: Sequence[Result], proofs: bool) -> Iterator[Tex
     for result in results:
         yield result_row(result, width)
         evidence = explanation(result, audit.setting) if proofs or not result.ok else []
-        if (offer := one_line(rejected_offer(result))) and offer not in evidence:
-            evidence.append(offer)
+        remarks = map(one_line, (proof_progress(result), rejected_offer(result)))
+        evidence += [remark for remark in remarks if remark and remark not in evidence]
         yield from (Text(f"{_INDENT}{line}".rstrip()) for line in evidence)
 
 

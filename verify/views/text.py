@@ -55,6 +55,12 @@ def rejected_offer(result: Result) -> str:
     return str(result.extra.get("offer_failure", ""))
 
 
+def proof_progress(result: Result) -> str:
+    """How far the search for a proof got, as a sentence, if it failed."""
+    progress = result.extra.get("progress")
+    return f"Not proved: {progress}." if progress else ""
+
+
 def change_note(change: Change) -> str:
     return " (stronger: no regression)" if (change.before, change.after) == ("supported", "proved") else ""
 
