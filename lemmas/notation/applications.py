@@ -112,7 +112,10 @@ class Applications:
         if self._is_operator(following) and rest:
             return self._apply(following, self._argument(following, rest))
         if following.data != "group" and rest and isinstance(rest[0], Tree):
-            self.fail("how far this operator reaches is ambiguous: put its argument in brackets", operator)
+            self.fail(
+                "how far this operator reaches is ambiguous: put its argument in brackets, and declare each operator",
+                operator,
+            )
         return self.value(following)
 
     def _apply(self, operator: Syntax, point: Syntax) -> Syntax:
@@ -138,7 +141,9 @@ class Applications:
                 return self._power(inside[0], unbracketed(inside[1]), point)
             case "head":
                 return self._form(str(head), operator, point)
-        self.fail("this is no operator, and stands in a sum of operators; the identity is an undeclared I", operator)
+        self.fail(
+            "this stands in a sum of operators: declare each by its class, and write I for the identity", operator
+        )
 
     def _power(self, base: Syntax, exponent: Syntax, point: Syntax) -> Syntax:
         if _is_minus_one(exponent):

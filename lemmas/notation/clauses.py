@@ -76,7 +76,15 @@ class Clauses:
                 found.append(lexeme._replace(kind="FORALL", text="∀"))
             elif is_word and before == "∀" and lexeme.text in ("all", "each", "every", "any"):
                 continue
-            elif lexeme.text in ("even", "odd") and (subject := re.search(r"\bn( is| =)?$", spelling(found[-2:]))):
+            elif lexeme.text in ("even", "odd") and before == "is" and (start := _clause_start(found)) < len(found) - 1:
+                found[start:] = [lexeme._replace(gap=found[start].gap), *bracketed(found[start:-1])]
+            elif lexeme.text == ")" and spelling(found[-3:]) == "∀ large n" and (start := _opening(found)):
+                found[start:] = [
+                    Lexeme("NAME", "eventually", found[start].at),
+                    *bracketed(found[start:-3] or found[-1:]),
+                ]
+                found.append(lexeme)
+            elif lexeme.text in ("even", "odd") and (subject := re.search(r"\bn( =)?$", spelling(found[-2:]))):
                 if following.kind == "LPAR":
                     found.append(lexeme)
                     continue
@@ -217,6 +225,22 @@ def _first(words: str) -> int | None:
         return 0
     found = _FROM.fullmatch(words)
     return int(found[2].replace(" ", "")) + (found[1] == ">") if found else None
+
+
+def _opening(lexemes: list[Lexeme]) -> int:
+    """Just past the last round, square or curly bracket that is still open, or 0."""
+    depth = 0
+    for at in reversed(range(len(lexemes))):
+        depth += (lexemes[at].kind == "LPAR") - (lexemes[at].kind == "RPAR")
+        if depth > 0:
+            return at + 1
+    return 0
+
+
+def _clause_start(lexemes: list[Lexeme]) -> int:
+    """Where the condition begins that is being read."""
+    start = _opening(lexemes)
+    return max((at + 1 for at, x in outermost(lexemes, start) if x.kind in (*_STOPS, "AND", "OR")), default=start)
 
 
 def _is_limit(part: list[Lexeme]) -> bool:

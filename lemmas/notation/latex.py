@@ -245,7 +245,7 @@ class _Reader:
     def _environment(self, node: Node, rest: list[Node]) -> list[Piece]:
         name = _source(self._raw(node, rest)).strip().removesuffix("*")
         if name not in commands.LAYOUTS and name not in commands.CASES:
-            self.fail(f"the environment '{name}' is not read: write the formula in align, array or cases", node)
+            self.fail("this environment is not read: write the formula in align, array or cases", node)
         if node.text == r"\end":
             return [Piece(END, node.at)]
         if re.match(r"\[[tbc]\]", _source(rest[:-4:-1])):

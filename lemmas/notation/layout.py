@@ -21,7 +21,7 @@ _OTHERWISE = re.compile("otherwise|else|elsewhere|o[./]?w|ifnot", re.IGNORECASE)
 def lay_out(pieces: list[Piece], written: str) -> list[Piece]:
     """The pieces with no groups and environments left, and no space beside a script."""
     found: list[Piece] = []
-    for piece in _environments(_ungrouped(pieces, written), written):
+    for piece in _inline_cases(_environments(_ungrouped(pieces, written), written), written):
         while piece.text in ("_", "^", "'") and found and found[-1].text in (" ", NARROW):
             found.pop()
         found.append(piece)
@@ -37,7 +37,7 @@ def _outermost(pieces: list[Piece]) -> Iterator[tuple[int, str]]:
     """The signs that are in no bracket and between no bars, with their places."""
     depth, barred = 0, False
     for at, (text, _) in enumerate(pieces):
-        barred ^= text in _BARS
+        barred ^= text in _BARS and depth <= 0
         if depth <= 0 and not barred:
             yield at, text
         depth += _opened(text)
@@ -79,7 +79,7 @@ def _stands_alone(earlier: list[Piece], before: str, after: str) -> bool:
     is_barred = sum(piece.text in _BARS for piece in earlier) % 2 == 1
     is_free_before = before in ends or before in _IF or _opened(before) > 0 or (is_barred and before in _BARS)
     is_free_after = after in (*ends, "-") or after in _IF or _opened(after) < 0 or (is_barred and after in _BARS)
-    return is_free_before and (is_free_after or bool(_OTHERWISE.fullmatch(after.strip(WORD + END_WORD))))
+    return is_free_before and (is_free_after or _is_otherwise(after))
 
 
 def _environments(pieces: list[Piece], written: str) -> list[Piece]:
@@ -97,13 +97,35 @@ def _environments(pieces: list[Piece], written: str) -> list[Piece]:
         elif _neighbour(found, start := stack.pop(), -1) == "{" and _is_lone(found, start, _neighbour(pieces, at, 1)):
             brace = max(place for place in range(start) if found[place].text == "{")
             is_outermost = sum(_opened(earlier.text) for earlier in found[:brace]) <= 0
-            if is_outermost and _neighbour(found, brace, -1) in ("", *_PUNCTUATION):
+            has_cases = any(_is_otherwise(text) for text, _ in found[start:])
+            if is_outermost and _neighbour(found, brace, -1) in ("", *_PUNCTUATION) and not has_cases:
                 found[brace] = Piece(" ", found[brace].at)
             else:
                 found[brace:] = _cases(found[start:], found[brace].at, written)
     if stack:
         raise NotationError(r"this \begin has no \end", written, found[stack[-1]].at)
     return found
+
+
+def _inline_cases(pieces: list[Piece], written: str) -> list[Piece]:
+    """`(a if c, b otherwise)`, which is how a report prints cases within a sentence."""
+    found: list[Piece] = []
+    starts: list[int] = []
+    for piece in pieces:
+        depth = _opened(piece.text)
+        starts += [len(found) for _ in range(depth)]
+        for _ in range(min(-depth, len(starts))):
+            start = starts.pop() + 1
+            if piece.text == ")" and _is_otherwise(_neighbour(found, len(found), -1)):
+                commas = {at for at, text in _outermost(found[start:]) if text == ","}
+                rows = [Piece(ROW, part.at) if at in commas else part for at, part in enumerate(found[start:])]
+                found[start:] = _cases(rows, piece.at, written)
+        found.append(piece)
+    return found
+
+
+def _is_otherwise(text: str) -> bool:
+    return _OTHERWISE.fullmatch(text.strip(WORD + END_WORD)) is not None
 
 
 def _is_lone(found: list[Piece], start: int, after: str) -> bool:
@@ -122,7 +144,7 @@ def _trimmed(pieces: list[Piece]) -> list[Piece]:
 def _case(row: list[Piece], written: str) -> tuple[list[Piece], list[Piece]]:
     """A row's value and its condition, which is empty for `otherwise`."""
     signs = [(at, text) for at, text in _outermost(row) if at]
-    worded = [at for at, text in signs if text in _IF or _OTHERWISE.fullmatch(text.strip(WORD + END_WORD))]
+    worded = [at for at, text in signs if text in _IF or _is_otherwise(text)]
     cuts = worded or next(filter(None, ([at for at, text in signs if text == cut] for cut in (COLUMN, ",", WIDE))), [])
     if not cuts:
         raise NotationError(r"a case is written: value, & \text{if } condition", written, row[0].at)

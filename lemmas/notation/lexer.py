@@ -123,6 +123,8 @@ class Scanner:
                 at = self._letters(found, signs)
             elif signs[at] in "∇∂":
                 at = self._derivative(at, signs)
+            elif signs[at] in "∩∪" and signs.startswith("_", at + 1):
+                self._fail("a family of sets is not read: write each one out, as in z in Fix(S) ∩ Fix(T)", at)
             elif signs[at] in "_^" and (end := self._after_bracket(at, signs)):
                 at = end
             elif (found := _FOREIGN.match(signs, at)) and not (found[0] == "=<" and "," in signs[at:]):  # a=<u, v>
@@ -228,10 +230,12 @@ class Scanner:
         """A name with its scripts. Returns where the scan goes on."""
         vocabulary = self.vocabulary
         below, above, primes, after = self._scripts(stem, end, signs)
-        if below and stem in SUBSCRIPTED and self._is_form(stem, below):
+        if below and stem in SUBSCRIPTED and self._is_form(stem, below, above):
             return self._form(stem, at, below, above, after)
         marks = [mark for script in (below, above) if script and (mark := decoration(script.text))]
         tail, index = self._subscript(stem, "".join(marks), below, signs)
+        if self.is_latex and tail[1:].isdigit() and stem + tail not in vocabulary.undecorated:
+            tail = tail[1:] if stem + tail[1:] in vocabulary.undecorated else tail  # `mu2` is printed with a subscript.
         self._refuse_loose_scripts(stem, below if index else None, above, signs)
         bare = stem + tail + primes
         if above and above.text == "T" and bare in vocabulary.vectors | vocabulary.indexed:
@@ -320,9 +324,10 @@ class Scanner:
         is_indexed = name in self.vocabulary.indexed or (self._joins_letters and index[0] != "@")
         return "^" + index if is_indexed and (index[0] != "@" or abs(int(text)) <= 1) else ""
 
-    def _is_form(self, stem: str, below: Script) -> bool:
+    def _is_form(self, stem: str, below: Script, above: Script | None) -> bool:
         is_own = f"{stem}_{below.text}" in self.vocabulary.undecorated or stem in self.vocabulary.indexed
-        return not is_own and index_of(below.text, self.vocabulary) is None
+        is_step = below.text.isdigit() and above is not None and above.text in self.vocabulary.operators
+        return not is_own and (is_step or index_of(below.text, self.vocabulary) is None)
 
     def _form(self, stem: str, at: int, below: Script, above: Script | None, after: int) -> int:
         self._emit("HEAD", SUBSCRIPTED[stem], at)

@@ -16,7 +16,7 @@ def split(letters: str, following: str, vocabulary: Vocabulary, is_latex: bool, 
     `following` is the next sign. `has_scripts` says that the formula writes indices as papers do. Raises
     `NotationError`, with no place, if there are two ways.
     """
-    is_word = letters in WORDS or letters in GREEK
+    is_word = letters in WORDS or (letters in GREEK and (vocabulary.is_open or not is_latex))
     if letters in vocabulary.stems or is_word or len(letters) > MAX_LETTERS:
         return [letters]
     if vocabulary.is_open:

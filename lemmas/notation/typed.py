@@ -153,6 +153,8 @@ class Typer(Arithmetic):
         return name
 
     def _chain(self, *children: Syntax) -> Term:
+        if children[-1].data == "call" and children[-1].children[0] == "halfspace":
+            self.fail("a set gets its name under 'algorithm' or 'let', and two sets are not compared", children[0])
         terms, relations = self.alike(children[::2]), children[1::2]
         found: list[Term] = []
         for left, relation, right in zip(terms, relations, terms[1:], strict=False):

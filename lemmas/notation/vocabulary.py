@@ -16,7 +16,7 @@ MORE_FUNCTIONS = frozenset({"ln", "log2", "log10", "ceil", "tanh", "factorial"})
 MORE_CALLS = MORE_FUNCTIONS | {"eventually", "halfspace", "subgrad", "backtrack", "nearest", "VI", "VIP"}
 SUBSCRIPTED = {
     **dict.fromkeys(("P", "Pi", "proj", "Proj", "Pr"), "P"), **dict.fromkeys(("prox", "Prox"), "prox"),
-    "J": "J", "N": "N",
+    "J": "J", "N": "N", "subgrad": "subgrad",
 }  # fmt: skip
 IDENTITY = frozenset({"I", "Id", "id"})
 FIXED_POINTS = frozenset({"Fix", "fix", "F"})

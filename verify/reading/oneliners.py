@@ -20,6 +20,7 @@ from verify.reading.undeclared import (
     implied_operators,
     open_vocabulary,
     read_all,
+    refuse_applied_scalars,
     refuse_dot_product,
     refuse_unknown_words,
 )
@@ -84,6 +85,7 @@ def statement_source(
     inference = Inference(sorts, classes, vocabulary.functions)
     inference.settle(trees)
     for formula in formulas:
+        refuse_applied_scalars(formula, inference.sorts, {*given, *fixed})
         refuse_dot_product(formula, inference.sorts, given)
     indexed = _indexed(trees)
     declared["vector_sequences"] = []

@@ -23,6 +23,7 @@ _IMPLIED = {
     "J": "maximal_monotone", "prox": "convex", "subdiff": "convex", "subgrad": "convex",
     "P": "convex_set", "N": "convex_set",
 }  # fmt: skip
+_CUSTOMARY_VECTOR = re.compile(r"[pu-z](?:star|dagger|bar|hat|tilde)*[0-9]*")
 _CUSTOMARY_OPERATOR = re.compile(r"([A-Z]|[fgh])[0-9]*(_\w+)?")
 
 
@@ -127,7 +128,7 @@ def _touches(name: Syntax, bracket: Syntax, text: str) -> bool:
 def _as_head(name: str, after: Syntax, is_call: bool) -> str:
     """Why an undeclared name before this factor may be no factor itself, or nothing."""
     if _CUSTOMARY_OPERATOR.fullmatch(name) and is_call:
-        return f"'{name}' needs a class, as in --operator {name}=nonexpansive; for a product, write {name}*(...)"
+        return _needs_class(name)
     if _is_word(name) or (is_call and name in ("Gamma", "zeta", "o")):
         return _unknown_word(name)
     if is_call and (found := loose_index(after)):
@@ -169,3 +170,34 @@ def refuse_dot_product(formula: Formula, sorts: Mapping[str, Sort], declared: Co
                 if name not in declared and sorts.get(name) == "scalar":
                     cause = f"two vectors seem to be multiplied: write <u, v>, or declare --scalars {name}"
                     raise NotationError(cause, formula.text, place(name))
+
+
+def refuse_applied_scalars(formula: Formula, sorts: Mapping[str, Sort], declared: Collection[str]) -> None:
+    """In `Ax` and `(I - tA)x`, an undeclared A would be read as a number, of which more is true than of an operator."""
+    for before, after in _neighbours(formula.tree):
+        names = [str(tree.children[0]) for tree in _last_names(after)]
+        if any(sorts.get(name) == "vector" or _CUSTOMARY_VECTOR.fullmatch(name) for name in names):
+            for tree in _last_names(before):
+                name = bare_name(tree).replace("star", "")
+                if name not in declared and name != "I" and _CUSTOMARY_OPERATOR.fullmatch(name):
+                    raise NotationError(_needs_class(name), formula.text, place(tree))
+    for name in name_tokens(formula.tree):
+        if name == "I" and name not in declared and not formula.is_plain:
+            cause = "I is the identity only beside an operator with a class, as in --operator T=nonexpansive"
+            raise NotationError(cause, formula.text, place(name))
+
+
+def _last_names(tree: Syntax) -> list[Syntax]:
+    """The names that end the terms of a sum. One with a number among its terms is no operator, and no vector."""
+    if tree.data == "name":
+        return [tree]
+    inside = parts(tree)
+    if tree.data == "product":
+        return _last_names(inside[-1])
+    if tree.data in ("group", "sign", "sum") and all(part.data != "number" for part in inside):
+        return [name for part in inside for name in _last_names(part)]
+    return []
+
+
+def _needs_class(name: str) -> str:
+    return f"'{name}' needs a class, as in --operator {name}=nonexpansive; for a product, write {name}*(...)"

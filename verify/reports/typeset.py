@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from lemmas.meaning.setting import Setting
 from lemmas.notation.lexer import plain_name
-from lemmas.notation.terms import ASYMPTOTICS, BINDERS, RELATIONS, Term, number
+from lemmas.notation.terms import ASYMPTOTICS, BINDERS, RELATIONS, Term, number, walk
 from verify.reports.boxes import COMMA, EMPTY, PIECE, SPACE, Box, fence, group, row, scripts, width
 
 GREEK = {plain_name(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}
@@ -109,6 +109,10 @@ def _call(head: Box, argument: Box) -> Box:
     return row(head, fence("(", argument, ")"))
 
 
+def _has_bare_limit(term: Term) -> bool:
+    return term.op in ASYMPTOTICS or (term.op in ("add", "neg") and any(map(_has_bare_limit, term.args)))
+
+
 class Typesetter:
     """Lays out the terms of one setting. With `flat`, as within a sentence, a quotient has a slash."""
 
@@ -153,16 +157,19 @@ class Typesetter:
             return row(self._limit(op), SPACE, self.box(args[0], _PRODUCT)), _LOOSE
         if term.kind == "condition":
             return self._condition(term), _CONDITION
-        return self._atom(term), _POWER if op in ("sqrt", "if") else _ATOM
+        return self._atom(term), _POWER if op in ("sqrt", "if", "factorial") else _ATOM
 
     def _sum(self, terms: Sequence[Term]) -> Box:
-        rest = (
-            row(infix("-"), self.box(term.args[0], _LOOSE))
-            if term.op == "neg"
-            else row(infix("+"), self.box(term, _LOOSE))
-            for term in terms[1:]
-        )
-        return group("run", self.box(terms[0], _SUM), *rest)
+        """A limit stands in brackets before a term that it might be taken to reach."""
+        boxes: list[Box] = []
+        for at, term in enumerate(terms):
+            is_open = _has_bare_limit(term) and any(map(self._varies, terms[at + 1 :]))
+            level = _PRODUCT if is_open else _LOOSE if at else _SUM
+            if at and term.op == "neg":
+                boxes.append(row(infix("-"), self.box(term.args[0], level)))
+            else:
+                boxes.append(row(infix("+"), self.box(term, level)) if at else self.box(term, level))
+        return group("run", *boxes)
 
     def _times(self, term: Term) -> tuple[Box, int]:
         factors: list[Term] = []
@@ -214,7 +221,10 @@ class Typesetter:
             case "if":
                 return self._cases(term)
             case "J":
-                head = scripts(Box("letter", "J"), self._small.box(term.args[0]), name_box(name))
+                is_index = all(part.op in ("n", "number", "add", "neg") for part in walk(term.args[0]))
+                step = self._small.box(term.args[0])
+                step = fence("(", step, ")") if is_index and self._varies(term.args[0]) else step
+                head = scripts(Box("letter", "J"), step, name_box(name))
                 return _call(head, self.box(term.args[1]))
             case "prox":
                 head = scripts(Box("word", op), _product([self._small.box(term.args[0], _POWER), name_box(name)]))

@@ -132,6 +132,8 @@ def _application(lexemes: list[Lexeme], at: int, vocabulary: Vocabulary) -> set[
     earlier = [lexeme.text for lexeme in lexemes[:at]]
     if following.startswith("^-1") or following.startswith("^{-1"):
         return set()
+    if following.startswith("-I)") or (following.startswith(")") and earlier[-2:] in (["Fix", "("], ["F", "("])):
+        return {"map"}
     if is_vector(at + 1) or (following.startswith(")") and IDENTITY & {*earlier[-5:]}):
         return {"resolvent" if following.startswith(")^") else "map"}
     if following.startswith("(") and is_vector(at + 2):
