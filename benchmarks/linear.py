@@ -48,7 +48,7 @@ PEERS = {
 
 
 def ours(source):
-    low, high = long_run(pose(source.audit, "", "", None, {}), 0)
+    low, high = long_run(pose(source.audit, "", "", None, {}))
     return [float("nan") if bound.value is None else float(Fraction(bound.value)) for bound in (low, high)]
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         audit_conditions,
         check,
         prove,
+        rate,
     )
     from verify import __version__ as __version__
     from verify.experiments import reproduce
@@ -45,6 +46,7 @@ __all__ = [
     "check",
     "last_rises",
     "prove",
+    "rate",
     "reproduce",
     "solvers",
     "strategies",

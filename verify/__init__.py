@@ -7,7 +7,7 @@ from .release import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
 from .release import __version__ as __version__
 
 if TYPE_CHECKING:
-    from verify.api import audit, audit_conditions, check, prove
+    from verify.api import audit, audit_conditions, check, prove, rate
     from verify.checks.saved import Review
     from verify.checks.schedules import assert_rule
     from verify.conditions.findings import Conditions
@@ -28,6 +28,7 @@ __all__ = [
     "audit_conditions",
     "check",
     "prove",
+    "rate",
 ]
 
 _MODULES = {
@@ -43,6 +44,7 @@ _MODULES = {
     "audit_conditions": "api",
     "check": "api",
     "prove": "api",
+    "rate": "api",
 }
 
 

@@ -10,7 +10,7 @@ from verify.checks.saved import Review, review
 from verify.checks.session import run
 from verify.conditions.findings import Conditions
 from verify.reading.oneliners import statement_source
-from verify.reading.sources import find_sources
+from verify.reading.sources import find_sources, one_source
 from verify.release import DEFAULT_TIMEOUT
 from verify.results import InputError, Report, Result, Source
 
@@ -109,6 +109,23 @@ def prove(
         start=start,
     )
     return run([source], seed=seed, timeout=timeout).results[0]
+
+
+def rate(
+    path: PathLike,
+    *,
+    of: str = "",
+    per: str = "",
+    steps: int | None = None,
+    set: Mapping[str, str | int | Fraction] | None = None,
+    seed: int = 0,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Result:
+    """How fast a quantity falls. The result's `extra` has the bounds `low` and `high`, as exact numbers in text."""
+    from verify.rates.session import run_rate
+
+    values = {name: str(value) for name, value in (set or {}).items()}
+    return run_rate(one_source(path), of=of, per=per, steps=steps, values=values, seed=seed, timeout=timeout).results[0]
 
 
 def check(saved: Report | PathLike, *, jobs: int | None = None, timeout: float = DEFAULT_TIMEOUT) -> Review:

@@ -41,7 +41,7 @@ def run(slope="1/10", start="1", offset="0", weight="0"):
 @pytest.mark.parametrize("name", AUTOLYAP)
 def test_a_known_rate_is_bracketed_and_its_evidence_fits_no_better_one(name):
     question = pose(one_source(FILES / f"{name}.toml").audit, "", "", None, {})
-    below, above = long_run(question, 0)
+    below, above = long_run(question)
     (rate, is_attained), low, high = AUTOLYAP[name], Fraction(below.value), Fraction(above.value)
     assert low <= high and abs(high - rate) < 1e-3 and (high - low < 1e-3) == is_attained
 

@@ -77,6 +77,8 @@ def _first_check(report: Report, jobs: int | None, timeout: float, progress: Pro
         raise InputError("the file holds no results to check")
     if report.command.startswith("fejer conditions "):
         raise InputError("these are findings on conditions; what can be checked is the output of `fejer audit`")
+    if report.command.startswith("fejer rate "):
+        raise InputError("this is a rate; what can be checked is the output of `fejer audit`")
     sources = {source.file: source for source in report.files}
     asked, unreadable = _asked(report)
     encoded = {file: msgspec.json.encode(sources[file].audit).decode() for file in {file for file, _ in asked}}

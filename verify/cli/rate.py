@@ -1,10 +1,11 @@
-"""Find the least factor by which a quantity falls with each step in the long run.
+"""Find the least factor by which a quantity falls with each step in the long run, or its worst case after N steps.
 
 The bound `high` is proved, and `low` comes from an exact instance. Every parameter needs a number.
 
 examples:
   fejer rate my-method.toml
   fejer rate my-method.toml --set r=1/2 --of "f(x[n]) - f(z)"
+  fejer rate my-method.toml --steps 5 --of "f(x[n]) - f(z)" --per "|x[n] - z|^2"
 """
 
 import argparse
@@ -16,6 +17,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="an audit file with an algorithm")
     parser.add_argument("--of", default="", metavar="EXPR", help="the quantity (default |x[n] - z|^2)")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="fix a parameter; may repeat")
+    parser.add_argument("--steps", type=int, metavar="N", help="give the worst case after N steps")
+    parser.add_argument(
+        "--per", default="", metavar="EXPR", help="with --steps, as a multiple of this at the start (default: --of)"
+    )
     parser.add_argument("--proofs", action="store_true", help="print the proofs of the upper bound")
     add_json(parser)
     add_seed(parser)
@@ -31,8 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
     report = run_rate(
         one_source(arguments.file),
         of=arguments.of,
-        per="",
-        steps=None,
+        per=arguments.per,
+        steps=arguments.steps,
         values=settings(arguments.set),
         seed=arguments.seed,
         timeout=arguments.timeout,

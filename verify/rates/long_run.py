@@ -1,22 +1,26 @@
 """The factor per step in the long run: a Lyapunov function from above, and a linear instance from below."""
 
+from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 
 from lemmas.checker.rates.lower import check_lower
 from lemmas.checker.rates.upper import obligations
 from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.evidence import check_proved
+from lemmas.checker.steps.forms import Proof
 from lemmas.checker.steps.operators import operator_from_json
 from lemmas.explain import describe_operator
+from lemmas.explain.arguments import argument_lines
 from lemmas.explain.formulas import signed_sum
 from lemmas.formulas.numbers import Rejected, rational, vector
 from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import state
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import Term, compare, number, shifted
+from lemmas.search.direct import direct
 from lemmas.search.rates.lyapunov import Candidate, candidates
 from lemmas.search.rates.slowest import Slow, Slowest
-from lemmas.search.steps.decision import decide_link
 from verify.rates.bounds import Bound
 from verify.rates.question import RateQuestion, fresh_names
 
@@ -24,7 +28,7 @@ _CLOSE = Fraction(2, 10**4)
 _MOST_CANDIDATES = 8
 
 
-def long_run(question: RateQuestion, seed: int) -> tuple[Bound, Bound]:
+def long_run(question: RateQuestion) -> tuple[Bound, Bound]:
     """The lower bound and the upper."""
     setting = question.audit.setting
     quantity = setting.parse(question.of, "scalar")
@@ -32,7 +36,7 @@ def long_run(question: RateQuestion, seed: int) -> tuple[Bound, Bound]:
     search = Slowest(setting, quantity)
     slow = search.on_the_line()
     low = slow.factor if slow else Fraction(0)
-    high = _high(setting, quantity, low, seed)
+    high = _high(setting, quantity, low)
     if high.value is None or Fraction(high.value) > low + _CLOSE:
         slow = search.in_the_plane(low) or slow
     return _low(setting, quantity, slow), high
@@ -55,16 +59,16 @@ def _low(setting: Setting, quantity: Term, slow: Slow | None) -> Bound:
     return Bound(value=str(slow.factor), lines=lines, evidence={"run": run, "factor": str(slow.factor)})
 
 
-def _high(setting: Setting, quantity: Term, low: Fraction, seed: int) -> Bound:
+def _high(setting: Setting, quantity: Term, low: Fraction) -> Bound:
     try:
         tries = islice(candidates(setting, quantity, low), _MOST_CANDIDATES)
-        found = next(filter(None, (_proved(setting, quantity, candidate, seed) for candidate in tries)), None)
+        found = next(filter(None, (_proved(setting, quantity, candidate) for candidate in tries)), None)
     except (Rejected, Unsupported) as error:
         return Bound(value=None, lines=[str(error)])
     return found or Bound(value=None, lines=["no Lyapunov function was found"])
 
 
-def _proved(setting: Setting, quantity: Term, candidate: Candidate, seed: int) -> Bound | None:
+def _proved(setting: Setting, quantity: Term, candidate: Candidate) -> Bound | None:
     """The function is written as text, and the proofs are about that text as it is read back."""
     name = "V" if "V" not in setting.names() else next(fresh_names(setting, "V"))
     parts, formula = _written(setting, candidate) if candidate.weights else ([], write(quantity))
@@ -72,17 +76,25 @@ def _proved(setting: Setting, quantity: Term, candidate: Candidate, seed: int) -
     wider = setting.extended(let=let)
     claims, proofs = [], []
     for link in obligations(quantity, wider.parse(name, "scalar"), candidate.factor):
-        answer = decide_link(wider, link, seed=seed, effort=1)
-        if answer.verdict != "proved":
+        if (checked := _proof(wider, link)) is None:
             return None
-        claims.append({"says": write(link), "proof": answer.evidence})
-        proofs += [f"{show(link)}:", *(f"  {line}" for line in answer.details or [answer.reason])]
+        proof, lines = checked
+        claims.append({"says": write(link), "proof": proof})
+        proofs += [f"{show(link)}:", *(f"  {line}" for line in lines)]
     lines = ["The Lyapunov function is:", f"    {let[-1]}"]
     if parts:
         lines += ["where:", *(f"    {part}" for part in parts)]
     lines += ["These are proved for every n:", *(f"    {claim['says']}" for claim in claims)]
     evidence = {"let": let, "claims": claims, "factor": str(candidate.factor)}
     return Bound(value=str(candidate.factor), lines=lines, evidence=evidence, proofs=proofs, lyapunov="; ".join(let))
+
+
+def _proof(setting: Setting, link: Term) -> tuple[Proof, list[str]] | None:
+    """Evidence that the checker has accepted, and its lines."""
+    if (tree := direct(state(setting, link)).proof()) is not None:
+        with suppress(Rejected):
+            return {"proof": tree}, argument_lines(check_proved(setting, link, (), {"proof": tree}))
+    return None
 
 
 def _written(setting: Setting, candidate: Candidate) -> tuple[list[str], str]:

@@ -12,7 +12,7 @@ from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import NotationError, Undefined, suggestion
 from lemmas.formulas.numbers import PRECISION, Rejected
 from lemmas.meaning.fixed import MOST_STEPS
-from lemmas.meaning.indices import is_state, of_the_file
+from lemmas.meaning.indices import fixed_terms, has_value, is_state, of_the_file
 from lemmas.meaning.setting import Setting, listed
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show, write
@@ -52,6 +52,7 @@ def pose(audit: Audit, of: str, per: str, steps: int | None, values: Mapping[str
         raise InputError("a quantity must be read at n, as |x[n] - z|^2 is")
     if free := _parameters(setting, *quantities, *next_states(setting), *setting.solution, *of_the_file(setting)):
         raise InputError(f"a rate needs a number for {', '.join(free)}; give it as in --set {free[0]}=1/2")
+    _check_constants(setting, *quantities, *next_states(setting), *setting.solution)
     if is_squared := all(_written_out(setting, quantity).op == "norm" for quantity in quantities):
         quantities = [Term("pow", "scalar", (_written_out(setting, q), number(2))) for q in quantities]
     if steps is None:
@@ -155,6 +156,22 @@ def _holds(setting: Setting, condition: Term) -> bool:
         return False
     except Rejected as error:
         raise InputError(f"it is not known whether {show(condition)}: {error}") from None
+
+
+def _check_constants(setting: Setting, *terms: Term) -> None:
+    """Each number that the terms read has a value, and no resolvent has a negative parameter."""
+    for part in sorted({part for term in terms for part in setting.reads(term)}, key=show):
+        if part.op in ("J", "prox") and _is_number(setting, step := part.args[0]):
+            if not _holds(setting, compare(step, ">=", number(0))):
+                raise InputError(f"{show(part)} has no value")
+        elif part.op in ("mul", "div") and part.kind == "vector":
+            factor = part.args[0] if part.op == "mul" else Term("div", "scalar", (number(1), part.args[1]))
+            if _is_number(setting, factor) and not _holds(setting, has_value(factor)):
+                raise InputError(f"{show(part)} has no value")
+
+
+def _is_number(setting: Setting, term: Term) -> bool:
+    return not setting.moves(term) and not setting.reads_vectors(term) and not fixed_terms(setting, term)
 
 
 def _with_named_elements(audit: Audit) -> Audit:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from decimal import ROUND_DOWN, Decimal, localcontext
 from fractions import Fraction
 
 import msgspec
@@ -18,7 +19,7 @@ from verify.release import __version__
 from verify.results import InputError, Report, Result, Source, digest
 from verify.workers.pool import Call, run_calls
 
-_ROOT_DIGITS = 6
+_ROOT_DIGITS, _LONGEST = 6, 14
 
 
 def run_rate(
@@ -86,8 +87,10 @@ def _as_asked(question: RateQuestion, bound: Bound, is_upper: bool) -> Fraction 
 
 
 def _spelt(value: Fraction) -> str:
-    """A decimal if that is exact, and otherwise the fraction with its first digits."""
-    text = show(number(value))
+    """A short decimal or fraction as it is, and a long one by its first digits."""
+    if len(text := show(number(value))) > _LONGEST:
+        with localcontext(prec=8, rounding=ROUND_DOWN):
+            return f"{Decimal(value.numerator) / value.denominator:g}..."
     return f"{text} (about {float(value):.6g})" if "/" in text else text
 
 

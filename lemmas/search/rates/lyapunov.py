@@ -177,7 +177,7 @@ def _table(rows: Iterable[Floats], width: int) -> Floats:
 
 
 def _generic(size: int) -> Floats:
-    return np.sqrt(np.arange(2.0, size + 2))
+    return np.array([math.sqrt(at + 2) for at in range(size)])
 
 
 def _independent(terms: Iterable[Term], coordinates: Callable[[Term], Floats]) -> list[Term]:

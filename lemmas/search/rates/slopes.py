@@ -46,7 +46,9 @@ class Slopes:
         return bool((terms.sum(axis=0) >= -1e-9 * abs(terms).sum(axis=0)).all())
 
     def on_the_line(self) -> Floats:
-        return np.array([[[self.low]], [[self.high]]])
+        """An infinite slope may bring the quantity to 0 at once, where a large one does not."""
+        large = [STEEP / 10] if self.high == STEEP and not self.operator.is_set else []
+        return np.array([self.low, self.high, *large]).reshape(-1, 1, 1)
 
     def in_the_plane(self) -> Floats:
         """The two extreme slopes along perpendicular axes, and for a map the rotations with scaling."""

@@ -21,7 +21,7 @@ from lemmas.search.rates.slopes import Slopes
 from lemmas.search.steps.cone import Floats
 from lemmas.search.steps.samples import simplest
 
-_MOST_CORNERS = 64
+_MOST_CORNERS = 256
 _TRIED = 4  # of the slowest choices, since the quantity may not see the slowest mode
 _STARTS, _DRAWS, _SWEEPS = 2, 4000, 2
 _MOST_COORDINATES = 10
@@ -44,7 +44,9 @@ class Slowest:
 
     def on_the_line(self) -> Slow | None:
         pools = {name: slopes.on_the_line() for name, slopes in self.slopes.items()}
-        corners = np.array(list(islice(product(range(2), repeat=len(pools)), _MOST_CORNERS)), dtype=int)
+        corners = np.array(
+            list(islice(product(*(range(len(pool)) for pool in pools.values())), _MOST_CORNERS)), dtype=int
+        )
         ranked = corners[np.argsort(-self._radii(pools, corners, 1), kind="stable")[:_TRIED]]
         return self._best([_chosen(pools, picks) for picks in ranked], 1)
 
