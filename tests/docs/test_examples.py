@@ -77,6 +77,10 @@ def test_the_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) <= 16_000
+
+
 def test_shown_output_must_appear_in_order():
     assert first_missing("ok  proved ... holds\n...\n2 results", "ok proved a: it holds\nmore\n2 results.") is None
     assert first_missing("ok refuted", "ok proved") == "ok refuted"
