@@ -70,7 +70,7 @@ def behaviour(forms: list[Form], world: World) -> str:
         return f"behaves like {found[0]}"
     if len(found) == 2:
         return f"behaves like {found[0]} for even n and like {found[1]} for odd n"
-    return f"behaves in turn like {', '.join(found[:6])}{', ...' * (len(found) > 6)}"
+    return f"behaves in turn like {', '.join(found[:6])}{', ...' if len(found) > 6 else ''}"
 
 
 def _highest(expander: Expander, coefficient: Form, name: str) -> Form:

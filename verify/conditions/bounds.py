@@ -66,7 +66,7 @@ class Bound:
         surd = f"sqrt({boundaries.text(self.radicand)})"
         above = boundaries.text(self.weight * self.radicand, "1").removesuffix("*1")
         root = min(boundaries.text(self.weight, surd), f"{above}/{surd}", key=len)
-        return signed_sum([*[boundaries.text(self.base)] * bool(self.base), root])
+        return signed_sum([boundaries.text(self.base), root] if self.base else [root])
 
 
 def roots(boundaries: Boundaries, name: str, known: Sequence[str]) -> Iterator[Bound]:

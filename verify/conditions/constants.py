@@ -152,11 +152,12 @@ def _repair(question: Question, summand: Summand, proposal: Proposal, guess: Gue
     old = _signed(summand, _terms(question.links[summand.link].args[summand.side])[summand.place])
     new = _signed(turned, _scaled(coefficient, summand.core))
     edit = f"drop the term {old}" if coefficient == number(0) else f"write {new} for {old}"
-    edit += f" in link {summand.link + 1}" * (len(links) > 1)
+    if len(links) > 1:
+        edit += f" in link {summand.link + 1}"
     proof = question.saying(says := chain_text(links)).decide(1)
     if proof.verdict != "proved":
         return None
-    better = question.setting.parse(signed_sum([proposal.text(guess, side), "-" * (side < 0) + "1e-9"]), "scalar")
+    better = question.setting.parse(signed_sum([proposal.text(guess, side), "-1e-9" if side < 0 else "1e-9"]), "scalar")
     beyond = question.saying(show(_with(question.links[summand.link], summand, better))).decide(0)
     return Repair(
         kind="constant", edit=edit, says=says, proof=proof, beyond=beyond if beyond.verdict == "refuted" else None

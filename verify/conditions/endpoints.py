@@ -66,7 +66,8 @@ def _shift(proposal: Proposal, guess: Guess, side: int) -> int:
 
 
 def _moved(text: str, side: int, places: int) -> str:
-    step = "-" * (side < 0) + (f"1e-{places}" if places else "1")
+    size = f"1e-{places}" if places else "1"
+    step = f"-{size}" if side < 0 else size
     return step if text == "0" else signed_sum([text, step])
 
 

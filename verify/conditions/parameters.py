@@ -144,8 +144,10 @@ class Boundaries:
             scale = 1 / abs(next(c for c, powers in terms if powers))
         sides: dict[bool, list[str]] = {True: [], False: []}
         for c, powers in terms:
-            parts = [self.names[at] + f"^{e}" * (e > 1) for at, e in powers.items()]
-            sides[bool(c > 0)].append("*".join([str(abs(c * scale))] * (abs(c * scale) != 1 or not parts) + parts))
+            parts = [f"{self.names[at]}^{e}" if e > 1 else self.names[at] for at, e in powers.items()]
+            if abs(c * scale) != 1 or not parts:
+                parts.insert(0, str(abs(c * scale)))
+            sides[bool(c > 0)].append("*".join(parts))
         above, below = (" + ".join(sides[side]) or "0" for side in (True, False))
         if any(c < 0 and powers for c, powers in terms):
             return f"{below} {relation.replace('>', '<')} {above}"

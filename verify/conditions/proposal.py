@@ -92,7 +92,7 @@ class Proposal:
         return texts[0] if texts else "oo" if side > 0 else "-oo"
 
     def conditions(self, guess: Guess, side: int) -> list[str]:
-        relation = ("<" if side > 0 else ">") + "=" * guess.included
+        relation = ("<" if side > 0 else ">") + ("=" if guess.included else "")
         return [f"{self.name} {relation} {bound.text(self.boundaries)}" for bound in guess.bounds]
 
     def range(self, low: Guess, high: Guess) -> str:
@@ -101,8 +101,9 @@ class Proposal:
         if below == above:
             return f"{self.name} = {above}"
         if not high.bounds:
-            return f"{self.name} >{'=' * low.included} {below}" * bool(low.bounds)
-        return f"{below} <{'=' * low.included} " * bool(low.bounds) + f"{self.name} <{'=' * high.included} {above}"
+            return f"{self.name} {'>=' if low.included else '>'} {below}" if low.bounds else ""
+        upper = f"{self.name} {'<=' if high.included else '<'} {above}"
+        return f"{below} {'<=' if low.included else '<'} {upper}" if low.bounds else upper
 
 
 def _meets(bound: Bound, found: Located, side: int) -> bool:

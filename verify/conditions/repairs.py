@@ -42,7 +42,8 @@ def by_relation(question: Question) -> list[Repair]:
         if mended is None:
             return []
         links[at] = mended
-        edits.append(f"{mended.op} for {link.op}" + f" in link {at + 1}" * (len(links) > 1))
+        place = f" in link {at + 1}" if len(links) > 1 else ""
+        edits.append(f"{mended.op} for {link.op}{place}")
     proof = question.saying(says := chain_text(links)).decide(1)
     repair = Repair(kind="relation", edit=f"write {', '.join(edits)}", says=says, proof=proof)
     return [repair] if proof.verdict == "proved" else []

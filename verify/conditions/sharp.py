@@ -40,7 +40,7 @@ def sharp(original: Question, name: str, values: Mapping[str, str]) -> Outcome:
         found = _by_formulas(question, proposal) if proposal.survey(points()) else None
     if found is None and proposal.located:
         found = _by_sides(question, proposal)
-    hint = f"; give {', '.join(others)} a value each to search further" * bool(others)
+    hint = f"; give {', '.join(others)} a value each to search further" if others else ""
     if found is None:
         return Outcome(verdict="undecided", reason=f"it was proved for no value of {name}{hint}")
     is_exact = found.low_end.exact and found.high_end.exact

@@ -67,7 +67,7 @@ def _conditions(result: Result, rows: list[Condition], proofs: bool) -> Iterator
     if result.verdict == "refuted" and rows:
         yield _line("false with all of", "; ".join(row.key for row in rows))
     for row in (row for row in rows if row.need and row.used is not False and not row.restated):
-        label = f" ({one_line(row.label)})" * (row.kind == "assumption" and bool(row.label))
+        label = f" ({one_line(row.label)})" if row.kind == "assumption" and row.label else ""
         head = (f"{row.need}: ", _STYLES.get(row.need or "", "yellow"))
         yield Text.assemble(head, (one_line(row.key), "bold"), f"{label}: {one_line(row.reason)}")
         yield from _details(row.trials[-1] if row.trials else None, proofs)
@@ -77,7 +77,8 @@ def _repairs(found: Findings, proofs: bool) -> Iterator[Text]:
     if found.repairs == []:
         yield _line("repair", "no small edit was found under which it is proved", "yellow")
     for repair in found.repairs or ():
-        yield _line("repair, proved", repair.edit + "; a better coefficient is refuted" * bool(repair.beyond), "green")
+        edit = f"{repair.edit}; a better coefficient is refuted" if repair.beyond else repair.edit
+        yield _line("repair, proved", edit, "green")
         if repair.kind != "condition":
             yield Text(f"    {one_line(repair.says)}")
         yield from _details(repair.proof, proofs)

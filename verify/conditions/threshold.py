@@ -119,4 +119,5 @@ def _middle(low: Fraction, high: Fraction) -> Fraction:
 
 def _around(end: Fraction, is_exact: bool, side: int, unit: Fraction) -> list[Fraction]:
     hair = _TOLERANCE * (abs(end) or unit) * side
-    return [end] * is_exact + [simplest(*sorted((end + step, end + step * 2))) for step in (hair, -hair)]
+    beside = [simplest(*sorted((end + step, end + step * 2))) for step in (hair, -hair)]
+    return [end, *beside] if is_exact else beside

@@ -50,5 +50,5 @@ def _options(question: Question, text: str, others: list[str]) -> Iterator[list[
         term = question.setting.parse(text[text.index("(") :], "scalar")
         constant = f"({show(term)})" if term.args else show(term)
     weaker = [form.format(c=constant) for form in _WEAKER.get(name, ())]
-    options = [others, [*others, *weaker] * bool(weaker)]
+    options = [others, [*others, *weaker] if weaker else []]
     yield from (list(dict.fromkeys(option)) for option in options[:: -1 if "monotone" in weaker else 1] if option)

@@ -44,6 +44,6 @@ def where_undefined(statement: Statement, seed: int) -> str:
             declared = [name for at, name in enumerate(context.bindings.names) if at not in context.derived]
             values = [f"{name} = {sample.exact(context.symbol(name))}" for name in declared] if sample else []
             is_geometric = any(name[0] in "|<" for name in declared)  # A norm that this case has made 0.
-            example = f" (as at {', '.join(values)})" * (bool(values) and not context.meaning and not is_geometric)
+            example = f" (as at {', '.join(values)})" if values and not context.meaning and not is_geometric else ""
             return f"{problem.undefined}, which the assumptions are not shown to give{example}"
     return ""

@@ -116,8 +116,8 @@ class System:
         coordinates = [min(variables(c)) for v in (*self.basis.values(), self.values.values()) for c in v]
         for index in [*self.parameters, *coordinates]:
             value = found.exact(generator(index))
-            whole = [fmpq(value.floor()), fmpq(value.ceil())] * (self.problem.context.bindings.names[index] == "n")
-            for option in whole or simpler(value)[:5]:
+            is_whole = self.problem.context.bindings.names[index] == "n"
+            for option in [fmpq(value.floor()), fmpq(value.ceil())] if is_whole else simpler(value)[:5]:
                 if (better := self._solve({**pins, index: option}, WORK // 2)) is not None:
                     found = better
                     break

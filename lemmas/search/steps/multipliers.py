@@ -96,7 +96,9 @@ def multipliers(target: Combo, columns: Sequence[Column], samples: Sequence[Samp
     needed = _needed(Family(target, columns, {}), samples)
     if needed is None:
         return None
-    plans = [(needed, 0.0), (needed, 0.25), *[(list(columns), 0.0)] * (len(samples) == 1)]
+    plans = [(needed, 0.0), (needed, 0.25)]
+    if len(samples) == 1:
+        plans.append((list(columns), 0.0))
     found = (_settle(Family(target, kept, {}), samples, domain, inset) for kept, inset in plans)
     return next((weights for weights in found if weights is not None), None)
 
@@ -207,6 +209,7 @@ def _roots(family: Family, column: Column) -> Iterator[Coef]:
             line = poly.top.derivative(index) if poly.top.degrees()[index] == 2 else poly.top
             if line.degrees()[index] == 1:
                 root = unknown[column] - quotient(line, line.derivative(index))
-                found += [root] * (not variables(root) & others)
+                if not variables(root) & others:
+                    found.append(root)
     yield from found
     yield from ((a + b) / 2 for a in found for b in found)

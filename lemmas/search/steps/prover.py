@@ -38,7 +38,8 @@ class Prover:
         self.stuck, self._visited = [], 0
         turns = MOST_TURNS if thorough else 0
         names, lossless = forgettable(self.statement)
-        for forgotten in dict.fromkeys([(*names, *self.opaque), *[self.opaque] * (not lossless)]):
+        most = (*names, *self.opaque)
+        for forgotten in dict.fromkeys([most] if lossless else [most, self.opaque]):
             found = self._tree(Case(forgotten=forgotten), thorough, turns)
             self.stuck = [(replace(case, forgotten=()), suspects) for case, suspects in self.stuck]
             if found is not None:

@@ -36,7 +36,8 @@ def with_duals(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> 
     packed = pencil[rows, columns] * stretch[:, None]
     table = np.vstack([zero, positive, packed])
     cones = [clarabel.ZeroConeT(len(zero)), clarabel.NonnegativeConeT(len(positive))]
-    cones += [clarabel.PSDTriangleConeT(size)] * (size > 0)
+    if size > 0:
+        cones.append(clarabel.PSDTriangleConeT(size))
     nothing = csc_matrix((len(cost), len(cost)))
     try:
         found = clarabel.DefaultSolver(
