@@ -105,8 +105,8 @@ def _operator(data):
 def replay_rule(file, rule, label, outcome, random):
     """Why the constants and `first_n` of a refuted rule do not refute it, or None."""
     constants = {name: _number(value) for name, value in outcome.evidence.get("constants", {}).items()}
-    drawer = Drawer(file, random, 1, constants | ruled(file, rule["set"]))
     links, first_n = meaning.conditions(file, file.table["assume"][label]), outcome.extra.get("first_n")
+    drawer = Drawer(file, random, 1, constants | ruled(file, _formulas_read(file, rule, links)))
     last = max(file.start + BEYOND, first_n or 0)
     if last > LATEST:
         raise Unsure("the failure is too far out")
@@ -125,6 +125,13 @@ def replay_rule(file, rule, label, outcome, random):
     if objection is None:
         raise Unsure("no admissible values were drawn for the other names")
     return objection
+
+
+def _formulas_read(file, rule, links):
+    """A constant that the rule sets and that nothing reads need not have a value."""
+    terms = [*links, *meaning.admissible(file, rule), *map(file.parse, rule["set"].values())]
+    idle = set(file.table.get("scalars", [])).difference(*(meaning.names(file, term) for term in terms))
+    return {key: text for key, text in rule["set"].items() if key not in idle}
 
 
 def _read(file, rule):

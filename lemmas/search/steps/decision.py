@@ -99,6 +99,8 @@ class _Decision:
             yield self._along_runs()
         if is_one_step:
             yield self._proved(attempts.in_general() or attempts.from_hints(False))
+        may_hold = is_one_step and not Refuter(self.statement, self.seed).looks_false(closely=True)
+        if may_hold:
             yield self._proved(attempts.from_comparisons()) if attempts.is_long else None
             yield self._proved(attempts.from_the_last(earlier)) if attempts.is_long else None
             yield self._proved(attempts.alone(True))
@@ -106,7 +108,7 @@ class _Decision:
         if effort == 1:
             return
         yield self._refuted(search.thoroughly(attempts.prover.stuck))
-        if is_one_step and search.plain.unreached is None:
+        if may_hold and search.plain.unreached is None:
             yield None if attempts.is_long else self._proved(attempts.from_comparisons())
             yield self._proved(attempts.from_hints(True))
             yield self._proved(attempts.from_earlier(earlier))

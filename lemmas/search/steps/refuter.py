@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from flint import fmpq
 from numpy.linalg import LinAlgError
@@ -36,8 +36,10 @@ class Refuter:
     def guessing(self, dimension: int, fine: bool) -> Iterator[Concrete]:
         return self._failing(self._guesses(dimension, fine))
 
-    def looks_false(self) -> bool:
-        return next(self.quickly(), None) is not None
+    def looks_false(self, closely: bool = False) -> bool:
+        """A close look takes more varied numbers, on the line and in the plane."""
+        instances = chain(self.guessing(1, True), self.guessing(2, True)) if closely else self.quickly()
+        return next(instances, None) is not None
 
     def thoroughly(self, stuck: Stuck = ()) -> Iterator[Concrete]:
         return self._failing(self._candidates(stuck))
