@@ -1,12 +1,13 @@
 """One walk of the typed tree, for every arithmetic. A subclass supplies the leaves and the primitives."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from lemmas.errors import Undefined
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import OPERATOR_CALLS, TRIAL, Term, number, rewritten, times, walk
+from lemmas.notation.terms import ASYMPTOTICS, OPERATOR_CALLS, TRIAL, Term, number, rewritten, times, walk
 
 
 class NoStep(Undefined):
@@ -78,6 +79,17 @@ class Evaluator(ABC):
 def at_trial(condition: Term, step: Term) -> Term:
     """The condition of a search, or a part of it, at one trial."""
     return rewritten(condition, lambda part: step if part == TRIAL else part if part.op == "backtrack" else None)
+
+
+def always_evaluated(setting: Setting, term: Term) -> Iterator[Term]:
+    """The parts that are evaluated whichever way the conditions go. The term has no value unless each has one."""
+    if term.op not in ("oo", *ASYMPTOTICS):
+        yield term
+    if (body := setting.body(term)) is not None:
+        yield from always_evaluated(setting, body)
+    elif term.op not in ("if", "or", "min", "backtrack", "at", "eventually"):
+        for arg in term.args:
+            yield from always_evaluated(setting, arg)
 
 
 def finite_functions(setting: Setting, *more: Term) -> set[str]:

@@ -112,6 +112,12 @@ def is_state(setting: Setting, term: Term) -> bool:
     return term.op == "defined" and (definition is None or definition.is_state)
 
 
+def following_states(setting: Setting) -> list[Term]:
+    """What the step at n computes: `x[n+1]`, and each other state at the index of its equation."""
+    definitions = (definition for definition in setting.definitions.values() if definition.is_state)
+    return [Term("defined", d.body.kind, name=d.name, shift=d.lead) for d in definitions]
+
+
 @lru_cache(maxsize=65536)
 def _outermost(setting: Setting, term: Term, unroll: bool) -> frozenset[Term]:
     """The indexed parts and the binders of n, with abbreviations written out, and with `unroll` the steps too."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from lemmas.checker.steps import induction
-from lemmas.checker.steps.forms import Induction, Proof
+from lemmas.checker.steps.forms import Induction, Proof, Stops
 from lemmas.checker.steps.induction import Question
 from lemmas.checker.steps.proof import CONTRADICTORY, Contradictory, Leaf, check_proof
 from lemmas.formulas import decide
@@ -59,7 +59,19 @@ def parts(question: Question, proof: Proof) -> Iterator[Part]:
     """All that must be checked. Raises `Rejected` if these parts would not prove the link."""
     premises, found = with_invariants(question.premises, proof.get("invariants", ()))
     yield from found
-    yield from _along_runs(Question(premises, question.link), proof)
+    asked = Question(premises, question.link)
+    if "stops" not in proof:
+        yield from _along_runs(asked, proof)
+        return
+    asked, stops = induction.while_it_goes_on(asked, premises.setting.parse(proof["stops"]["point"], "vector"))
+    yield from _at_a_solution(stops, proof["stops"])
+    yield from _under(Heading("While the run goes on"), _at_one_step(asked, proof))
+
+
+def _at_a_solution(stops: Sequence[Question], proof: Stops) -> Iterator[Part]:
+    heading = Heading(f"Where the step has no value, {proof['point']} is a solution")
+    for stop, reason in zip(stops, proof["proofs"], strict=True):
+        yield from _under(heading, _at_one_step(stop, reason))
 
 
 def with_invariants(premises: Premises, proofs: Sequence[Proof]) -> tuple[Premises, list[Part]]:
@@ -92,10 +104,7 @@ def _by_induction(question: Question, proof: Induction) -> Iterator[Part]:
     if "stops" in proof:
         point = question.premises.setting.parse(proof["stops"]["point"], "vector")
         step, stops = induction.unless_it_stops(question, step, point)
-        for stop, reason in zip(stops, proof["stops"]["proofs"], strict=True):
-            yield from _under(
-                Heading(f"Where the step has no value, {show(point)} is a solution"), _at_one_step(stop, reason)
-            )
+        yield from _at_a_solution(stops, proof["stops"])
     words = f"For n >= {step.premises.least}" + (", by induction" if proof["hypotheses"] else "")
     yield from _under(Heading(words, step.link), _at_one_step(step, proof["step"]))
 

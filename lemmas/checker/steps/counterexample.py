@@ -16,7 +16,7 @@ from lemmas.checker.steps.run import Run
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Rejected, Vector, exact, sign
 from lemmas.meaning.fixed import MOST_STEPS
-from lemmas.meaning.indices import first_step, fixed_terms, has_value, moving
+from lemmas.meaning.indices import first_step, fixed_terms, following_states, has_value, moving
 from lemmas.meaning.premises import condition_of, premises
 from lemmas.meaning.recursions import as_states, is_recursion
 from lemmas.meaning.setting import Setting
@@ -72,9 +72,7 @@ def refutable(question: Question, later: int, ahead: int = 0) -> Statement:
         return statement(*question)
     if not question.premises.first(question.link) <= first_step(setting) + later <= first_step(setting) + MOST_STEPS:
         raise Rejected("the claim is not made at that index, or the run that leads there is too long")
-    states = [
-        Term("defined", d.body.kind, name=d.name, shift=d.lead) for d in setting.definitions.values() if d.is_state
-    ]
+    states = following_states(setting)
     steps = [has_value(shifted(state, by)) for by in range(later + ahead) for state in states]
     for condition in steps:  # In order, so that no question about a late step recurs through all the earlier ones.
         setting.reads(condition), moving(setting, condition, True)

@@ -18,6 +18,7 @@ class Proof(TypedDict, total=False):
     general        the claim's own conditions on vectors are not used
     invariants     each is proved of every run, and then assumed at every index
     at_first_step  for a link that does not depend on n
+    stops          the link is claimed only while the run goes on; never on a lemma or an invariant
     says, since    what a lemma or an invariant says, and the index from which an invariant holds
     """
 
@@ -27,6 +28,7 @@ class Proof(TypedDict, total=False):
     invariants: list["Proof"]
     induction: "Induction"
     at_first_step: "Proof"
+    stops: "Stops"
     says: str
     since: int
 

@@ -1,11 +1,13 @@
 """The rules that carry a link along a run. Each turns a question into others, whose proofs settle it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.indices import begins, first_step, has_value, moving
+from lemmas.meaning.evaluator import always_evaluated
+from lemmas.meaning.indices import begins, first_step, following_states, has_value, moving
 from lemmas.meaning.premises import Premises
 from lemmas.meaning.rewriting import rational
 from lemmas.meaning.statement import N, computed
@@ -90,12 +92,37 @@ def unless_it_stops(question: Question, inductive: Question, point: Term) -> tup
     setting, (premises, link) = question.premises.setting, inductive
     if computed(setting, question.link) or link != shifted(question.link, 1) or not is_claimed_throughout(question):
         raise Rejected("only a claim on the states that a step starts from may hold until the run stops")
+    values = [has_value(setting.body(state) or state) for state in sorted(computed(setting, link), key=show)]
+    return Question(premises.adding(*values), link), _stops_at(premises, values, point)
+
+
+def while_it_goes_on(question: Question, point: Term) -> tuple[Question, list[Question]]:
+    """The link with what it takes from the steps assumed to have a value, and what allows that.
+
+    If such a name has no value, neither has its step. The run then ends there, and does not have that name.
+    """
+    (premises, link), setting = question, question.premises.setting
+    states, origin = following_states(setting), first_step(setting)
+    in_a_step = {part for state in states for part in always_evaluated(setting, state)}
+    names = [
+        name
+        for name in dict.fromkeys(always_evaluated(setting, link))
+        if setting.body(name) is not None and any(shifted(name, -k) in in_a_step for k in range(MOST_UNROLLED))
+    ]
+    values = [has_value(setting.body(state) or state) for state in states]
+    stops = _stops_at(premises.in_every_case(), values, point)
+    if not names or premises.first(link) < origin or any(s.premises.first(s.link) > origin for s in stops):
+        raise Rejected("only a claim on what the steps compute may hold until the run stops")
+    return Question(premises.adding(*map(has_value, names)), link), stops
+
+
+def _stops_at(premises: Premises, values: Sequence[Term], point: Term) -> list[Question]:
+    """That the step has these values, or else the point meets each condition of `solution`."""
+    setting = premises.setting
     if not setting.solution or len(setting.unknowns) != 1 or any(moving(setting, c) for c in setting.solution):
         raise Rejected("a run may stop only at a solution with one unknown")
-    values = [has_value(setting.body(state) or state) for state in sorted(computed(setting, link), key=show)]
     goes_on = Term("and", "condition", tuple(values))
-    stops = [Question(premises, Term("or", "condition", (goes_on, c))) for c in solved_by(premises, point)]
-    return Question(premises.adding(*values), link), stops
+    return [Question(premises, Term("or", "condition", (goes_on, c))) for c in solved_by(premises, point)]
 
 
 def solved_by(premises: Premises, point: Term) -> list[Term]:

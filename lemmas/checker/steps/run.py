@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from flint import arb, fmpq
@@ -11,7 +10,7 @@ from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, sign
 from lemmas.meaning.fixed import MOST_STEPS
-from lemmas.meaning.indices import first_computed, first_step, moving
+from lemmas.meaning.indices import first_computed, first_step, following_states, moving
 from lemmas.meaning.memberships import as_equation
 from lemmas.meaning.rewriting import rational
 from lemmas.meaning.setting import Setting
@@ -34,13 +33,8 @@ class Run(Concrete):
         super().__init__(instance.setting, instance.dimension, instance.values, instance.operators)
         self.origin, self.formulas = origin, formulas
         self.first = first_step(self.setting)
-        self.steps = 0
+        self.states, self.steps = following_states(self.setting), 0
         self._given: dict[str, dict[int, Any]] = {}
-
-    @cached_property
-    def states(self) -> list[Term]:
-        definitions = [definition for definition in self.setting.definitions.values() if definition.is_state]
-        return [Term("defined", d.body.kind, name=d.name, shift=d.lead) for d in definitions]
 
     def value(self, term: Term) -> Any:
         if term.op == "at":

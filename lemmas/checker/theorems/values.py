@@ -1,6 +1,6 @@
 """Every step of the run has a value, and so has every term of a proof for large n."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -9,9 +9,10 @@ from lemmas.checker.theorems.facts import PLAINLY, Shown, both, every
 from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.evaluator import always_evaluated
 from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, compare, shifted
+from lemmas.notation.terms import RELATIONS, Term, compare, shifted
 
 _TOTAL = (
     "number", "pi", "zero", "n", "scalar", "vector", "sequence", "defined", "add", "neg", "mul", "inner", "norm", "abs",
@@ -67,20 +68,10 @@ def _lets_it_end(evidence: object) -> bool:
 def _evaluated(run: Run, by_steps: bool = False) -> frozenset[Term]:
     """The terms that a step or a hypothesis evaluates whichever way its conditions go. A run gives each a value."""
     setting = run.setting
-
-    def parts(term: Term) -> Iterator[Term]:
-        if term.op not in ("oo", *ASYMPTOTICS):
-            yield term
-        if (body := setting.body(term)) is not None:
-            yield from parts(body)
-        elif term.op not in ("if", "or", "min", "backtrack", "at", "eventually"):
-            for arg in term.args:
-                yield from parts(arg)
-
     steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
     stated = [] if by_steps else [hypothesis.condition for hypothesis in run.hypotheses]
     roots = [*steps, *setting.solution, *stated]
-    return frozenset(part for root in roots for part in parts(root))
+    return frozenset(part for root in roots for part in always_evaluated(setting, root))
 
 
 def always_has_value(run: Run, term: Term) -> bool:

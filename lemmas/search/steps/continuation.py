@@ -24,6 +24,7 @@ from lemmas.notation.terms import Term, rewritten, shifted
 from lemmas.search.sequences.tails import schedules
 from lemmas.search.steps.hints import Attempts, at_one_step
 from lemmas.search.steps.instances import to_json
+from lemmas.search.steps.refuter import Refuter
 
 PERIODS = (1, 2, 3, 4)
 PATIENCE = 8  # steps past the instance, within which a run may begin to repeat
@@ -142,8 +143,11 @@ class Continuer:
                 yield {**data, "tail": {**tail, "invariants": proofs}}
 
     def _proof(self, question: Question) -> Proof | None:
+        attempts = Attempts(*question, self.seed)
+        if Refuter(attempts.statement, self.seed).looks_false():
+            return None
         self._proofs += 1
-        return at_one_step(Attempts(*question, self.seed), int(self._proofs <= MOST_PROOFS))
+        return at_one_step(attempts, int(self._proofs <= MOST_PROOFS))
 
     def _tails(self, run: Run, end: int) -> Iterator[Tail | None]:
         yield None

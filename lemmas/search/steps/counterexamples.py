@@ -16,7 +16,7 @@ from lemmas.checker.steps.run import Run
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Rejected
 from lemmas.meaning.fixed import MOST_STEPS
-from lemmas.meaning.indices import first_step, fixed_terms, has_value, moving
+from lemmas.meaning.indices import first_step, fixed_terms, following_states, has_value, moving
 from lemmas.meaning.memberships import as_equation
 from lemmas.meaning.premises import condition_of
 from lemmas.meaning.recursions import is_recursion
@@ -232,9 +232,7 @@ class _Search:
     def _closed(self, later: int) -> Iterator[Counterexample]:
         """Runs that come back to a state, and so meet for ever what they meet on the way round."""
         setting, memory = self.setting, self.setting.memory()
-        states = [
-            Term("defined", d.body.kind, name=d.name, shift=d.lead) for d in setting.definitions.values() if d.is_state
-        ]
+        states = following_states(setting)
         held = [
             shifted(state, shift - state.shift) for state in states for shift in range(memory[state.name], state.shift)
         ]

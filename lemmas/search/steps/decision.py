@@ -25,7 +25,7 @@ from lemmas.search.direct import direct, is_large, is_numeric
 from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.counterexamples import FALSE, Counterexamples
 from lemmas.search.steps.hints import Attempts
-from lemmas.search.steps.induction import along_runs
+from lemmas.search.steps.induction import along_runs, with_signs
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.refuter import Refuter
 
@@ -118,7 +118,8 @@ class _Decision:
     def _along_runs(self) -> Answer | None:
         """What came before the step says nothing, if any state can be the first."""
         search = self.counterexamples.plain
-        if search.is_first_step_enough and (search.has_states or not self.statement.whole):
+        is_idle = search.is_first_step_enough and (search.has_states or not self.statement.whole)
+        if is_idle and not (self.undefined and search.has_states):
             return None
         return self._proved(along_runs(self.question, self.seed, self.hints))
 
@@ -179,8 +180,8 @@ class _Decision:
         return None if found.first_n is None else self._refuted(self.counterexamples.plain.at_index(found.first_n + by))
 
     def give_up(self) -> Answer:
-        if self.undefined:
-            return Answer("undecided", f"the statement is undefined on part of its domain: {self.undefined}")
+        if self.undefined and (need := where_undefined(statement(*with_signs(self.question, self.seed)), self.seed)):
+            return Answer("undecided", f"the statement is undefined on part of its domain: {need}")
         if (partial := self.counterexamples.partial) is not None:
             reason = f"it fails on values that meet the assumptions at one index, but {partial.obstacle}"
             return Answer(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from lemmas.checker.steps import induction
@@ -42,10 +43,19 @@ def along_runs(question: Question, seed: int, hints: tuple[Term, ...] = ()) -> P
         if invariants not in tried:
             tried.append(invariants)
             asked = Question(with_invariants(premises, invariants)[0], question.link)
-            proof = (_at_one_step(asked, seed, hints) if invariants else None) or _by_induction(asked, seed, hints)
-            if proof is not None:
+            if where_undefined(statement(*asked), seed):
+                proof = _until_it_stops(asked, seed, hints)
+            else:
+                proof = _at_one_step(asked, seed, hints) if invariants else None
+            if (proof := proof or _by_induction(asked, seed, hints)) is not None:
                 return _with_those_needed(question, proof, invariants)
     return None
+
+
+def with_signs(question: Question, seed: int) -> Question:
+    """The question with the signs that its states keep along every run."""
+    invariants = usual_invariants(question.premises.in_every_case(), tuple(signs(question.premises)), seed)
+    return Question(with_invariants(question.premises, invariants)[0], question.link)
 
 
 def usual_invariants(premises: Premises, candidates: Sequence[Candidate], seed: int) -> list[Proof]:
@@ -78,6 +88,31 @@ def _with_those_needed(question: Question, proof: Proof, invariants: list[Proof]
             check_parts(parts(question, {**proof, "invariants": fewer}))
             invariants = fewer
     return {"invariants": invariants, **proof} if invariants else proof
+
+
+def _until_it_stops(question: Question, seed: int, hints: tuple[Term, ...]) -> Proof | None:
+    for point in _points(question):
+        with suppress(Rejected):
+            going_on, stops = induction.while_it_goes_on(question, point)
+            if where_undefined(statement(*going_on), seed):
+                return None
+            if (reasons := _stopping(point, stops, seed)) is not None:
+                proof = _at_one_step(going_on, seed, hints)
+                return None if proof is None else {**proof, "stops": reasons}
+    return None
+
+
+def _points(question: Question) -> list[Term]:
+    """The named vectors, of which one might be a solution where the step has no value."""
+    setting = question.premises.setting
+    return [setting.parse(name) for name, definition in setting.definitions.items() if definition.body.kind == "vector"]
+
+
+def _stopping(point: Term, stops: Sequence[Question], seed: int) -> Stops | None:
+    if any(_looks_false(stop, seed) for stop in stops):
+        return None
+    reasons = list(takewhile(bool, (_at_one_step(stop, seed, ()) or {} for stop in stops)))
+    return Stops(point=write(point), proofs=reasons) if len(reasons) == len(stops) else None
 
 
 def _at_one_step(question: Question, seed: int, hints: tuple[Term, ...]) -> Proof | None:
@@ -134,13 +169,11 @@ def _steps(
     question: Question, step: Question, seed: int, hints: tuple[Term, ...]
 ) -> Iterator[tuple[Proof, Stops | None]]:
     """A proof of the step outright, or for as long as the run goes on, if it stops only at a solution."""
-    setting = question.premises.setting
     if not where_undefined(statement(*step), seed):
         if (proof := _at_one_step(step, seed, hints)) is not None:
             yield proof, None
         return
-    for name in (name for name, definition in setting.definitions.items() if definition.body.kind == "vector"):
-        going_on, stops = induction.unless_it_stops(question, step, setting.parse(name))
-        reasons = [reason for stop in stops if (reason := _at_one_step(stop, seed, ())) is not None]
-        if len(reasons) == len(stops) and (proof := _at_one_step(going_on, seed, hints)) is not None:
-            yield proof, Stops(point=name, proofs=reasons)
+    for point in _points(question):
+        going_on, stops = induction.unless_it_stops(question, step, point)
+        if (reasons := _stopping(point, stops, seed)) and (proof := _at_one_step(going_on, seed, hints)):
+            yield proof, reasons
