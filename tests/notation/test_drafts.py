@@ -119,6 +119,36 @@ def test_a_norm_of_a_map_a_search_and_a_constant_that_exists(paper):
     assert any("backtrack" in doubt for doubt in draft(path).doubts)
 
 
+def test_neither_a_later_theorem_nor_a_second_shape_narrows_the_setting(paper):
+    path = paper(
+        r"""\begin{theorem} Let $T$ be nonexpansive and $\epsilon_n>0$. Then \[ \|Tu\|\le\varepsilon \] \end{theorem}
+        \begin{theorem} Let $T$ be a contraction and $\epsilon_n<1$. Then \[ \|Tu\|\le\epsilon_n \] \end{theorem}"""
+    )
+    audit = audit_of(path)
+    assert (audit.operators, audit.assume) == ({"T": ["nonexpansive"]}, {"parameters": [r"\epsilon_n>0"]})
+    assert [*claims(audit).values()] == ["|T(u)| <= varepsilon", "|T(u)| <= epsilon"]
+    assert any("first theorem" in doubt for doubt in draft(path).doubts)
+
+
+@pytest.mark.parametrize(
+    ("words", "limits"),
+    [
+        (r"strongly to $p=P_\Omega f(p)$", ["nearest(f(p))"]),
+        (r"strongly to $p=P_C f(p)$", [""]),
+        (r"weakly, and $\|Sx_n\|\to0$", []),
+    ],
+)
+def test_the_theorem_is_drafted_unless_the_setting_is_in_doubt(paper, words, limits):
+    audit = audit_of(
+        paper(
+            rf"""Let $T$ be nonexpansive, $f$ a contraction, $\Omega=Fix(T)$, $p\in\Omega$, and $C$ closed and convex.
+            \begin{{theorem}} Let $0<a<1$ and \[ x_{{n+1}}=af(x_n)+(1-a)Tx_n. \] Then it converges {words}.
+            \end{{theorem}}"""
+        )
+    )
+    assert readings(audit, [theorem.converges_to for theorem in audit.theorems]) == limits
+
+
 def test_no_input_is_followed_out_of_the_folder(paper, tmp_path):
     outside = tmp_path / "outside.tex"
     outside.write_text(r"\[ 1<2 \label{outside} \]")

@@ -9,7 +9,7 @@ from dataclasses import replace
 from lemmas.errors import NotationError
 from lemmas.notation.lexemes import Lexeme, closing
 from lemmas.notation.lexer import Scanner
-from lemmas.notation.vocabulary import IDENTITY, RESERVED, Vocabulary
+from lemmas.notation.vocabulary import IDENTITY, RESERVED, SHAPES, Vocabulary
 from verify.reading.drafts.passages import Formula
 
 SPACE = re.compile(r"\{?(?:\\math(?:cal|scr|bb|bf)\s*)?\{?[HXER]\}*(?:[_^]\{?\w\}?)?")
@@ -42,6 +42,11 @@ def with_indexed(formulas: Sequence[Formula], vocabulary: Vocabulary) -> Vocabul
     """The vocabulary with the names that bear an index in the formulas."""
     prints = (print_ for formula in formulas for _, print_ in scanned(formula.text, vocabulary))
     return replace(vocabulary, indexed=vocabulary.indexed | {name for name, _, has_index in prints if has_index})
+
+
+def second_shapes(formulas: Sequence[Formula], vocabulary: Vocabulary) -> set[str]:
+    """`\\varepsilon` and its kin. Undeclared, each would be read as the letter's first shape."""
+    return {name for formula in formulas for _, (name, _, _) in scanned(formula.text, vocabulary) if name in SHAPES}
 
 
 def rename_namesakes(formulas: Sequence[Formula], vocabulary: Vocabulary, own: Sequence[Formula]) -> list[str]:

@@ -20,6 +20,7 @@ from verify.reading.drafts.letters import (
     name_norms,
     operator_uses,
     rename_namesakes,
+    second_shapes,
     with_indexed,
 )
 from verify.reading.drafts.method import Equation, equations, find_method, index_letter
@@ -28,8 +29,9 @@ from verify.reading.drafts.rows import rows, tidied, without_ranges
 from verify.reading.inference import Inference, Sort, name_tokens
 from verify.reading.undeclared import open_vocabulary, refuse_undeclared_words
 
-Key = Literal["solution", "algorithm", "let", "assume", "claims"]
+Key = Literal["solution", "algorithm", "let", "assume", "claims", "theorems"]
 
+_STATING = ("", "assumption", "algorithm", "theorem")
 _GIVEN = re.compile(r"\b(?:let|assum|suppos|choose|select|pick|given|where|satisf|take|set|fix|initial|input)", re.I)
 _ASSUMED = re.compile(r"\b(?:assume|suppose|(?:let|choose)\b.*\b(?:such that|satisfy(?:ing)?))\b", re.IGNORECASE)
 _NAMED = re.compile(r"\b(?:let|set|setting|put|putting|define|denote|where|with)\b[^§]*$", re.IGNORECASE)
@@ -37,6 +39,10 @@ _THEN = re.compile(r"\b(?:then|thus|hence|therefore|implies|follows)\b", re.IGNO
 _BOUND = re.compile(r"[<>]|\\(?:[lg]eq?|lim|liminf|limsup|sum)(?![a-z])")
 _CALLED = re.compile(r"\b(?:called|said to)\b")
 _MEMBER = re.compile(r"(.{1,30}?)\s*\\in(?![a-z])\s*(.+)")
+_LIMIT = re.compile(
+    r"(?P<letter>[^=]+?)\s*:?=\s*P_\s*(?P<set>\\[A-Za-z]+|\{(?:[^{}]|\{[^{}]*\})*\}|\w)\s*(?:\\circ)?(?P<point>.+)"
+)
+_PROBLEM = re.compile(r"VI|Fix|F\s*\(|[zZ]er|\^\{-1\}")
 _NOT_EMPTY = re.compile(r"\s*\\neq?\s*\\(?:emptyset|varnothing)$")
 
 
@@ -72,6 +78,9 @@ class Sorting:
         self.method = find_method(paper, found)
         span = self.method.span
         self._own = [f for f in paper.formulas if f.order in span or (f.kind == "assumption" and f.order < span.stop)]
+        theorems = list({f.sentence.block: f for f in self._own if f.kind == "theorem"}.values())
+        self.later_theorems = theorems[1:]
+        self._stating = [f for f in self._own if f.kind != "theorem" or f.sentence.block is theorems[0].sentence.block]
         self.renamed = self._read_letters(found)
         self.state = self.method.step.name if self.method.step else "x"
         self.entries: list[Entry] = []
@@ -86,6 +95,8 @@ class Sorting:
         self.entries += [self._claim(formula) for formula in paper.formulas if formula.id]
         self._add_definitions("let", self._read_names())
         self._leave_out_existence()
+        if theorems and self.method.step and self.letter:
+            self._add_theorem(theorems[0])
         self.sorts = self._sorts()
 
     def _read_letters(self, found: list[Equation]) -> list[str]:
@@ -94,20 +105,24 @@ class Sorting:
         vocabulary = with_indexed(own, Vocabulary(indexed=heads, index=self.index, is_open=True))
         renamed = rename_namesakes(paper.formulas, vocabulary, own)
         vocabulary = with_indexed(own, vocabulary)
-        sentences = list(dict.fromkeys(f.sentence for f in own if f.kind not in ("proof", "remark", "corollary")))
-        uses = operator_uses(own, vocabulary)
+        sentences = list(dict.fromkeys(f.sentence for f in self._stating if f.kind in _STATING))
+        problems = {equation.name for equation in found if equation.lead is None and _PROBLEM.search(equation.text)}
+        uses = {
+            name: use for name, use in operator_uses(own, vocabulary).items() if use != {"P"} or name not in problems
+        }
         for name, kind in typed_operators(sentences).items():
             if name not in vocabulary.indexed:
                 uses[name] = uses.get(name, set()) - {"map", "value"} | kind
-        general = [
-            sentence for sentence in paper.sentences if sentence.block.kind == "" and _GIVEN.search(sentence.words)
-        ]
+        general = [f.sentence for f in own if f.kind == "lemma"]
+        general += [s for s in paper.sentences if not s.block.kind and _GIVEN.search(s.words)]
         self.operators = describe(uses, sentences, general)
         self.classes = {name: described.texts(name) for name, described in self.operators.items()}
         for name, texts in self.classes.items():
             if f"linear(L_{name})" in texts:
                 renamed += name_norms(paper.formulas, name)
-        self.vocabulary = open_vocabulary((), self.classes, vocabulary.indexed, 1, self.index)
+        self.vocabulary = open_vocabulary(
+            second_shapes(own, vocabulary), self.classes, vocabulary.indexed, 1, self.index
+        )
         return renamed
 
     def _start(self) -> int:
@@ -147,14 +162,16 @@ class Sorting:
             for written, where in (*inline, *without_ranges(formula.text, self.index)[1]):
                 letter, where = plain_name(written.strip("$")), where.strip("$")
                 where = sets.get(where, where)
-                is_problem = re.search(r"VI|Fix|F\s*\(|[zZ]er|\^\{-1\}", where)
-                if is_name(letter) and is_problem and is_vector_letter(letter, self.vocabulary.indexed):
+                if is_name(letter) and _PROBLEM.search(where) and is_vector_letter(letter, self.vocabulary.indexed):
                     found.append((letter, self._entry("solution", rf"{written.strip('$')} \in {where}", formula)))
+        self._solution_sets: set[str] = set()
         if not found:
             return ""
         uses = Counter(name for f in self._own if f.id for name in self._entry("claims", f.text, f).names)
         letter, entry = max(found, key=lambda pair: (uses[pair[0]], not pair[1].cause, len(pair[1].text)))
         self.entries.append(entry)
+        where = entry.text.partition(r" \in ")[2]
+        self._solution_sets = {where, *(name for name in sets if sets[name] == where)}
         return letter
 
     def _add_definitions(self, key: Key, pending: list[str]) -> None:
@@ -188,7 +205,7 @@ class Sorting:
     def _add_assumptions(self) -> None:
         """Conditions on the parameters where the paper states its hypotheses. A conclusion must never be among them."""
         defined = {entry.defines for entry in self.entries}
-        for formula in self._own:
+        for formula in self._stating:
             if not self._is_given(formula):
                 continue
             for text in map(tidied, rows(formula.text)):
@@ -252,6 +269,20 @@ class Sorting:
                 entry.cause = (
                     f"{names[0]} is only said to exist: define it under 'let', or claim a bound as in sup(a) < oo"
                 )
+
+    def _add_theorem(self, last: Formula) -> None:
+        """That the iterates converge: to `p = P_S(v)` if the theorem says so, and otherwise weakly to a solution."""
+        sentences = last.sentence.block.sentences
+        if not any("converge" in sentence.words for sentence in sentences):
+            return
+        entry = Entry("theorems", "solution", last)
+        for formula in (formula for sentence in sentences for formula in sentence.formulas):
+            limit = _LIMIT.fullmatch(formula.text)
+            is_solution_set = limit and limit["set"].strip("{} ") in self._solution_sets
+            if limit and is_solution_set and plain_name(limit["letter"]) == self.letter and _is_after_then(formula):
+                point = re.sub(r"^\s*\(([^()]*)\)$", r"\1", limit["point"])
+                entry = self._entry("theorems", rf"\operatorname{{nearest}}({point})", formula)
+        self.entries.append(entry)
 
     def _is_general(self, entry: Entry) -> bool:
         """Whether it shares no name with the method and has no index, as an identity of the space does."""

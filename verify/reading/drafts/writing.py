@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lemmas.errors import Faults, NotationError
-from verify.model import Audit, Claim
+from verify.model import Audit, Claim, Theorem
 from verify.reading.drafts.macros import expanded
 from verify.reading.drafts.passages import Paper
 from verify.reading.drafts.sorting import Entry, Key, Sorting
@@ -21,6 +21,7 @@ MAX_DISPLAYS = 2000
 _NOTE = (
     "Drafted from the paper's LaTeX. Until the setting is compared with the paper, a verdict is about this draft alone."
 )
+_THEOREM = "the-theorem"
 _LISTS = ("scalars", "sequences", "vectors", "vector_sequences")
 
 
@@ -47,7 +48,12 @@ def draft(path: Path) -> Draft:
     head = [f"A draft from {path.name}. Its names, classes and assumptions are guesses: compare them with the paper.",
             "A missing hypothesis can refute a true step, and a wrong one can prove a false step."]  # fmt: skip
     comments = [line for text in (*head, *(f"CHECK: {doubt}" for doubt in doubts)) for line in _comment(text)]
-    return Draft("\n".join([*comments, "", *writer.lines(path.name), ""]), displays, len(writer.audit.claims), doubts)
+    return Draft(
+        "\n".join([*comments, "", *writer.lines(path.name, bool(doubts)), ""]),
+        displays,
+        len(writer.audit.claims),
+        doubts,
+    )
 
 
 class _Writer:
@@ -92,13 +98,14 @@ class _Writer:
             operators=dict(sorting.classes),
             assume={str(at): entry.text for at, entry in enumerate(self._live("assume"))},
             claims=[Claim(id=entry.formula.id, says=entry.text, assume=entry.assume) for entry in self._live("claims")],
+            theorems=[Theorem(id=_THEOREM, converges_to=entry.text) for entry in self._live("theorems")],
         )
 
     def _demote(self) -> bool:
         """Whether anything had to go. The setting is mended first, since claims may fail for its sake."""
         validate(self.audit, faults := Faults())
         blamed = [(entry, error) for error in faults.found for entry in self._blamed(error)]
-        for entry, error in [pair for pair in blamed if pair[0].key != "claims"] or blamed:
+        for entry, error in [pair for pair in blamed if pair[0].key not in ("claims", "theorems")] or blamed:
             entry.cause = error.cause
         operators = {str(error.path[1]) for error in faults.found if error.path[:1] == ("operators",)}
         for name in operators:
@@ -107,7 +114,7 @@ class _Writer:
 
     def _blamed(self, error: NotationError) -> list[Entry]:
         match error.path:
-            case ("solution" | "algorithm" | "let" | "assume" | "claims" as key, at, *_):
+            case ("solution" | "algorithm" | "let" | "assume" | "claims" | "theorems" as key, at, *_):
                 return [self._live(key)[int(at)]]
             case ("solution" | "algorithm" as key,):
                 return self._live(key)
@@ -124,12 +131,14 @@ class _Writer:
         for name in sorting.operators.keys() - sorting.classes.keys():
             yield f"the class of {name} was not read: declare it under [operators]"
         for entry in sorting.entries:
-            if entry.is_missed or (entry.cause and entry.key != "claims"):
+            if entry.is_missed or (entry.cause and entry.key not in ("claims", "theorems")):
                 what = f"the definition of {entry.defines}" if entry.defines else "a condition"
                 yield f"{entry.formula.place}: {what} was not read, so the claims are judged without it"
         for sentence in sorting.method.step.formula.sentence.block.sentences if sorting.method.step else ():
             if sentence.formulas and re.search(r"\b(?:smallest|largest)\b", sentence.words):
                 yield f"{sentence.formulas[0].place}: write this search by hand, as t = backtrack(g, l, condition)"
+        for formula in sorting.later_theorems:
+            yield f"{formula.place}: only the first theorem's hypotheses were taken, and this one may have more"
         if audit.algorithm and not audit.solution:
             yield "no solution set was recognised: give 'solution' and 'unknowns'"
         beside = {name for entry in self._live("claims") if sorting.state in entry.names for name in entry.names}
@@ -140,7 +149,7 @@ class _Writer:
         if free := [name for name in names if name not in {*bound, *sorting.constants()}]:
             yield f"nothing is assumed of {', '.join(free)}"
 
-    def lines(self, source: str) -> Iterator[str]:
+    def lines(self, source: str, has_doubts: bool) -> Iterator[str]:
         sorting, audit = self.sorting, self.audit
         for key, value in (("title", sorting.paper.title), ("source", source), ("note", _NOTE)):
             if value:
@@ -166,12 +175,12 @@ class _Writer:
         yield from self._assumptions()
         for entry in self._in_order("claims"):
             yield from ("", *self._claim(entry))
-        if audit.algorithm and audit.solution:
-            yield from (
-                "",
-                '# For the theorem itself, remove the signs below. Its limit is "solution" or "nearest(v)".',
-            )
-            yield from ("# [[theorems]]", '# id = "theorem"', '# converges_to = "solution"')
+        for entry in self._in_order("theorems"):
+            lines = ["[[theorems]]", f"id = {_string(_THEOREM)}", f"converges_to = {_string(entry.text)}"]
+            cause = entry.cause or ("settle each CHECK above first" if has_doubts else "")
+            advice = '"solution" is weak convergence, and "nearest(v)" strong convergence to the projection of v'
+            yield from ("", *_comment(f"{entry.formula.place}: {f'left out: {cause}; ' if cause else ''}{advice}"))
+            yield from (f"# {line}" if cause else line for line in lines)
 
     def _in_order(self, key: str) -> list[Entry]:
         entries = [entry for entry in self.sorting.entries if entry.key == key]
