@@ -24,6 +24,8 @@ def argument_lines(parts: Sequence[Part]) -> list[str]:
             if above[: depth + 1] != part.headings[: depth + 1]:
                 lines.append(f"{heading.words}:")
                 lines += [] if heading.formula is None else [f"    {show(heading.formula)}"]
+        if part.headings and above[: len(part.headings)] == part.headings != above:
+            lines.append("With the lemmas:")
         body = proof_lines(part.leaves) if part.leaves or part.tree == "sequences" else ["Nothing is claimed there."]
         lines += [f"  {line}" for line in body] if part.headings else body
         above = part.headings
