@@ -118,9 +118,9 @@ def test_the_script_imports_only_sympy_and_shows_each_statement(folder):
     assert modules - sys.stdlib_module_names == {"sympy"}
     assert "'claim': '|P(C, u) - P(C, v)| <= |u - v|'" in text
     run = subprocess.run([sys.executable, "-I", folder / "recheck.py"], capture_output=True, text=True, check=False)
-    assert (run.returncode, run.stdout) == (
+    assert (run.returncode, run.stdout.splitlines()[-1]) == (
         0,
-        "6 results: 6 confirmed, 0 confirmed in part, 0 not covered, 0 disputed.\n",
+        "6 results: 6 confirmed, 0 confirmed in part, 0 not covered, 0 disputed.",
     )
 
 

@@ -67,7 +67,8 @@ def main(steps: Mapping[str, Mapping[str, Any]], results: Sequence[Mapping[str, 
             print(ascii(f"{found.standing}: {result['file']}: {result['id']}: {'; '.join(found.notes)}")[1:-1])
     for kind, count in Counter(kind for result in results for kind in result["not checked"]).items():
         print(ascii(f"not checked here: {kind} ({count})")[1:-1])
-    print(f"{len(results)} results:", ", ".join(f"{counts[standing]} {standing}" for standing in STANDINGS) + ".")
+    for noun, tally in (("steps", Counter(opinion.standing for opinion in opinions.values())), ("results", counts)):
+        print(f"{tally.total()} {noun}:", ", ".join(f"{tally[standing]} {standing}" for standing in STANDINGS) + ".")
     if is_edited := checksum([steps, results]) != recorded:
         print("The statements or their evidence were edited after this script was written.")
     return int(is_edited or counts["disputed"] > 0)
