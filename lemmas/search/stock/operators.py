@@ -7,7 +7,7 @@ map belongs to it if it multiplies the plane by a number of that region.
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import isqrt
 from typing import Any, NamedTuple
 
@@ -90,6 +90,9 @@ def _turns(regions: list[Region], least: Fraction, most: Fraction, low: Fraction
     """Points above the real axis on the border of the region, or next to it where the height is irrational."""
     places = [(low, 2.0), *((least + (most - least) * Fraction(place), weight) for place, weight in _PLACES.items())]
     places += [((least + low) / 2, 1.0)] if least < low else []
+    # Between a disc and the outside of another, a corner is too sharp to hold a rational point. Its side does.
+    shares = (1, Fraction(99, 100), Fraction(4, 5)) if any(b * d > 0 for _, b, _, d in regions) else (1,)
+    places += [(real * share, 2.0) for real in _corners(regions) if real not in dict(places) for share in shares]
     for real, weight in places:
         squares = {(a + b * real) * (c + d * real) / -(b * d) for a, b, c, d in regions if b * d}
         heights = {height: weight * share for s in sorted(squares) if s > 0 for height, share in _roots(s).items()}
@@ -98,6 +101,14 @@ def _turns(regions: list[Region], least: Fraction, most: Fraction, low: Fraction
         yield from (
             Slope(real, height, w) for height, w in heights.items() if height and _allows(regions, real, height)
         )
+
+
+def _corners(regions: list[Region]) -> Iterator[Fraction]:
+    """The real parts at which the borders `b*d*|s|^2 + (a*d + b*c)*Re(s) + a*c = 0` of two regions may cross."""
+    borders = [(b * d, a * d + b * c, a * c) for a, b, c, d in regions]
+    for (square, linear, level), (other_square, other_linear, other_level) in combinations(borders, 2):
+        if tilt := linear * other_square - other_linear * square:
+            yield (other_level * square - level * other_square) / tilt
 
 
 def _roots(square: Fraction) -> dict[Fraction, float]:

@@ -52,7 +52,7 @@ MODERATE = HALF, QUARTER, THREE_QUARTERS, ZERO, ONE
 NEAR_ENDS = tuple(constant(Fraction(k, 100), weight, True, CLOSE) for k, weight in ((10, 0.7), (90, 1), (97, 0.1)))
 JUST_ABOVE = (constant(Fraction(1, 500), 0.05, True, HAIR),)
 JUST_BELOW = constant(Fraction(499, 500), 0.05, True, HAIR), constant(1 - Fraction(1, 2**16), 0.01, True, GRAZING)
-LARGE = constant(5, 0.3, True, CLOSE)
+LARGE = constant(5, 0.3, True, CLOSE), constant(50, 0.05, True, HAIR)
 
 
 def _counter(start: int, first: int) -> Term:

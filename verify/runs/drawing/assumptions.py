@@ -7,11 +7,10 @@ from lemmas.meaning.indices import Conditions
 from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, number, rewritten, shifted, times, walk
-from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, at_index
+from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, as_a_length, at_index
 from verify.runs.margins import scalar
 
 _MIRRORED: dict[Op, Op] = {">": "<", ">=": "<="}
-_SLOWEST_SEARCH = Fraction(3, 4)
 
 
 class Assumptions:
@@ -24,16 +23,18 @@ class Assumptions:
       They come from the conditions in `capping`.
     - `budgets`: the sequences in those bounds, each with the asymptotic that it keeps small.
     - `stepwise`, `eventual`: conditions that only a run can show to hold, at each step or in the limit.
+    - `searches`: the terms `backtrack(...)`. `search_factors` names the parameters that are their factors.
     - `case`: conditions that pick the steps of which a claim speaks.
     - `aims`: conditions on vectors that the first iterates should meet.
     """
 
     def __init__(self, setting: Setting, conditions: Conditions) -> None:
         self.setting, self.case = setting, conditions.case
+        self.searches = [one.body for one in setting.definitions.values() if one.body.op == "backtrack"]
         pointwise = [shifted(always.condition, always.first - setting.start) for always in conditions.always]
         late = [Term("eventually", "condition", (inner,)) for inner in conditions.eventually]
         stated = [self.written_out(link) for link in (*pointwise, *conditions.start, *late, *conditions.asymptotic)]
-        self.unnamed = unnamed = Unnamed(setting, stated)
+        self.unnamed = unnamed = Unnamed(setting, stated := list(map(as_a_length, stated)))
         self.scalars = (*setting.scalars, *unnamed.scalars)
         self.sequences = (*setting.sequences, *unnamed.sequences)
         self.aims = [c for c in (*pointwise, *conditions.start, *self.case) if setting.reads_vectors(c)]
@@ -41,7 +42,8 @@ class Assumptions:
         self.caps: dict[str, list[Term]] = {}
         self.capping: list[Term] = []
         self.budgets: dict[str, str] = {}
-        stated += [*unnamed.on_first_values(stated), *self._brisk_searches()]
+        self.search_factors = {self.written_out(search.args[1]).name for search in self.searches}
+        stated += [*unnamed.on_first_values(stated), *self._of_searches()]
         pending = self._without_equations(list(dict.fromkeys(map(unnamed.written_in, stated))))
         self.static = [link for link in pending if not self.needs_run(link)]
         for link in (*pending, *map(self.written_out, self.case)):
@@ -77,13 +79,17 @@ class Assumptions:
         parts = self.setting.reads(term)
         return sorted({part.name for part in parts if part.op in PARAMETERS and part.kind == "scalar"})
 
-    def _brisk_searches(self) -> Iterator[Term]:
-        """A search with a factor near 1 takes hundreds of trials at each step, which a batch cannot afford."""
-        for definition in self.setting.definitions.values():
-            if definition.body.op == "backtrack":
-                factor = self.written_out(definition.body.args[1])
-                if self.parameters(factor) and not self.needs_run(factor):
-                    yield compare(factor, "<=", number(_SLOWEST_SEARCH))
+    def _of_searches(self) -> Iterator[Term]:
+        """What a search assumes of its first trial and of its factor."""
+        for search in self.searches:
+            first, factor = map(self.written_out, search.args[:2])
+            for link in (
+                compare(first, ">", number(0)),
+                compare(factor, ">", number(0)),
+                compare(factor, "<", number(1)),
+            ):
+                if self.parameters(link) and not self.needs_run(link):
+                    yield link
 
     # Equations
 

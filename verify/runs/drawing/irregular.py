@@ -11,6 +11,8 @@ from verify.runs.drawing.pieces import Number, Piece, Pieces, Vector
 
 _HALF = Fraction(1, 2)
 _CONTINUITY = {"weakly_continuous", "uniformly_continuous"}
+_CONES = {"monotone", "strongly_monotone", "pseudomonotone", "convex", "strongly_convex", *_CONTINUITY}
+_STEEP = Fraction(10**4)
 # Maps of the line that bring each point nearer to 0, their only fixed point, and are not nonexpansive.
 _CONTINUOUS = Piece(-1, 1, 0, -2, 0, 1, 1, -1), Piece(-1, 1, -1, 3, 0, Fraction(1, 3), Fraction(1, 3), 0)
 _DEMICLOSED = Piece(-1, 1, 0, -1, -1), Piece(-1, 1, 0, _HALF, _HALF), Piece(-1, 1, -1, 0, 1)
@@ -72,6 +74,18 @@ def _scaled(pieces: Pieces, factor: Fraction) -> Pieces:
     """The map with the same image at the centre, and every other change multiplied."""
     parts = {name: getattr(pieces, name) for name in ("twist", "inside", "outside", "beyond", "jump")}
     return pieces._replace(**{name: tuple(entry * factor for entry in data) for name, data in parts.items()})
+
+
+# Maps and functions with no Lipschitz constant
+
+
+def may_be_steep(classes: ExactClasses) -> bool:
+    """Whether every larger multiple of a member is a member."""
+    return _names(classes) <= _CONES
+
+
+def steepened(member: Pieces) -> Pieces:
+    return _scaled(member, _STEEP)._replace(jump=member.jump)
 
 
 # Lipschitz functions

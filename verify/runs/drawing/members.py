@@ -47,6 +47,8 @@ class Role:
     style: Style = "mixed"
     rank: int = 1
     """With `subspaces`, so many of the first coordinates are not neutral."""
+    steep: bool = False
+    """Whether it may be very steep, if no class bounds its slope. Only a forward step can show the difference."""
 
     @property
     def active(self) -> int:
@@ -82,6 +84,8 @@ def draw_member(choose: Chooser, name: str, classes: ExactClasses, role: Role) -
     member = _Member(choose, name, classes if bound is None else irregular.without_bound(classes), role).draw()
     if bound is not None:
         return irregular.with_bounded_slope(member, bound, classes)
+    if role.steep and irregular.may_be_steep(classes) and choose((name, "steep"), (False,) * 7 + (True,)):
+        return irregular.steepened(member)
     if irregular.may_fade(classes) and choose((name, "fades"), (False, True) if role.style != "bare" else (False,)):
         return irregular.faded(member, classes)
     return member

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import OPERATOR_CALLS, Term, number, rewritten, walk
@@ -45,6 +46,7 @@ class Planter:
     """Builds one problem. `scalar` gives the value of a term of parameters."""
 
     def __init__(self, setting: Setting, choose: Chooser, scalar: Callable[[Term], Fraction], dimension: int) -> None:
+        self._forward = _stepped_forward(setting)
         self.setting, self.choose, self.scalar, self.size = setting, choose, scalar, dimension
         self.problem = Problem(dimension, {}, {}, {})
         self.zero: Vector = (0,) * dimension
@@ -118,7 +120,9 @@ class Planter:
         classes = tuple((cls, None if term is None else self.scalar(term)) for cls, term in operator.classes)
         neutral = neutral or int(operator.is_linear and self.choose((name, "neutral"), (True, False)))
         twists, jumps = name not in self._symmetric, name not in self._smooth
-        role = Role(centre, image, neutral, self._flat * flat, twists, jumps, self._style, self._rank)
+        role = Role(
+            centre, image, neutral, self._flat * flat, twists, jumps, self._style, self._rank, name in self._forward
+        )
         self.problem.operators[name] = draw_member(self.choose, name, classes, role)
         if operator.is_function:
             self._set_level(name, self.choose((name, "level"), _LEVELS))
@@ -260,6 +264,15 @@ class Planter:
         if term.op in _RESOLVENTS:
             return tuple(operator.resolvent(step, at))
         return tuple(operator.adjoint(at) if term.op == "adj" else operator.apply(at))
+
+
+@lru_cache(maxsize=8)
+def _stepped_forward(setting: Setting) -> set[str]:
+    """The operators whose values the method reads, unless a search adapts its steps to them."""
+    parts = [part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)]
+    if any(part.op == "backtrack" for part in parts):
+        return set()
+    return {part.name for part in parts if part.op in ("apply", "grad", "subgrad")}
 
 
 def _scaled(factor: Number, vector: Vector) -> Vector:

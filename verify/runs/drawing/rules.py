@@ -1,10 +1,11 @@
 """Draws values for the scalars and rules for the sequences, one name after another, that meet the assumptions."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import pairwise, product
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,26 @@ from verify.runs.drawing.assumptions import Assumptions, solved_for
 from verify.runs.drawing.choices import Chooser, Rejected
 from verify.runs.drawing.consequences import with_consequences
 from verify.runs.drawing.formulas import Formula, profiles
-from verify.runs.drawing.screen import Read, Screen
+from verify.runs.drawing.screen import Read, Screen, indices
 from verify.runs.drawing.unnamed import at_index
 
 Rules = dict[str, Formula]
-Taste = Literal["any", "constant", "edge", "constant edge"]
+
+
+class Taste(NamedTuple):
+    """Which rules a draw prefers. A `calm` one keeps clear of open ends, where runs are too slow to show much."""
+
+    constant: bool = False
+    edge: bool = False
+    calm: bool = False
+
 
 UNCAPPED = Formula(constant(10**300))
-_TASTES: tuple[Taste, ...] = ("constant", "constant edge", "any", "any", "edge", "edge")
+_SHARED_TASTES = Taste(calm=True), Taste()
+_TASTES = (
+    Taste(constant=True), Taste(constant=True, edge=True), Taste(), Taste(calm=True),
+    Taste(edge=True), Taste(edge=True), Taste(edge=True, calm=True), Taste(edge=True, calm=True),
+)  # fmt: skip
 _SMALL = constant(Fraction(1, 40), edge=True, slowness=CLOSE)
 _SUMMABLE, _VANISHING = ("2", "2", "3/2", "3/2", "3"), ("1", "1", "2", "1/2", "1/2")
 
@@ -56,7 +69,7 @@ class RuleSpace:
         for screen in self._screens[""]:
             if not screen.holds(reader({})):
                 raise Rejected(f"{show(screen.condition)} is false")
-        return self._extend(choose, {}, self.shared, "any")
+        return self._extend(choose, {}, self.shared, choose("shared taste", _SHARED_TASTES))
 
     def draw_others(self, choose: Chooser, shared: Rules) -> Rules:
         rules = self._extend(choose, dict(shared), self.others, choose("taste", _TASTES))
@@ -65,16 +78,35 @@ class RuleSpace:
             rules[name] = choose(name, (*(_budget(self.start, exponent) for exponent in exponents), *self._uncapped))
         return rules
 
+    def neighbours(self, rules: Rules, choose: Chooser, tries: int) -> list[Rules]:
+        """The same rules, but for one group of linked sequences, which are drawn again at the edges."""
+        found = {}
+        for group, _ in product(self._linked_groups(), range(tries)):
+            with suppress(Rejected):
+                changed = self._extend(choose, dict(rules), group, Taste(edge=True, calm=True))
+                found[tuple(changed.values())] = changed
+        return list(found.values())
+
+    def _linked_groups(self) -> list[list[str]]:
+        """The parameters that conditions tie together, where a sequence is among them."""
+        groups: list[set[str]] = []
+        for name in self.others:
+            tied = [group for group in groups if group & {*self._context[name]}]
+            groups = [*(group for group in groups if group not in tied), {name}.union(*tied)]
+        return [sorted(group, key=self.others.index) for group in groups if group & {*self.assumptions.sequences}]
+
     def _extend(self, choose: Chooser, rules: Rules, names: list[str], taste: Taste) -> Rules:
         """At most one parameter is within a hair of an end, or nothing would move."""
-        hair = False
+        hair = any(formula.shape.slowness >= HAIR for formula in rules.values())
         for name in names:
             options = self._options(name, *(rules[other] for other in self._context[name]))
             if hair:
                 options = [formula for formula in options if formula.shape.slowness < HAIR]
-            if taste in ("constant", "constant edge"):
+            if taste.calm:
+                options = [formula for formula in options if not formula.shape.slowness] or options
+            if taste.constant:
                 options = [formula for formula in options if formula.settles] or options
-            if taste in ("edge", "constant edge"):
+            if taste.edge and not (taste.calm and name in self.assumptions.scalars):
                 options = [one for one in options if one.shape.edge for _ in range(_copies(one.shape))] or options
             if not options:
                 conditions = ", ".join(show(screen.condition) for screen in self._screens[name])
@@ -98,6 +130,10 @@ class RuleSpace:
                 if good.any():
                     good &= screen.holds(read)
             found += [Formula(forms[at], low, high, beginning) for at in np.flatnonzero(good)]
+        if name in self.assumptions.search_factors:  # Near 1 it costs hundreds of trials, and a batch waits for all.
+            n = indices(self.start)
+            limit = max(1 / 2, np.quantile([formula.at(n).max() for formula in found] or [0], 1 / 4))
+            return [formula for formula in found if formula.at(n).max() <= limit]
         return found
 
     def _ranges(self, name: str, context: Rules) -> Iterator[tuple[Term, Term, tuple[Rule, ...]]]:
@@ -117,7 +153,7 @@ class RuleSpace:
             yield number(low), number(high), (*forms, *close, *above(low))
         unbounded = shapes.growing(self.start) if varies else ()
         for low, high in ((breaks[-1], breaks[-1] + 2), (breaks[0], breaks[0] - 2)):
-            yield number(low), number(high), (*forms, shapes.NEAR_ENDS[0], shapes.LARGE, *above(low), *unbounded)
+            yield number(low), number(high), (*forms, _SMALL, *shapes.LARGE, *above(low), *unbounded)
         for screen in screens if varies else ():
             bound = solved_for(screen.condition, name)
             if bound is not None and any(part.op in ("n", "sequence") for part in walk(bound)):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, ZERO_VECTOR, Term, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import BINDERS, ZERO_VECTOR, Term, compare, minus, number, rewritten, shifted, walk
 
 PARAMETERS = ("scalar", "sequence")
 
@@ -36,6 +36,15 @@ def size_of(name: str) -> Term:
 def direction_of(name: str) -> Term:
     """A unit vector."""
     return Term("vector", "vector", name=f"direction of {name}")
+
+
+def as_a_length(condition: Term) -> Term:
+    """An equation such as `e = u`, for a vector sequence, as `|e - u| = 0`. Any other condition as it is."""
+    sides = condition.args
+    if condition.op != "=" or not any((side.op, side.kind) == ("sequence", "vector") for side in sides):
+        return condition
+    gap = sides[0] if sides[1] == ZERO_VECTOR else minus(*sides)
+    return compare(Term("norm", "scalar", (gap,)), "=", number(0))
 
 
 class Unnamed:

@@ -7,17 +7,18 @@ import numpy as np
 
 from lemmas.formulas import decide
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, rewritten, shifted
+from lemmas.notation.terms import Term, minus, number, rewritten, shifted, walk
 from solvers.arithmetic import Array
-from verify.runs.drawing.instances import Space
+from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.rules import UNCAPPED, Rules
-from verify.runs.drawing.screen import indices
-from verify.runs.judging.batch import Trace, capped, drawn
+from verify.runs.drawing.screen import floats, indices, without_limits
+from verify.runs.judging.batch import Trace, capped, drawn, stacked
 from verify.runs.judging.trends import read_limit
 from verify.runs.margins import margin, scalar, shortfall
 
 _STRICT_STEPS = 6
 _OVERFLOW = 1e9
+_LAGS = 1e-2
 
 
 def tolerance(trace: Trace) -> Fraction:
@@ -67,6 +68,17 @@ def admitted(trace: Trace) -> Array:
         by_design = condition in assumptions.static or condition in assumptions.capping
         good &= read_limit(trace, condition).holds | (lost & is_capped & by_design)
     return good
+
+
+def lagging(space: Space, instances: Sequence[Instance], n: int) -> Array:
+    """Whose rules are, even at this n, still far from a limit that is assumed of them."""
+    found, values = np.zeros(len(instances), dtype=bool), floats(np.array([n, n + 1.0]), stacked(instances))
+    for link in space.assumptions.static:
+        is_limit = link.op == "=" and any(side.op in ("lim", "limsup") for side in link.args)
+        if is_limit and all(part.op != "oo" for part in walk(link)):
+            gap = abs(values.value(minus(*without_limits(link).args)))
+            found |= np.broadcast_to(gap, (len(instances), 2)).min(axis=-1) > _LAGS
+    return found
 
 
 def complete_rules(space: Space, chosen: Rules) -> dict[str, Term]:

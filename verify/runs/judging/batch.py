@@ -15,6 +15,7 @@ from verify.runs.drawing.choices import T
 from verify.runs.drawing.formulas import Formula
 from verify.runs.drawing.instances import FREE_ITERATES, Instance, Space
 from verify.runs.drawing.pieces import Piecewise, padded
+from verify.runs.drawing.screen import Read
 from verify.runs.drawing.unnamed import first_value
 from verify.runs.margins import dual_of, scalar
 
@@ -42,6 +43,16 @@ def distinct(items: list[T]) -> tuple[list[T], Array]:
     position: dict[T, int] = {}
     places = [position.setdefault(item, len(position)) for item in items]
     return list(position), np.array(places)
+
+
+def stacked(instances: Sequence[Instance]) -> Read:
+    """Reads the rules that were drawn, with the instances on the first axis."""
+
+    def read(name: str, n: Array) -> Array:
+        formulas, places = distinct([instance.rules[name] for instance in instances])
+        return np.array([formula.at(n) for formula in formulas])[places]
+
+    return read
 
 
 class Batch:

@@ -4,7 +4,7 @@ One example is a choice of parameters and a family of problems, which numpy runs
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
 import numpy as np
@@ -23,6 +23,7 @@ from verify.runs.judging.target import Target
 _FAMILIES, _FAMILY_SIZE = 16, 20
 _FIRST_STEPS, _JUMP, _WINDOW = 8, 2**10, 12
 _KEPT = 8
+_CHANGES = 24
 _BLATANT = np.log(1e3)
 
 
@@ -88,3 +89,28 @@ def climb(space: Space, seed: int, examples: int) -> Climb:
     best = [instance for tried in seen.values() for _, instance in sorted(tried, key=lambda pair: -pair[0])[:_KEPT]]
     found.worst = list(dict.fromkeys([*explosive, *best]))
     return found
+
+
+def near_misses(space: Space, instances: Sequence[Instance], seed: int, count: int) -> list[Instance]:
+    """The calm runs that are slowest to come to rest, with the worst change of their rules and then a second one.
+
+    Some theorems fail only where two sequences are at their edges at once, which a draw seldom brings about.
+    """
+    calm, choose = [instance for instance in instances if not instance.slowness], seeded(Random(seed))
+    if not calm or not space.assumptions.sequences:
+        return []
+
+    def around(one: Instance) -> list[Instance]:
+        return [one, *(replace(one, rules=rules) for rules in space.rules.neighbours(one.rules, choose, _CHANGES))]
+
+    worst = _most_restless(space, calm, count)
+    worse = _most_restless(space, [near for one in worst for near in around(one)], count)
+    return [near for one in worse for near in around(one)]
+
+
+def _most_restless(space: Space, instances: Sequence[Instance], count: int) -> list[Instance]:
+    """One for each problem."""
+    found: dict[Problem, Instance] = {}
+    for row in np.argsort(-_scores(space, instances)["stall"], kind="stable"):
+        found.setdefault(instances[row].problem, instances[row])
+    return list(found.values())[:count]

@@ -38,7 +38,7 @@ class Convergence:
         ended = self._ended()
         # The errors level off, and extrapolation leaves them far from 0. Only a slow part could still close the gap.
         levels = (drops(misses)[-1] < 0.1) & (misses[-1] > np.maximum(4 * tail + 30 * doubt, 1e-3)) & motion.admitted
-        trapped = self._is_held_off(levels & ~rests)
+        trapped = self._is_held_off(levels & ~rests & (motion.slowness < HAIR))
         swings = motion.far_spreads[-1] > last / 10
         self._causes = {
             "the iterates have no value": motion.undefined & ~ended,
@@ -48,9 +48,10 @@ class Convergence:
             | trapped
             | (astray & (misses[-1] > 5000 * doubt)),
             "the iterates keep moving away": motion.drifts & ((drops(misses)[-1] < 0.005) | (misses[-1] < VISIBLE)),
+            "the error grows like a power of n": motion.swells & (misses[-1] > 1.5 * misses[0] + 1e-3),
         }
         self.admitted = motion.admitted
-        self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted & ~ended
+        self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted & ~ended & ~motion.in_transit
         if self.stalled.any():
             self.stalled &= motion.admitted_ahead()
         short = motion.settles & (drops(misses)[-1] < 0.1) & (misses[-1] > np.maximum(8 * (tail + doubt), 1e-3))

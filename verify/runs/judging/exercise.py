@@ -13,7 +13,7 @@ from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.pieces import FAR, Pieces
 from verify.runs.drawing.rules import Rules
 from verify.runs.drawing.screen import Screen, floats, indices, without_limits
-from verify.runs.judging.batch import distinct
+from verify.runs.judging.batch import distinct, stacked
 
 _NEAR = 1 / 8
 _TIGHT = 1e-12
@@ -38,6 +38,7 @@ class Exercise:
         names = (*space.rules.shared, *space.rules.others)
         self._drawn = {name: distinct([instance.rules[name] for instance in instances]) for name in names}
         self._terms = {name: {formula.term for formula in drawn} for name, (drawn, _) in self._drawn.items()}
+        self._read = stacked(instances)
         self._gaps = {link: self._gap(link) for link in self.assumptions.static if self._has_an_edge(link)}
 
     def _has_an_edge(self, link: Term) -> bool:
@@ -45,10 +46,6 @@ class Exercise:
         return (
             without_limits(link).op in ("<", "<=", ">", ">=") and is_finite and bool(self.assumptions.parameters(link))
         )
-
-    def _read(self, name: str, n: Array) -> Array:
-        drawn, places = self._drawn[name]
-        return np.array([formula.at(n) for formula in drawn])[places]
 
     def _gap(self, link: Term) -> Array:
         """For each instance, the least distance between the sides, over their size. Against 0, over the greatest."""
@@ -73,25 +70,39 @@ class Exercise:
         summary = self.summary()
         sizes, kinds = summary["dimensions"], ", ".join(summary["operators"])
         yield f"exercised: dimensions {sizes[0]} to {sizes[-1]}" + (f"; operators that are {kinds}" if kinds else "")
-        if summary["rules"]:
-            yield "different values or rules: " + ", ".join(
-                f"{count} for {name}" for name, count in summary["rules"].items()
-            )
-        if summary["edges"]:
-            yield "least relative gap: " + "; ".join(f"{gap:g} in {text}" for text, gap in summary["edges"].items())
+        yield from (f"  {name}: {self._variety(name)}" for name in self._drawn)
+        edges = summary["edges"]
+        if near := [text for text, gap in edges.items() if gap <= _NEAR]:
+            yield f"  at or near the edge of: {'; '.join(near)}"
+        if far := [text for text in edges if text not in near]:
+            yield f"  not near the edge of: {'; '.join(far)}"
+
+    def _variety(self, name: str) -> str:
+        drawn, count = self._drawn[name][0], len(self._terms[name])
+        if all(formula.settles for formula in drawn):
+            values = [formula.at(self._n)[-1] for formula in drawn]
+            return f"{count} values from {min(values):.6g} to {max(values):.6g}" if count > 1 else f"{values[0]:.6g}"
+        decays = sorted({formula.shape.decay for formula in drawn if formula.shape.decay > 0})
+        text = f"{count} rules"
+        if decays:
+            exponents = f"p from {decays[0]} to {decays[-1]}" if decays[1:] else f"p = {decays[0]}"
+            text += f", some nearing an end like n^-p with {exponents}"
+        if any(part.op == "even" for term in self._terms[name] for part in walk(term)):
+            text += ", some alternating"
+        return text
 
     def shortcoming(self) -> str | None:
         """Why the runs say too little to support a theorem."""
         for name, terms in self._terms.items():
             if len(terms) == 1 and not self._is_pinned(name):
-                return f"the runs never varied {name}, which was {show(*terms)} in all of them"
+                return f"they never varied {name}, which was {show(*terms)} in all of them"
             is_constant = name in self.assumptions.sequences and all(f.settles for f in self._drawn[name][0])
             if is_constant and not self._is_pinned(name):
-                return f"the runs never varied {name} with n"
+                return f"they never varied {name} with n"
         for link, gap in self._gaps.items():
             closest = (self.instances[row].rules for row in np.argsort(gap, kind="stable")[:_FEW])
             if gap.min() > _NEAR and any(self._could_reach(link, rules) for rules in closest):
-                return f"no run came near the edge of {show(link)}"
+                return f"none came near the edge of {show(link)}"
         return None
 
     def _is_pinned(self, name: str) -> bool:
@@ -104,7 +115,7 @@ class Exercise:
         """Whether moving one parameter makes the inequality tight and breaks no other. Else its edge is hidden."""
         start = self.space.setting.start
         others = [Screen(other, start) for other in self.assumptions.static if other != link]
-        for name in self.assumptions.parameters(link):
+        for name in set(self.assumptions.parameters(link)) - self.assumptions.search_factors:
             for bound in bounds(name, [link]):
 
                 def read(other: str, n: Array, name: str = name, bound: Term = bound) -> Array:

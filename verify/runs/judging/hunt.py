@@ -1,18 +1,21 @@
 """A convergence theorem on random instances: a full hunt for a run that stalls, or a quick watch of a proved one."""
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from lemmas.meaning.indices import conditions
 from solvers.tape import RunError
 from verify.model import Audit, Outcome, Theorem
 from verify.runs.drawing.choices import Rejected
-from verify.runs.drawing.instances import WIDE, Plan, Space, space_of
+from verify.runs.drawing.instances import WIDE, Instance, Plan, Space, space_of
 from verify.runs.judging.batch import DIGITS
-from verify.runs.judging.climbing import climb
+from verify.runs.judging.blindness import blind_spots
+from verify.runs.judging.climbing import climb, near_misses
 from verify.runs.judging.describe import describe
 from verify.runs.judging.exercise import Exercise
 from verify.runs.judging.stalls import contradiction, examine
@@ -21,6 +24,7 @@ from verify.runs.judging.tables import Table, tables
 from verify.runs.judging.target import Anchors
 
 _EXAMPLES = 32
+_NEAR_MISSES = 6
 
 
 class Hunt(NamedTuple):
@@ -58,37 +62,43 @@ def _undecided(reason: str, runs: dict[str, Any] | None = None) -> Hunt:
     return Hunt(Outcome(verdict="undecided", reason=reason, runs=runs), [])
 
 
-def _searches(space: Space) -> bool:
-    """Whether each step has a line search, and so costs as much as several."""
-    return any(definition.body.op == "backtrack" for definition in space.setting.definitions.values())
+def _thrift(space: Space) -> int:
+    """A step with a line search costs as much as several, so there are fewer runs."""
+    return 3 if space.assumptions.searches else 1
+
+
+def _batches(survey: Survey) -> Iterator[list[Instance]]:
+    """A broad sweep in low dimensions, then the worst that a search finds, then wide spaces, then what is lacking."""
+    space, seed, thrift = survey.space, survey.seed, _thrift(survey.space)
+    is_anchored = survey.anchors is not None
+    yield (sweep := space.sample(seed, Plan(24 // thrift, 16, 20, 24 if is_anchored else 40, brisk=is_anchored)))
+    climbed = climb(space, seed, _EXAMPLES // thrift)
+    survey.examples = climbed.examples
+    yield climbed.worst + near_misses(space, sweep + climbed.worst, seed, _NEAR_MISSES // thrift)
+    with suppress(Rejected):
+        yield space.sample(seed, Plan(6 // thrift, 4, 4, 4, WIDE))
+    if survey.admitted and Exercise(space, survey.admitted).shortcoming() is not None:
+        yield space.sample(seed + 1, Plan(96, 1, 2, 2))
 
 
 def _hunt(space: Space, anchors: Anchors, seed: int) -> Hunt:
-    """A broad sweep in low dimensions comes first. The worst that hypothesis finds then run beside some wide ones."""
-    is_anchored, thrift = anchors is not None, 3 if _searches(space) else 1
     survey = Survey(space, anchors, seed)
-    survey.run(space.sample(seed, Plan(24 // thrift, 16, 20, 24 if is_anchored else 40, brisk=is_anchored)))
-    stall = examine(survey)
-    if stall is None:
-        climbed = climb(space, seed, _EXAMPLES // thrift)
-        survey.examples = climbed.examples
-        survey.run(climbed.worst + space.sample(seed, Plan(6 // thrift, 4, 4, 4, WIDE)))
-        stall = examine(survey)
-    suspects = tables(space, survey.stalled)
-    if stall is not None:
-        return Hunt(stall, suspects)
+    for instances in filter(None, _batches(survey)):
+        survey.run(instances)
+        if (stall := examine(survey)) is not None:
+            return Hunt(stall, tables(space, survey.stalled))
     if (doubt := survey.doubt()) is not None:
-        return Hunt(_undecided(doubt, survey.counts()).outcome, suspects)
+        return _undecided(doubt, survey.counts())
     exercise = Exercise(space, survey.admitted)
     outcome = survey.outcome(list(exercise.lines()), {"exercised": exercise.summary()})
-    if (shortcoming := exercise.shortcoming()) is not None:
-        outcome = Outcome(verdict="undecided", reason=shortcoming, details=outcome.details, runs=outcome.runs)
-    return Hunt(outcome, suspects)
+    if (shortcoming := next(blind_spots(space.setting), None) or exercise.shortcoming()) is not None:
+        outcome = replace(outcome, verdict="undecided", reason=f"the runs do not stall, but {shortcoming}")
+    return Hunt(outcome, [])
 
 
 def _watch(space: Space, anchors: Anchors, seed: int) -> Hunt:
     survey = Survey(space, anchors, seed)
-    survey.run(space.sample(seed, Plan(3 if _searches(space) else 6, 10, 10, 20)))
+    survey.run(space.sample(seed, Plan(6 // _thrift(space), 10, 10, 20)))
     suspects = tables(space, survey.stalled)
     if (found := contradiction(survey)) is not None:
         instance, cause = found

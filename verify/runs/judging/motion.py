@@ -12,7 +12,7 @@ import numpy as np
 from lemmas.search.stock.shapes import CLOSE, GRAZING
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.judging.admission import admitted
+from verify.runs.judging.admission import admitted, lagging
 from verify.runs.judging.batch import Batch, Trace
 from verify.runs.judging.trends import NEGLIGIBLE, VISIBLE, drops, over_windows, read_limit, vanishes, windows
 
@@ -24,6 +24,9 @@ _LAG = 60
 _JUMPS = ((2**25, 5 * _LAG), (2**29, 2 * _LAG), (2**33, 2 * _LAG))
 _LAGS_SO_FAR = np.array([[jump / _LAG] for jump, _ in _JUMPS])
 _ESCAPE = 1e9
+_SOUND = 1e25
+"""Beyond this distance, a run is near the walls that stand for infinity."""
+_RESTARTS = 2
 
 
 def length(vectors: Array) -> Array:
@@ -40,9 +43,12 @@ class Motion:
         self.admitted = admitted(self.near)
         self._is_precise = digits is not None
         self._rounding = 1e-43 if digits else 1e-13
-        self.slowness = np.array([instance.slowness for instance in instances])
+        slowness = [instance.slowness for instance in instances]
+        self.slowness = np.where(lagging(space, instances, _JUMPS[0][0]), GRAZING, slowness)
         self.calm = self.slowness < CLOSE
         self._vectors = [name for name in self.near.states if space.setting.definitions[name].body.kind == "vector"]
+        numbers = [name for name in self.near.states if name not in self._vectors]
+        self._adaptive = [name for name in numbers if space.setting.reads_vectors(space.setting.definitions[name].body)]
         far_distances = [distance(far) for far in self.far]
         self.distance, self._far_distance = distance(self.near), far_distances[0]
         self._radial = np.array([abs(_over_a_lag(far)).max(axis=0) for far in far_distances])
@@ -54,6 +60,9 @@ class Motion:
         self.paces = self._moves * _LAGS_SO_FAR
         self.undefined = np.isnan(self.distance[-1]) & ~(self.distance > _ESCAPE).any(axis=0)
         self.escapes, self.spirals = self._escapes(), self._spirals_out()
+        # The distance grows by a factor from window to window, and what drives it is not summable.
+        self.swells = self.calm & (drops(self._reach) < -0.2).all(axis=0) & (drops(self.paces) < -0.2).all(axis=0)
+        self.in_transit = self._in_transit()
         self.circles, self.drifts = self._circles() | self._revolves(), self._drifts()
 
     def _move(self, far: Trace) -> Array:
@@ -65,9 +74,33 @@ class Motion:
         found = ~(self.distance[-1] < _ESCAPE) & ~self.undefined & self.admitted
         if found.any():
             late = Trace(self.batch.some(found), 1).ahead(*_JUMPS[0])
+            for _ in range(_RESTARTS if self._adaptive else 0):
+                late = self._with_steps_of(late)
             spread = length(over_windows(np.ptp, late.path()))
-            found[found] = ~(spread[-1] <= np.minimum(2.5 * spread[-2] + VISIBLE, 1e4))
+            grows = ~(spread[-1] <= np.minimum(2.5 * spread[-2] + VISIBLE, 1e4))
+            for name in self._adaptive:
+                grows &= self.calm[found] | ~_differ(late.path(name)[0], _last_sound(late, name))
+            found[found] = grows
         return found
+
+    def _with_steps_of(self, trace: Trace) -> Trace:
+        """The runs start again from their first iterates, and keep the adaptive steps that they have come to."""
+        fresh, starts = Trace(trace.batch, 0), {}
+        for name, states in fresh.states.items():
+            if name in self._adaptive:
+                states = np.stack([_last_sound(trace, name)] * len(states))
+            starts[name] = list(states if name in self._vectors else states[..., 0])
+        stepper = trace.batch.stepper(starts)
+        stepper.n = trace.n
+        return Trace(trace.batch, trace.steps, stepper)
+
+    def _in_transit(self) -> Array:
+        """Runs that have yet to show their course: an adaptive step still moves, or they return from far away."""
+        found = (self.distance > _ESCAPE).any(axis=0)
+        for name in self._adaptive:
+            steps = self.far[0].path(name)
+            found |= ~self.calm & _differ(steps[-1], steps[-1 - _LAG])
+        return found & ~self.escapes
 
     def _spirals_out(self) -> Array:
         """Growth at one exponential rate, however small, all along the run and far ahead."""
@@ -113,12 +146,13 @@ class Motion:
         return found
 
     def _goes_on_far_away(self, rows: Array) -> Array:
-        """A run that is only slow has somewhere to go. Put far beyond that, it turns back."""
+        """A run that is only slow has somewhere to go. Put far beyond that, it turns back, now and far ahead."""
         near = self.near
         ways = {name: (path := near.path(name)[:, rows])[-1] - path[near.steps // 2] for name in self._vectors}
         factor = 1e4 / length(ways[self.batch.space.iterates[0]])[:, None]
-        distances = distance(self.displaced(rows, {name: factor * way for name, way in ways.items()}, 0, _LAG))
-        return (distances[-12:].max(axis=0) > distances[-24:-12].max(axis=0)) & (distances[-1] > 1e3)
+        shifts = {name: factor * way for name, way in ways.items()}
+        tries = [distance(self.displaced(rows, shifts, jump, _LAG)) for jump in (0, _JUMPS[-1][0])]
+        return np.any([(way[-12:].max(axis=0) > way[-24:-12].max(axis=0)) & (way[-1] > 1e3) for way in tries], axis=0)
 
     def displaced(self, rows: Array, shifts: Mapping[str, Array], jump: int, steps: int) -> Trace:
         """Some of the runs go on after a jump in n, with vectors added to the last values of some states."""
@@ -155,6 +189,16 @@ class Motion:
         for condition in self.batch.space.assumptions.eventual:
             good &= ~(read_limit(self.far[0], condition).error > read_limit(self.near, condition).error + NEGLIGIBLE)
         return good | (self.escapes & self.admitted)
+
+
+def _last_sound(trace: Trace, name: str) -> Array:
+    """For each run, the value of a state at the end, or just before the iterates get out of hand."""
+    sound = np.logical_and.accumulate(distance(trace) < _SOUND).sum(axis=0)
+    return trace.path(name)[np.maximum(sound - 1, 0), np.arange(trace.batch.size)]
+
+
+def _differ(one: Array, other: Array) -> Array:
+    return (abs(one - other) > 1e-6 * abs(one))[..., 0]
 
 
 def _over_a_lag(values: Array) -> Array:

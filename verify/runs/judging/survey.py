@@ -92,8 +92,10 @@ class Survey:
         worst = float(fejer.margins.min()) + 0.0
         runs |= {"fejer": fejer.kind, "worst_margin": worst, "precise_instances": 1, "precise_steps": SAMPLE_STEPS}
         runs["curves"] = curves(sweep, sweep.admitted, fejer.margins)
+        widest = max(instance.problem.size for instance in self.admitted)
         reason = (
-            f"none of {runs['instances']} random runs stalls: {runs['converged']} converge, "
+            f"none of {runs['instances']} random runs in up to {widest} dimensions stalls: "
+            f"{runs['converged']} converge, "
             f"{runs['approaching']} approach the limit, {runs['slow']} are too slow to tell"
         )
         details = [
