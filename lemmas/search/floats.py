@@ -21,7 +21,6 @@ Array = Any
 LookUp = Callable[[Term], Array]
 
 ROUNDING = 1e-14
-MAX_TRIALS = 40
 _HUGE = Fraction(10**300)
 _NO_SETTING = Setting()
 _CONSTANTS = {"pi": np.float64(np.pi), "oo": np.float64(np.inf), "zero": np.float64(0)}
@@ -71,6 +70,8 @@ class Tolerance:
 
 class Floats(Evaluator):
     """`look_up` gives what no formula does: `n` with its shift, names, iterates, fixed terms and asymptotics."""
+
+    max_trials = 40
 
     def __init__(
         self,
@@ -147,12 +148,13 @@ class Floats(Evaluator):
         return np.where(is_flat, np.where(level <= self.tolerance.absolute, v, np.nan), moved)
 
     def _backtrack(self, first: Term, factor: Term, condition: Term) -> Array:
-        step, found, is_open = self.value(first), np.nan, np.True_
+        found: Array = np.nan
+        step, is_open = self.value(first), np.True_
 
         def look_up(term: Term) -> Array:
             return step if str(term.op) == "trial" else self.look_up(term)
 
-        for _ in range(MAX_TRIALS):
+        for _ in range(self.max_trials):
             truth = Floats(look_up, self.setting, self.operators, self.tolerance).truth(condition)
             found, is_open = np.where(is_open & (truth == 1), step, found), is_open & (truth == 0)
             if not is_open.any():

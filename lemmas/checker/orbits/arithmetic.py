@@ -16,6 +16,7 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, number
 
 _DOMAINS = {"sqrt": ">=", "log": ">"}
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 
 
 class Arithmetic(Evaluator):
@@ -102,6 +103,8 @@ class Arithmetic(Evaluator):
         if isinstance(truth, bool):
             return then() if truth else otherwise()
         if self.letters.is_known(*truth.values):
+            if (settled := self._settled(truth)) is not None:
+                return then() if settled else otherwise()
             # Both have a value at every n, so they may be weighted. A step that is linear then stays so.
             left, right = then(), otherwise()
             return left if left == right else right + (left - right) * self.letters.piece("if", ONE, ZERO, test=truth)
@@ -114,6 +117,14 @@ class Arithmetic(Evaluator):
             return a if a == b else self.letters.piece("if", a, b, test=truth)
 
         return Vector(map(choose, left, right)) if isinstance(left, Vector) else choose(left, right)
+
+    def _settled(self, test: Test) -> bool | None:
+        """The truth of a comparison throughout the class, where roots or the like hide it from the coefficients."""
+        if test.op not in _OPPOSITES or test.value is None or test.value.letters <= {0}:
+            return None
+        if self.obligations.shows(test, self.first, quick=True):
+            return True
+        return False if self.obligations.shows(Test(_OPPOSITES[test.op], test.value), self.first, quick=True) else None
 
     # Functions
 

@@ -97,8 +97,8 @@ def _read_guide(data: object, size: int) -> Guide | None:
     match data:
         case None:
             return None
-        case {"even": str(even), "odd": str(odd)}:
-            return Trap(even, odd)
+        case {"even": str(even), "odd": str(odd), **rest}:
+            return Trap(even, odd, str(rest.get("loose", "")))
         case {"weights": [*weights], "rate": rate, "delay": int(delay)}:
             return Growth(_numbers(weights), _numbers([rate])[0], delay)
         case {"sign": int(sign), "size": bound, "delay": int(delay)}:

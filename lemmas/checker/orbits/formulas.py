@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -29,7 +29,8 @@ _SPAN = re.compile(r"\s*span\((.*)\)\s*")
 _CONE_OF_SPAN = re.compile(r"\s*(?:N|indicator)\(\s*span\((.*)\)\s*\)\s*")
 _POINT = re.compile(r"\([^()]*\)")
 _WORD = re.compile(r"(?<![0-9.])[A-Za-z]\w*")
-_L1 = re.compile(r"(?:^|\+)\s*(?:([0-9./]+)\s*\*?\s*)?(?:subdiff\(\|x\|(?:_1)?\)|\|x\|_1|\|x\|)\s*$")
+_L1 = re.compile(r"(?:^|\+)\s*(?:([0-9./]+)\s*\*?\s*)?(?:subdiff\(\|x\|(?:_1)?\)|\|x\|_1|\|x\|)\s*([+-][ 0-9./]+)?$")
+MAX_DEGREE = 4
 
 
 def _part(text: str, at: int, part: str, read: Callable[[str], T]) -> T:
@@ -60,8 +61,9 @@ def _whole_space(size: int) -> str:
 
 
 @cache
-def _space(size: int) -> Setting:
-    return Setting(scalars=coordinate_names(size))
+def space(size: int, index: str = "n") -> Setting:
+    """The setting in which the coordinates are numbers."""
+    return Setting(scalars=coordinate_names(size), index=index)
 
 
 def _formula(text: str, size: int, most: int) -> Term:
@@ -71,12 +73,14 @@ def _formula(text: str, size: int, most: int) -> Term:
         if most and word[0] not in (*names, *RESERVED):
             cause = f"unknown name '{word[0]}'; an operator is written with numbers and {', '.join(names)}"
             raise NotationError(cause, text, word.start())
-    term = _space(size).parse(text, "scalar")
+    term = space(size).parse(text, "scalar")
     with suppress(Rejected):
         if degree(term) <= most and (most or not is_piecewise(term)):
             return term
-    shape = ("a number", "affine in the coordinates, or piecewise so", "quadratic in the coordinates, or piecewise so")
-    raise NotationError(f"this must be {shape[most]}, with rational coefficients", text)
+    if not most:
+        raise NotationError("this must be a rational number", text)
+    shape = f"a polynomial of degree at most {most} with rational coefficients, or piecewise so with affine borders"
+    raise NotationError(f"this must be {shape}", text)
 
 
 def _polynomial(term: Term, size: int) -> Ratio:
@@ -113,7 +117,7 @@ def _span(text: str, at: int, inside: str, size: int) -> tuple[Vector, ...]:
 
 
 def read_operator(operator: Operator, text: str, size: int) -> Member:
-    """A set is a box or a span. A map is piecewise affine, and a function piecewise quadratic.
+    """A set is a box or a span. Maps and functions are piecewise polynomial.
 
     Either may add an l1 term and then a box, or be the normal cone or the indicator of a span and nothing else.
     """
@@ -125,20 +129,24 @@ def read_operator(operator: Operator, text: str, size: int) -> Member:
         return Member(replace(zero, box=() if text.strip() in ("H", _whole_space(size)) else _box(text, 0, text, size)))
     rest, rough = _rough_part(operator, text, size, zero)
     if operator.is_function:
-        potential = _part(text, 0, rest, lambda part: _formula(part, size, 2))
+        potential = _part(text, 0, rest, lambda part: _formula(part, size, MAX_DEGREE))
         rows = tuple(derivative(potential, name) for name in coordinate_names(size))
     else:
         potential = None
-        rows = _part(text, 0, rest, lambda whole: coordinates(whole, size, lambda part: _formula(part, size, 1)))
+        read = partial(_formula, size=size, most=MAX_DEGREE - 1)
+        rows = _part(text, 0, rest, lambda whole: coordinates(whole, size, read))
     try:
-        if any(map(is_piecewise, rows)):
-            return Member(rough, Piecewise(rows, potential, kinks(rows[0]) if size == 1 else ()))
+        is_straight = degree(potential) <= 2 if potential else max(map(degree, rows)) <= 1
+        if not is_straight or any(map(is_piecewise, rows)):
+            return Member(rough, Piecewise(rows, potential, kinks(rows[0]) if is_straight and size == 1 else None))
         polynomials, places = [_polynomial(row, size) for row in rows], range(1, size + 1)
+        at_origin = dict.fromkeys(places, Fraction(0))
+        constant = _polynomial(potential, size).at(at_origin).constant if potential else None
     except Rejected:
         raise NotationError("the formula is too intricate", text) from None
     matrix = tuple(vector(row.slope(place).constant for place in places) for row in polynomials)
-    offset = vector(row.at(dict.fromkeys(places, Fraction(0))).constant for row in polynomials)
-    return Member(replace(rough, matrix=matrix, offset=offset))
+    offset = vector(row.at(at_origin).constant for row in polynomials)
+    return Member(replace(rough, matrix=matrix, offset=offset), constant=constant or Fraction(0))
 
 
 def _rough_part(operator: Operator, text: str, size: int, formula: Formula) -> tuple[str, Formula]:
@@ -151,10 +159,8 @@ def _rough_part(operator: Operator, text: str, size: int, formula: Formula) -> t
         if ("subdiff" in found[0]) == operator.is_function or (size > 1 and "_1" not in found[0]):
             norm = _l1_norm(size)
             raise NotationError(f"write {norm} in a function, and subdiff({norm}) in an operator", text, found.start())
-        rest, formula = (
-            rest[: found.start()],
-            replace(formula, weight=_part(text, found.start(), found[1] or "1", _number)),
-        )
+        formula = replace(formula, weight=_part(text, found.start(), found[1] or "1", _number))
+        rest = (rest[: found.start()].rstrip() or "0") + (found[2] or "")
     return "0" if rest != text and not rest.strip() else rest, formula
 
 
@@ -203,4 +209,4 @@ def _single_part(operator: Operator, member: Member) -> str:
         for i, a in enumerate(names)
         for j in range(i, len(names))
     ]
-    return combination([*squares, *zip(formula.offset, names, strict=True)])
+    return combination([*squares, *zip(formula.offset, names, strict=True), (member.constant, "")])

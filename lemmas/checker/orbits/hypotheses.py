@@ -35,6 +35,8 @@ def _check(run: Run, condition: Term, holds: Callable[[], bool]) -> None:
             return
     except Rejected as error:
         cause = f": {error}"
+    if any(part.op == "at" and part.kind == "vector" for part in run.setting.reads(condition)):
+        raise Rejected(f"the assumption {show(condition)} was not proved{cause}")
     decision = decide(run.setting, condition, run.instance.rules)
     if decision.verdict != "proved":
         fault = f"fails: {decision.reason}" if decision.verdict == "refuted" else f"was not proved{cause}"

@@ -7,8 +7,8 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypedDict
 
-from lemmas.checker.orbits.formulas import coordinates, read_operator
-from lemmas.checker.orbits.members import Member
+from lemmas.checker.orbits.formulas import coordinates, read_operator, space
+from lemmas.checker.orbits.members import Member, coordinate_names
 from lemmas.errors import NotationError, suggestion
 from lemmas.meaning.setting import Setting, entries, placed
 from lemmas.notation.lexer import plain_name
@@ -39,7 +39,8 @@ class Instance:
 
     Each state is in `orbit`, with formulas that take turns from its first index on, or in `start`, with its first
     values. A scalar state is a point with one coordinate. `vectors` holds the fixed vectors and the sequences of
-    vectors. `solution` is a limit that the theorem allows, with the coordinates of one unknown after another.
+    vectors. A term of such a sequence may read the coordinates of the iterate with the same index, as an operator does.
+    `solution` is a limit that the theorem allows, with the coordinates of one unknown after another.
     """
 
     setting: Setting
@@ -83,6 +84,16 @@ def read_point(setting: Setting, text: str, size: int, varying: bool = False) ->
     return point
 
 
+def reads_coordinates(point: Point) -> bool:
+    return any(part.op == "scalar" for term in point for part in walk(term))
+
+
+def _read_vector_sequence(setting: Setting, text: str, size: int) -> Point:
+    if set(re.findall(r"x\d*\b", text)).isdisjoint(coordinate_names(size)):
+        return read_point(setting, text, size, varying=True)
+    return coordinates(text, size, lambda part: space(size, setting.vocabulary.index).parse(part, "scalar"))
+
+
 def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
     """Raises `NotationError`, with a path that starts inside the table."""
     for key in table:
@@ -100,8 +111,10 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
     fixed = [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
     for name, written, value in _section(table, "set", [*setting.scalars, *setting.sequences, *fixed]):
         with placed("set", written):
-            if name in fixed:
-                vectors[name] = read_point(setting, _text(value), size, name in setting.vector_sequences)
+            if name in setting.vector_sequences:
+                vectors[name] = _read_vector_sequence(setting, _text(value), size)
+            elif name in fixed:
+                vectors[name] = read_point(setting, _text(value), size)
             else:
                 rules[name] = setting.parse(_text(value), "scalar")
     _check_rules(setting, rules)
@@ -115,6 +128,8 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
 
 
 def _solution(setting: Setting, value: object, size: int) -> Point:
+    if isinstance(value, Mapping) and value.keys() == setting.unknowns.keys():
+        value = [value[letter] for letter in setting.unknowns]
     texts = value if isinstance(value, list) else [value]
     if len(texts) != len(setting.unknowns):
         raise NotationError(f"give a point for each unknown: {', '.join(setting.unknowns)}")

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import islice
 from typing import Any
 
 from lemmas.checker.orbits.ratios import MAX_LETTERS, Ratio
 from lemmas.formulas.numbers import Rejected, Vector, fraction
+from lemmas.meaning.rewriting import rational
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, as_op, compare, number, times, walk
 
 N = Term("n", "scalar")
+MAX_PARTS = 600
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Letters:
         if self.is_known(*args, *(test.values if test else ())):
             conditions = [self.condition(test)] if test else []
             key = Term(as_op(op), "scalar", (*conditions, *map(self.term, args)))
+            if next(islice(walk(key), MAX_PARTS, None), None):  # Nested roots double in length at each step.
+                raise Rejected("the formulas grow too large")
         self.pieces[place := self._place(key)] = piece
         return Ratio.letter(place)
 
@@ -133,7 +138,15 @@ def is_positive(key: object) -> bool:
 
 
 def _power(base: Term, power: int) -> Term:
-    return base if power == 1 else Term("pow", "scalar", (base, number(int(power))))
+    """Where a root or a fractional power has a value, its base is not negative, so the exponents multiply."""
+    if power == 1:
+        return base
+    exponent = Fraction(int(power))
+    if base.op == "sqrt":
+        base, exponent = base.args[0], exponent / 2
+    elif base.op == "pow" and (inner := rational(base.args[1])) is not None:
+        base, exponent = base.args[0], exponent * inner
+    return base if exponent == 1 else Term("pow", "scalar", (base, number(exponent)))
 
 
 def _quotient(top: Term, bottom: Term, sign: Fraction) -> Term:

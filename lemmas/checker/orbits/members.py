@@ -18,14 +18,14 @@ def coordinate_names(size: int) -> list[str]:
 
 @dataclass(frozen=True)
 class Piecewise:
-    """A piecewise linear map, by the formulas of its coordinates. For a function it is the gradient of `potential`.
+    """A piecewise polynomial map, by the formulas of its coordinates. For a function it is the gradient of `potential`.
 
-    On the line, the map is affine between consecutive `kinks`.
+    `kinks` is given if it is a map of the line that is affine between consecutive ones.
     """
 
     image: tuple[Term, ...]
     potential: Term | None = None
-    kinks: tuple[Fraction, ...] = ()
+    kinks: tuple[Fraction, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,14 @@ class Member:
     """A single-valued part, plus the subdifferential of a rough convex function.
 
     The single-valued part is `piecewise` if that is given, and otherwise the affine part of `formula`. The rough part
-    is the l1 term and the box of `formula`, or the indicator of the subspace with the orthogonal basis `span`.
+    is the l1 term and the box of `formula`, or the indicator of the subspace with the orthogonal basis `span`. A
+    function that is not `piecewise` adds a `constant`.
     """
 
     formula: Formula
     piecewise: Piecewise | None = None
     span: tuple[Vector, ...] | None = None
+    constant: Fraction = Fraction(0)
 
     @property
     def has_domain(self) -> bool:
@@ -67,7 +69,7 @@ class Member:
         formula = self.formula
         length = sum(map(numbers.absolute, x), ZERO) * formula.weight if formula.weight else ZERO
         if self.piecewise is None or self.piecewise.potential is None:
-            return dot(x, formula.linear(x) / 2 + formula.offset) + length
+            return dot(x, formula.linear(x) / 2 + formula.offset) + length + self.constant
         at_x = numbers.with_scalars(dict(zip(coordinate_names(len(x)), x, strict=True)))
         return at_x.value(self.piecewise.potential) + length
 
@@ -104,8 +106,8 @@ class Member:
         v = v - self._pull(numbers, r, v - at_zero)
         if self.piecewise is None:
             return self.project(numbers, self._solve(r, v - at_zero))
-        if len(v) > 1:
-            raise Rejected("the resolvent of a piecewise linear operator is computed only on the line")
+        if self.piecewise.kinks is None:
+            raise Rejected("the resolvent of an operator that is not affine is computed only for a broken line")
         return self.project(numbers, Vector([self._invert(numbers, r, v[0], self.piecewise.kinks or (Fraction(0),))]))
 
     def _solve(self, r: Ratio, right: Vector) -> Vector:

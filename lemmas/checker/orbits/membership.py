@@ -11,6 +11,7 @@ from lemmas.checker.orbits.reals import Reals
 from lemmas.formulas.numbers import Vector, dot
 from lemmas.meaning.classes import Classes, Operator, Point, inequalities
 from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import walk
 
 STEEPEST = 10**9
 # The classes that hold of every normal cone, and those that are kept when a subdifferential is added.
@@ -34,12 +35,14 @@ def belongs(member: Member, operator: Operator, classes: Classes) -> bool:
 
 
 class _Pair:
-    """Two arbitrary points of the graph of a piecewise linear map."""
+    """Two arbitrary points of the graph of a piecewise polynomial map."""
 
     def __init__(self, member: Member) -> None:
         self.obligations = Obligations(Setting())
         self.numbers = Arithmetic(self.obligations, 0, Ratio.letter(0))
         self.reals = Reals(self.obligations.letters, self.obligations.context)
+        rows = member.piecewise.image if member.piecewise else ()
+        self.has_cases = any(part.op == "if" for row in rows for part in walk(row))
         self.first, self.second = self._point(member), self._point(member)
 
     def _point(self, member: Member) -> Point:
@@ -61,11 +64,14 @@ class _Pair:
         return self.reals.model(*map(self.reals.holds, tests)) is None
 
     def _is_continuous(self) -> bool:
-        """In finite dimension a Lipschitz map is weakly and uniformly continuous, and I less it is demiclosed.
+        """A formula with no cases is continuous, and so is a Lipschitz map.
 
+        In finite dimension it is then weakly continuous, uniformly so on bounded sets, and I less it is demiclosed.
         If it is monotone, it is maximal. And a continuous map that meets the lower bound of a class of functions is
         the gradient of the function.
         """
+        if not self.has_cases:
+            return True
         dx, du = self.first.x - self.second.x, self.first.u - self.second.u
         length = sum(map(self.numbers.absolute, dx), ZERO)
         return all(self._never(Test(">", part - length * STEEPEST)) for part in du)

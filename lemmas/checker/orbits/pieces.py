@@ -11,6 +11,7 @@ from lemmas.notation.terms import RELATIONS, Term, compare, minus, number, times
 
 SWITCHES = ("min", "max", "abs", "if")
 MAX_PIECES = 256
+_POWERS = tuple(map(number, (1, 2, 3, 4)))
 
 
 def degree(term: Term) -> int:
@@ -28,7 +29,7 @@ def degree(term: Term) -> int:
         return sum(degrees)
     if op == "div" and not is_piecewise(term.args[1]) and not degrees[1] and pieces(term.args[1], {})[0]:
         return degrees[0]
-    if op == "pow" and term.args[1] in (number(1), number(2)):
+    if op == "pow" and term.args[1] in _POWERS:
         return degrees[0] * int(term.args[1].value)
     raise Rejected
 
@@ -54,7 +55,7 @@ def pieces(term: Term, letters: Mapping[str, Ratio]) -> list[Ratio]:
 def _combined(op: str, values: tuple[Ratio, ...]) -> Ratio:
     first, last = values[0], values[-1]
     if op == "pow":
-        return first * first if last.constant == 2 else first
+        return first ** int(last.constant or 1)
     if op in ("mul", "div"):
         return first * last if op == "mul" else first / last
     return -first if op == "neg" else sum(values, ZERO)
@@ -91,5 +92,7 @@ def derivative(term: Term, name: str) -> Term:
     if op == "mul":
         return Term("add", "scalar", (times(slopes[0], args[1]), times(args[0], slopes[1])))
     if op == "pow":
-        return slopes[0] if args[1] == number(1) else times(times(number(2), args[0]), slopes[0])
+        if args[1] == number(1):
+            return slopes[0]
+        return times(times(args[1], Term("pow", "scalar", (args[0], number(args[1].value - 1)))), slopes[0])
     return Term(op, "scalar", (slopes[0], args[1]) if op == "div" else slopes)

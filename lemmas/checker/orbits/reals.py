@@ -27,6 +27,7 @@ class Reals:
     def __init__(self, letters: Letters, context: z3.Context) -> None:
         self.letters, self.context = letters, context
         self.facts: list[Formula] = []
+        self.is_linear = True
         self._known: dict[int, Formula] = {}
 
     def model(self, *formulas: Formula) -> Any:
@@ -38,7 +39,8 @@ class Reals:
         return solver.model() if answer == z3.sat else None
 
     def _solver(self) -> Any:
-        solver = z3.Solver(ctx=self.context)
+        """On products of unknowns, z3's default solver may run far past its limit."""
+        solver = z3.Solver(ctx=self.context) if self.is_linear else z3.Tactic("qfnra-nlsat", self.context).solver()
         solver.set("rlimit", WORK)
         return solver
 
@@ -61,6 +63,7 @@ class Reals:
         return z3.And(*(self.relation(gap, "=") for gap in left - right))
 
     def polynomial(self, polynomial: Any) -> Formula:
+        self.is_linear = self.is_linear and polynomial.total_degree() <= 1
         monomials = []
         for powers, coefficient in polynomial.terms():
             factors = (self.letter(at) for at, power in enumerate(powers) if power for _ in range(power))

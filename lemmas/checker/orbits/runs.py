@@ -7,7 +7,7 @@ from itertools import count
 from math import lcm
 from typing import Any
 
-from lemmas.checker.orbits.instance import Instance, varies
+from lemmas.checker.orbits.instance import Instance, reads_coordinates, varies
 from lemmas.checker.orbits.membership import belongs
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import MAX_BITS
@@ -15,7 +15,7 @@ from lemmas.checker.orbits.solutions import Solutions, Target, at_unknowns
 from lemmas.checker.orbits.steps import Step, Values
 from lemmas.formulas.numbers import Rejected, Vector, rational
 from lemmas.meaning.setting import Setting
-from lemmas.notation.printer import indexed, show
+from lemmas.notation.printer import index, show
 from lemmas.notation.terms import Term
 
 MAX_HEAD = 256
@@ -115,7 +115,7 @@ class Run:
 
     def name(self, shift: int = 0) -> str:
         """`x[n]`, or with several unknowns `(x[n], y[n])`."""
-        return str(Vector(indexed(name, shift) for name in self.setting.unknowns.values()))
+        return str(Vector(f"{name}[{index(shift)}]" for name in self.setting.unknowns.values()))
 
     def steps_from(self, first: int) -> dict[int, Step]:
         """The steps at `first` and all later indices, by class."""
@@ -156,11 +156,23 @@ class Run:
             raise Rejected(f"{show(term)} is read before it has a value")
         self._open.append(term)
         try:
-            is_given = name in self.instance.rules or name in self.instance.vectors
-            step = Step(self.instance, self.obligations, n, None, True, self._at) if is_given else self.exact(n)
+            if self._is_formula_of_n(name):
+                step = Step(self.instance, self.obligations, n, None, True, self._at)
+            else:
+                step = self.exact(n)
             return step.value(Term(term.args[0].op, term.kind, name=name, shift=term.shift - n))
         finally:
             self._open.pop()
+
+    def _is_formula_of_n(self, name: str) -> bool:
+        """Whether a name can be evaluated without the steps. Its iterates would pass for those at the current n."""
+        instance = self.instance
+        if name in instance.vectors:
+            return not reads_coordinates(instance.vectors[name])
+        if name not in instance.rules:
+            return False
+        parts = self.setting.reads(instance.rules[name])
+        return all(self._is_formula_of_n(part.name) for part in parts if part.op in ("defined", "sequence"))
 
     def unknowns(self) -> list[int]:
         """The letters of the coordinates from which a step starts, where the instance has no formula for them."""
@@ -171,7 +183,9 @@ class Run:
         instance, definitions = self.instance, self.setting.definitions
         for step in (*map(self.exact, range(self.setting.start, self.first)), *self.steps.values()):
             step.memory(1)
-            step.point((*instance.rules.values(), *(part for point in instance.vectors.values() for part in point)))
+            step.point(tuple(instance.rules.values()))
+            for name in instance.vectors:
+                step.given_vector(name)
             for name in (name for name, definition in definitions.items() if definition.body.op == "backtrack"):
                 step.state(name, definitions[name].lead)
             for name in instance.orbit:

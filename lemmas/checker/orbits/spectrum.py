@@ -58,7 +58,8 @@ def _lasting_root(coefficients: Sequence[Number]) -> str:
         return "the root 1 more than once" if root == 1 else f"the root {root}"
     powers = reversed(list(enumerate(coefficients)))
     polynomial = combination([(c, ("", "t")[k] if k < 2 else f"t^{k}") for k, c in powers])
-    return f"the factor {polynomial}, which has a root of modulus at least 1"
+    largest = max(abs(complex(root)) for root, _ in fmpq_poly(list(coefficients)).complex_roots())
+    return f"the factor {polynomial}, which has a root of modulus at least 1 (about {largest:.5g})"
 
 
 def _least_recurrence(orbit: Sequence[Vector], order: int) -> Number:

@@ -5,8 +5,9 @@ from typing import Any
 
 from lemmas.checker.orbits.arithmetic import Arithmetic
 from lemmas.checker.orbits.branches import unbranched
-from lemmas.checker.orbits.instance import Instance, Point
+from lemmas.checker.orbits.instance import Instance, Point, reads_coordinates
 from lemmas.checker.orbits.letters import Test, Truth
+from lemmas.checker.orbits.members import coordinate_names
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import ONE, ZERO, Ratio
 from lemmas.formulas.numbers import Rejected, Vector, dot
@@ -15,6 +16,7 @@ from lemmas.notation.terms import Term, shifted
 
 Values = Mapping[tuple[str, int], Any]
 MAX_TRIALS = 16
+MAX_AHEAD = 16
 
 
 def _no_fixed_terms(term: Term) -> Any:
@@ -39,6 +41,7 @@ class Step(Arithmetic):
         super().__init__(obligations, first, Ratio.of(first) if fixed else Ratio.letter(0))
         self.instance, self.given, self._at = instance, given or {}, at
         self._trial = ZERO
+        self._open: set[Term] = set()
 
     def state(self, name: str, shift: int) -> Vector:
         """The coordinates of a state."""
@@ -57,6 +60,15 @@ class Step(Arithmetic):
     def point(self, point: Point, shift: int = 0) -> Vector:
         return Vector(self.value(shifted(term, shift)) for term in point)
 
+    def given_vector(self, name: str, shift: int = 0) -> Vector:
+        """A fixed vector, or a term of a sequence of vectors. That may read the iterate with the same index."""
+        point, size = self.instance.vectors[name], self.instance.dimension
+        if not reads_coordinates(point):
+            return self.point(point, shift)
+        coordinates = self.state(next(iter(self.setting.unknowns.values())), shift)
+        numbers = self.with_scalars(dict(zip(coordinate_names(size), coordinates, strict=True)), shift)
+        return Vector(map(numbers.value, point))
+
     def stated(self, name: str, shift: int) -> Vector:
         """What the instance's `orbit` says that a state is."""
         cycle, lowest = self.instance.orbit[name], self.setting.start + self.instance.windows[name].start
@@ -64,8 +76,14 @@ class Step(Arithmetic):
 
     def define(self, term: Term, body: Term) -> Any:
         """A name is computed once, so it must have a value whichever branch reads it."""
-        with self.guarded():
-            found = self.value(body)
+        if term in self._open or term.shift > MAX_AHEAD:
+            raise Rejected(f"{term.name} rests on its own value, through a formula under 'set'")
+        self._open.add(term)
+        try:
+            with self.guarded():
+                found = self.value(body)
+        finally:
+            self._open.remove(term)
         if not self.setting.definitions[term.name].is_state:
             return found
         parts = unbranched(self.obligations, self.first, found if isinstance(found, Vector) else Vector([found]))
@@ -91,7 +109,9 @@ class Step(Arithmetic):
             if key in self.given:
                 found = self.given[key]
             elif term.name in instance.vectors:
-                found = self.point(instance.vectors[term.name], term.shift)
+                found = self.given_vector(*key)
+            elif term.name in instance.windows and term.shift < instance.windows[term.name].start:
+                raise Rejected(f"{show(term)} has no value at the start")
             elif term.name in instance.orbit and term.shift in instance.windows[term.name]:
                 found = self.stated(*key)
             else:

@@ -8,10 +8,11 @@ from lemmas.checker.orbits.letters import Test, Truth
 from lemmas.checker.orbits.reals import Tail
 from lemmas.checker.orbits.runs import Run
 from lemmas.checker.orbits.steps import Step
+from lemmas.checker.orbits.wording import plain
 from lemmas.errors import NotationError
-from lemmas.formulas.numbers import Rejected
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.meaning.setting import Setting
-from lemmas.notation.printer import indexed, show
+from lemmas.notation.printer import index
 from lemmas.notation.terms import Term, rewritten
 
 GAP = Fraction(1, 10**6)
@@ -22,10 +23,13 @@ class Trap:
     """Conditions on n and on `s1`, `s2`, ..., for the even n and for the odd n, from the end of the run's head on.
 
     The `s` are the coordinates from which a step starts: state by state in the order of their names, and oldest first.
+    If a vector of the step is `loose`, all that is kept of it is that each coordinate is within 1 of the iterate's.
+    That spares the solver the formula of an inertial term with a cap.
     """
 
     even: str
     odd: str
+    loose: str = ""
 
     def condition(self, size: int, n: int) -> Term:
         try:
@@ -47,8 +51,26 @@ def _names(size: int) -> list[str]:
 def enter(run: Run, region: Trap) -> None:
     """Let the obligations of the later steps assume the region. `trap` shows, by induction, that they may."""
     inside = {first: region.holds(step) for first, step in run.steps.items()}
+    for first, step in run.steps.items() if region.loose else ():
+        inside[first] = _loosened(run, step, region.loose, inside[first])
     run.obligations.settle()
     run.obligations.regions = inside
+
+
+def _loosened(run: Run, step: Step, name: str, inside: Truth) -> Truth:
+    """Put letters in place of a vector, and add to the region what is proved of them. The true value is one case."""
+    definition = run.setting.definitions.get(name)
+    if definition is None or definition.is_state or definition.body.kind != "vector" or isinstance(inside, bool):
+        raise Rejected(f"'{name}' is no vector that a step computes")
+
+    def near(point: Vector) -> list[Test]:
+        gaps = point - Vector(step.iterate(0)[: len(point)])
+        return [Test("<=", gap * sign - 1) for gap in gaps for sign in (1, -1)]
+
+    if not all(run.obligations.shows(test, step.first) for test in near(step.state(name, 0))):
+        raise Rejected(f"{name} was not shown to stay near the iterate")
+    step.named[name, 0] = letters = Vector(run.letters.letter((name, 0, at)) for at in range(run.instance.dimension))
+    return Test("and", parts=(inside, *near(letters)))
 
 
 def trap(run: Run, region: Trap) -> Argument:
@@ -63,8 +85,10 @@ def trap(run: Run, region: Trap) -> Argument:
         raise Rejected("the region was not shown to keep the orbit from the stated limit")
     even, odd = (_text(run, region, n) for n in (0, 1))
     where = even if even == odd else f"{even} for even n, and {odd} for odd n"
-    return f"{run.name()} is trapped, and does not converge to {run.target.name}", [
-        f"Consider the region where {where}.",
+    state = next(iter(run.setting.unknowns.values()))
+    loose = f" Each coordinate of {region.loose} is within 1 of that of {state}[n]." if region.loose else ""
+    return f"{run.name()} stays in a region, and does not converge to {run.target.name}", [
+        f"Consider the region where {where}.{loose}",
         f"Exact steps put the states there at n = {run.first}, and every later step keeps them there.",
         f"In it, the iterates of one step are never all close to {run.target.name}.",
     ]
@@ -85,8 +109,8 @@ def _text(run: Run, region: Trap, n: int) -> str:
     step, labels = run.steps[run.first], []
     for name in run.instance.start:
         for shift in run.instance.windows[name]:
-            size, label = len(step.state(name, shift)), indexed(name, shift)
+            size, label = len(step.state(name, shift)), f"{name}[{index(shift)}]"
             labels += [label] if size == 1 else [f"{label}_{at + 1}" for at in range(size)]
     names = dict(zip(_names(len(labels)), labels, strict=True))
     condition = region.condition(len(labels), n)
-    return show(rewritten(condition, lambda part: replace(part, name=names[part.name]) if part.name else None))
+    return plain(rewritten(condition, lambda part: replace(part, name=names[part.name]) if part.name else None))

@@ -8,9 +8,11 @@ from lemmas.checker.orbits.instance import Point
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.printer import show
+from lemmas.notation.terms import Term, rewritten
 
 FIRST_STEPS = 3
 MAX_WIDTH = 60
+SHORT_BITS, MAX_BITS = 14, 1000
 
 
 def describe(run: Run) -> Iterator[str]:
@@ -22,7 +24,7 @@ def describe(run: Run) -> Iterator[str]:
         operators.append(f"{name}{'' if operator.is_set else '(x)'} = {write_operator(operator, member)}")
     space = "On the real line" if instance.dimension == 1 else f"In R^{instance.dimension}"
     yield f"{space}, take {'; '.join(operators)}." if operators else f"{space}."
-    values = [f"{name} = {show(rule)}" for name, rule in instance.rules.items()]
+    values = [f"{name} = {plain(rule)}" for name, rule in instance.rules.items()]
     values += [f"{name} = {_point(point)}" for name, point in instance.vectors.items()]
     if values:
         yield f"Set {'; '.join(values)}."
@@ -35,8 +37,19 @@ def follow(run: Run) -> Iterator[str]:
         yield from _along_the_orbit(run) if run.is_explicit else _first_steps(run)
 
 
+def plain(term: Term) -> str:
+    """The term with `-1/2` for `(-1)/2`."""
+
+    def signed(part: Term) -> Term | None:
+        if part.op == "div" and part.args[0].op == "neg":
+            return Term("neg", "scalar", (Term("div", "scalar", (part.args[0].args[0], part.args[1])),))
+        return None
+
+    return show(rewritten(term, signed))
+
+
 def _point(point: Point) -> str:
-    return str(Vector(map(show, point)))
+    return str(Vector(map(plain, point)))
 
 
 def _states(run: Run) -> Iterator[str]:
@@ -66,7 +79,17 @@ def _along_the_orbit(run: Run) -> Iterator[str]:
 
 
 def _first_steps(run: Run) -> Iterator[str]:
-    indices, states = range(run.setting.start, run.setting.start + FIRST_STEPS), run.setting.unknowns.values()
-    texts = [f"{x}[{n + 1}] = {run.letters.point(run.exact(n).state(x, 1))}" for n in indices for x in states]
-    if max(map(len, texts)) <= MAX_WIDTH:
-        yield f"The method gives {', '.join(texts)}."
+    """As long as they are rational. Long fractions are rounded."""
+    points: dict[str, Vector] = {}
+    for n in range(run.setting.start, run.setting.start + FIRST_STEPS):
+        found = {f"{x}[{n + 1}]": run.exact(n).state(x, 1) for x in run.setting.unknowns.values()}
+        if any(part.letters or part.bits > MAX_BITS for point in found.values() for part in point):
+            break
+        points |= found
+    if not points:
+        return
+    if all(part.bits <= SHORT_BITS for point in points.values() for part in point):
+        yield f"The method gives {', '.join(f'{name} = {run.letters.point(point)}' for name, point in points.items())}."
+    else:
+        rounded = {name: Vector(f"{float(part.constant):.5g}" for part in point) for name, point in points.items()}
+        yield f"To five digits, the method gives {', '.join(f'{name} = {point}' for name, point in rounded.items())}."

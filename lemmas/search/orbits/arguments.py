@@ -21,7 +21,7 @@ from lemmas.checker.orbits.spectrum import is_periodically_linear
 from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.terms import Term, walk
 from lemmas.search.orbits.bounds import growing_forms, limit_of, step_bounds
-from lemmas.search.orbits.guesses import final_cycle, scalar_formulas
+from lemmas.search.orbits.guesses import final_cycle, state_formulas
 from lemmas.search.orbits.motion import Motion
 from lemmas.search.orbits.traps import traps
 
@@ -32,21 +32,49 @@ NO_ARGUMENT = (
 )
 
 
+class _NoArgument(Rejected):
+    """Nothing is known to be wrong with the table."""
+
+
 @np.errstate(all="ignore")
 def refutation_from(theorem: Convergence, offer: Mapping[str, Any], thorough: bool = True) -> Refutation:
     """Complete a counterexample table and have it checked. Raises `Rejected` if it does not refute the theorem.
 
-    Only a `thorough` search looks for regions, and for the cycle on which the run ends.
+    Only a `thorough` search looks for regions, for the cycle on which the run ends, and for its formula.
     """
     table = cast(Table, dict(offer))
     if "solution" not in table:
         table["solution"] = _allowed_limit(open_run(theorem, table))
     run = _opened(theorem, table)
     with suppress(Rejected):
-        if formulas := scalar_formulas(run):
+        if formulas := state_formulas(run, "scalar"):
             known = _with_orbit(table, formulas)
-            return _argued(_opened(theorem, known), known, thorough)
-    return _argued(run, table, thorough)
+            return _followed(_opened(theorem, known), known, thorough)
+    return _followed(run, table, thorough)
+
+
+def _followed(run: Run, table: Table, thorough: bool) -> Refutation:
+    """A formula for the orbit also settles assumptions on the iterates, which no other argument does."""
+    try:
+        return _argued(run, table, thorough)
+    except Rejected as first:
+        if not thorough or (known := _with_formulas(run, table)) is None:
+            raise
+        try:
+            return _argued(_opened(run.theorem, known), known, thorough=False)
+        except Rejected as second:
+            raise (second if isinstance(first, _NoArgument) else first) from None
+
+
+def _with_formulas(run: Run, table: Table) -> Table | None:
+    """The table with formulas for its iterates, if some are guessed that obey the method."""
+    with suppress(Rejected):
+        if formulas := state_formulas(run, "vector"):
+            along = _opened(run.theorem, known := _with_orbit(table, formulas))
+            along.check_steps()
+            along.obligations.settle()
+            return known
+    return None
 
 
 def _with_orbit(table: Table, orbit: dict[str, list[str]]) -> Table:
@@ -80,7 +108,8 @@ def _evidence(table: Table, head: int, guide: Guide | None = None) -> Evidence:
 
 
 def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
-    theorem, failure = run.theorem, Rejected(NO_ARGUMENT)
+    theorem = run.theorem
+    failure: Rejected = _NoArgument(NO_ARGUMENT)
     if run.is_explicit:
         return check(theorem, _evidence(table, run.head))
     run.check_steps()
@@ -124,7 +153,7 @@ def _allowed_limit(run: Run) -> str | list[str]:
     optimizer.set("rlimit", WORK)
     optimizer.minimize(z3.Sum([z3.Abs(reals.polynomial(gap.top)) for gap in gaps]))
     optimizer.add(solves, *reals.facts)
-    model = optimizer.model() if optimizer.check() == z3.sat else model
+    model = optimizer.model() if reals.is_linear and optimizer.check() == z3.sat else model
     values = [model.eval(reals.polynomial(part.top), model_completion=True) for part in point]
     if not all(map(z3.is_rational_value, values)):
         raise Rejected("no rational solution was found; name one under 'solution'")
@@ -166,7 +195,7 @@ def _variants(run: Run, quantity: Quantity) -> Iterator[Quantity]:
     """If the quantity has a recurrence: itself, its negative, and itself centred at the recurrence's own limit."""
     factors, terms = recurrence(run, quantity)
     parts = (part for r in terms.values() if r for part in walk(run.letters.term(r)))
-    if any(part.op in ("sin", "cos") for part in parts):  # Limits of their quotients take seconds, and seldom exist.
+    if any(part.op in ("sin", "cos", "log") for part in parts):  # Limits of their quotients take seconds.
         return
     yield quantity
     if quantity.coordinate is None:

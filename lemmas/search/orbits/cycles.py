@@ -70,6 +70,8 @@ def cycle(setting: Setting, table: Table, period: int) -> Table:
             raise Rejected("the classes have no member")
         ranges[name] = found
         formulas += _within(reals, member.points, found)
+    if not reals.is_linear:
+        raise Rejected("the step is not linear")
     if (model := reals.model(*formulas)) is None:
         raise Rejected("there is no such cycle")
 

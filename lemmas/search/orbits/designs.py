@@ -1,6 +1,6 @@
 """Where a run cannot be solved, choose a simple orbit that resembles it, and solve the step for one parameter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.instance import Instance, Table, read_instance
+from lemmas.checker.orbits.instance import Instance, Table, read_instance, windows
 from lemmas.checker.orbits.letters import Letters
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
@@ -18,13 +18,13 @@ from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
-from lemmas.search.floats import Array
+from lemmas.search.floats import Array, tabulated
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import seem_admissible
-from lemmas.search.orbits.tables import periods, table_of, written_out
+from lemmas.search.orbits.parameters import given, seem_admissible
+from lemmas.search.orbits.tables import settled_numbers, table_of, written_out
 from lemmas.search.stock.operators import simple
 
-MAX_BRANCHES = 4
+MAX_BRANCHES, FIRST_STEPS = 4, 4
 
 
 class _Hopeful(Obligations):
@@ -37,22 +37,37 @@ class _Hopeful(Obligations):
 def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
     """For an instance on the line whose other states are numbers that stay as they are."""
     setting, table = theorem.setting, table_of(batch, row)
-    (state, *others), start = setting.unknowns.values(), table.pop("start")
-    if others or any(periods(batch.history[name][:, row : row + 1])[0] != 1 for name in start if name != state):
+    state, *others = setting.unknowns.values()
+    if others or (level := settled_numbers(batch, row)) is None:
         return
-    level = {name: [str(simple(batch.history[name][-1, row].real))] for name in start if name != state}
+    del table["start"]
     run, chosen = batch.history[state][:, row].real, batch.parameters.rules(row)
-    if np.allclose(run[-8:], run[-1] / run[-2] * run[-9:-1], rtol=1e-9, atol=0) and abs(run[-1]) > abs(run[-2]):
+    if np.allclose(run[-8:], run[-1] / run[-2] * run[-9:-1], rtol=1e-9, atol=0) and abs(run[-1]) > 1.001 * abs(run[-2]):
         yield table | Table(orbit=level | {state: [f"({simple(run[-1] / run[-2])})^n"]})
     for orbit in _resembling(setting, run, batch.solution[0, row]):
         along = table | Table(orbit=level | {state: orbit})
+        if _is_followed(batch, row, along, chosen):
+            yield along
         instance = read_instance(setting, along)
         instance = replace(instance, rules={name: chosen[name] for name in instance.rules})
         for name in setting.sequences:
             with suppress(Rejected):
                 for rule in _solved(instance, name, state):
-                    if seem_admissible(setting, chosen | {name: rule}, theorem.hypotheses):
-                        yield along | Table(set=written_out(setting, chosen | {name: rule}))
+                    rules = chosen | {name: rule}
+                    if seem_admissible(setting, rules, theorem.hypotheses) and _is_followed(batch, row, along, rules):
+                        yield along | Table(set=written_out(setting, rules))
+
+
+def _is_followed(batch: Batch, row: int, table: Table, rules: Mapping[str, Term]) -> bool:
+    """Whether the first steps in floats keep to the table's `orbit`."""
+    setting, history, wanted = batch.setting, {}, {}
+    for name, window in windows(setting).items():
+        n = setting.start + window.start + np.arange(len(window) + FIRST_STEPS, dtype=float)
+        formulas = [tabulated(setting.parse(text), n) for text in table["orbit"][name]]
+        wanted[name] = np.array([formulas[at % len(formulas)][at] for at in range(len(n))], batch.history[name].dtype)
+        history[name] = wanted[name][: len(window), None]
+    run = replace(batch.rows(np.array([row])), parameters=given(setting, [rules]), history=history).run(FIRST_STEPS)
+    return all(np.allclose(run.history[name][:, 0], values, rtol=1e-9) for name, values in wanted.items())
 
 
 def _resembling(setting: Setting, run: Array, solution: float) -> list[list[str]]:
@@ -61,9 +76,9 @@ def _resembling(setting: Setting, run: Array, solution: float) -> list[list[str]
     if (last - before) * (before - older) < 0 and abs(last - before) > 1e-2:
         return [[str(Fraction(solution) + 1), str(Fraction(solution) - 1)]]
     counters = [combination([(1, "n"), (k - setting.start, "")]) for k in (2, 11)]
-    early, late = np.diff(run[[len(run) // 4, len(run) // 2, -1]])
-    if abs(late) > 0.9 * abs(early) and abs(last) > abs(before):
-        slow = [f"log({counters[0]})", f"sqrt({counters[0]})"] if abs(late) < 1.7 * abs(early) else []
+    early, late = np.diff([np.abs(run[:end]).max() for end in (len(run) // 4, len(run) // 2, len(run))])
+    if late > 0.9 * early and late > 0:
+        slow = [f"log({counters[0]})", f"sqrt({counters[0]})"] if late < 1.9 * early else []
         return [[text if last > 0 else f"-{text}"] for text in (*slow, "n")]
     level = Fraction(round(2 * last), 2)
     if level == solution:

@@ -14,13 +14,15 @@ from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
 from lemmas.notation.terms import number
 from lemmas.search.orbits.arguments import refutation_from
-from lemmas.search.orbits.batches import Batch, draw_batch, with_limits
+from lemmas.search.orbits.batches import Batch, draw_batch, ready
+from lemmas.search.orbits.breeding import bred
 from lemmas.search.orbits.cycles import cycle
 from lemmas.search.orbits.designs import designed
+from lemmas.search.orbits.escapes import capped_point, escapes
 from lemmas.search.orbits.parameters import Parameters, draw_parameters, given, seem_admissible, vector_names
 from lemmas.search.orbits.radius import least_stable, unstable
-from lemmas.search.orbits.screen import are_unconditional, suspects
-from lemmas.search.orbits.tables import are_affine, are_cycles, are_planar, simplest, table_of, varies, written_out
+from lemmas.search.orbits.screen import STEPS, are_unconditional, growth, suspects
+from lemmas.search.orbits.tables import are_cycles, simplest, table_of, varies, written_out
 
 
 class Round(NamedTuple):
@@ -35,8 +37,10 @@ class Round(NamedTuple):
 
 
 QUICK = Round(150_000, 0.2, runs=4)
-THOROUGH = Round(500_000, 0.6, runs=6, deep=4, designs=4), Round(900_000, 1, runs=4, deep=3, designs=3)
-FEWEST, MOST = 2000, 24_000
+THOROUGH = Round(600_000, 0.8, runs=6, deep=5, designs=4)
+BRED, GENERATIONS = Round(400_000, 1, runs=3, deep=3, designs=2), 2
+DESIGNS_OF_A_RUN = 3
+FEWEST, MOST = 1000, 24_000
 MAX_START = 10**12
 MAX_SHRINKS, MAX_CLIMBED, MAX_STALLS = 6, 4, 4
 CYCLE_ROWS, CYCLE_PERIODS = 8, (2, 3, 4, 5)
@@ -83,38 +87,68 @@ class _Search:
     def __init__(self, theorem: Convergence, seed: int) -> None:
         self.theorem, self.setting, self.random = theorem, theorem.setting, np.random.default_rng(abs(seed))
         self.parts = sum(len(self.setting.reads(self.setting.definitions[name].body)) for name in windows(self.setting))
-        self.drawn: Batch | None = None
         self.tried: set[tuple[str, bool]] = set()
 
     def thorough(self) -> Iterator[Refutation]:
         yield from self.sample(QUICK)
-        yield from self.sample(THOROUGH[0])
-        if self.drawn is not None:
-            ranked = least_stable(self.drawn, self.random)
-            yield from self._climbed(ranked)
-            yield from self._checked(self._cycles(ranked))
-        yield from self.sample(THOROUGH[1])
+        if (drawn := self._drawn(THOROUGH)) is None or not drawn.size:
+            return
+        yield from self._examined(runs := drawn.run(STEPS), THOROUGH)
+        ranked = least_stable(drawn, self.random)
+        yield from self._climbed(ranked)
+        yield from self._checked(self._cycles(ranked))
+        for _ in range(GENERATIONS):
+            runs = bred(self.theorem, runs, self._size(BRED), self.random).run(STEPS)
+            if not runs.size:
+                return
+            yield from self._examined(runs, BRED)
 
     def sample(self, effort: Round, parameters: Parameters | None = None) -> Iterator[Refutation]:
+        if (drawn := self._drawn(effort, parameters)) is not None:
+            yield from self._examined(drawn.run(STEPS), effort)
+
+    def _size(self, effort: Round) -> int:
+        return int(np.clip(effort.work // self.parts, FEWEST, MOST))
+
+    def _drawn(self, effort: Round, parameters: Parameters | None = None) -> Batch | None:
         theorem, random = self.theorem, self.random
         parameters = parameters or draw_parameters(self.setting, theorem.hypotheses, random, effort.boldness)
         if not parameters.size:
-            return
-        rows = random.integers(parameters.size, size=np.clip(effort.work // self.parts, FEWEST, MOST))
-        self.drawn = draw_batch(theorem, parameters.rows(rows), random)
-        batch = suspects(theorem, self.drawn)
-        cycles, free = are_cycles(batch), are_unconditional(theorem, batch)
-        for row in islice(simplest(batch, cycles | (free & are_affine(batch)), 2), effort.runs):
+            return None
+        rows = random.integers(parameters.size, size=self._size(effort))
+        return ready(theorem, draw_batch(theorem, parameters.rows(rows), random))
+
+    def _examined(self, runs: Batch, effort: Round) -> Iterator[Refutation]:
+        batch = suspects(self.theorem, runs)
+        cycles, free = are_cycles(batch), are_unconditional(self.theorem, batch)
+        is_plain = cycles | (free & batch.is_affine)
+        if capped_point(self.setting):
+            yield from self._escaped(batch.where(free & batch.is_affine & (growth(batch) > 4)), effort.runs // 2)
+            is_plain = cycles
+        yield from self._solved(batch.where(is_plain), effort.runs)
+        for wanted, count in ((~batch.is_planar, effort.deep), (batch.is_planar & is_plain, effort.deep // 3)):
+            for row in islice(simplest(batch, wanted, 1), count):
+                yield from self._checked(_tables(batch, row), thorough=True)
+        on_line = ~cycles & ~batch.is_planar
+        for wanted in (on_line, on_line & (growth(batch) > 1.1)):
+            for row in islice(simplest(batch, wanted, 1), effort.designs):
+                with suppress(Rejected, NotationError):
+                    yield from self._checked(islice(designed(self.theorem, batch, row), DESIGNS_OF_A_RUN))
+
+    def _solved(self, batch: Batch, count: int) -> Iterator[Refutation]:
+        """Cycles, and runs whose step is likely to be linear."""
+        cycles = are_cycles(batch)
+        for row in islice(simplest(batch, np.ones(batch.size, bool), 2), count):
             tables = _tables(batch, row, cycles[row])
-            if any(part.op == "at" for part in theorem.parts):  # The cycle itself may fail a start condition.
+            if any(part.op == "at" for part in self.theorem.parts):  # The cycle itself may fail a start condition.
                 tables = chain(tables, _tables(batch, row))
             for found in self._checked(tables):
-                yield _shrunk(theorem, found, batch, row)
-        for row in islice(simplest(batch, free & ~cycles, 1), effort.deep):
-            yield from self._checked(_tables(batch, row), thorough=True)
-        rows = islice(simplest(batch, ~cycles & ~are_planar(batch), 1), effort.designs)
-        with suppress(Rejected, NotationError):
-            yield from self._checked(islice(chain(*(designed(theorem, batch, row) for row in rows)), effort.designs))
+                yield _shrunk(self.theorem, found, batch, row)
+
+    def _escaped(self, batch: Batch, count: int) -> Iterator[Refutation]:
+        for row in islice(simplest(batch, np.ones(batch.size, bool), 1), count):
+            with suppress(Rejected):
+                yield from (check(self.theorem, evidence) for evidence in escapes(batch, row))
 
     def _checked(self, tables: Iterable[Table], thorough: bool = False) -> Iterator[Refutation]:
         for table in tables:
@@ -124,7 +158,7 @@ class _Search:
                     yield refutation_from(self.theorem, table, thorough)
 
     def _climbed(self, ranked: Batch) -> Iterator[Refutation]:
-        batch = suspects(self.theorem, with_limits(self.theorem, unstable(self.theorem, ranked, self.random)))
+        batch = suspects(self.theorem, ready(self.theorem, unstable(self.theorem, ranked, self.random)).run(STEPS))
         for row in islice(simplest(batch, are_unconditional(self.theorem, batch), 1), MAX_CLIMBED):
             yield from self._checked(_tables(batch, row))
 
@@ -133,7 +167,7 @@ class _Search:
         if not all(map(np.iscomplexobj, ranked.history.values())):
             return
         choices: dict[tuple[object, ...], int] = {}
-        for row in np.flatnonzero(~are_planar(ranked)).tolist():
+        for row in np.flatnonzero(~ranked.is_planar).tolist():
             if not any(map(varies, rules := ranked.parameters.rules(row).values())):
                 choices.setdefault(tuple(rules), row)
         for row in islice(choices.values(), CYCLE_ROWS):

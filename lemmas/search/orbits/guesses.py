@@ -3,52 +3,63 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import mul
 
 import numpy as np
 from flint import fmpq_mat
 
 from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import MAX_CYCLE
-from lemmas.checker.orbits.runs import Run
+from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.formulas.numbers import Vector, fraction, rational
+from lemmas.notation.terms import Kind
 from lemmas.search.orbits.motion import Motion
 from lemmas.search.stock.operators import simple
 
 COUNT, MAX_LEAD, MAX_BITS = 14, 4, 600
 
 
-def scalar_formulas(run: Run) -> dict[str, list[str]]:
-    """For the states that are numbers, such as an adaptive step. The first few values may be exceptions."""
+def state_formulas(run: Run, kind: Kind) -> dict[str, list[str]]:
+    """For the states of one kind whose first values suggest a formula in each coordinate."""
     found = {}
-    for name in (name for name in run.instance.start if run.setting.definitions[name].body.kind == "scalar"):
+    for name in (name for name in run.instance.start if run.setting.definitions[name].body.kind == kind):
         shift = run.instance.windows[name].start
-        first, values = run.setting.start + shift, list(_values(run, name, shift))
-        for lead in range(MAX_LEAD + 1) if len(values) == COUNT else ():
-            if text := next(_formulas(values[lead:], first + lead), None):
-                for at in reversed(range(lead)):
-                    text = f"if(n <= {first + at}, {values[at]}, {text})"
-                found[name] = [text]
-                break
+        points = list(_points(run, name, shift))
+        if len(points) == COUNT:
+            texts = [_formula(values, run.setting.start + shift) for values in zip(*points, strict=True)]
+            if all(texts):
+                found[name] = [str(Vector(texts))]
     return found
 
 
-def _values(run: Run, name: str, shift: int) -> Iterator[Fraction]:
+def _points(run: Run, name: str, shift: int) -> Iterator[list[Fraction]]:
     for n in range(run.setting.start, run.setting.start + COUNT):
         step = run.exact(n)
-        value = step.state(name, shift)[0].constant
-        if value is None or any(part.constant is None or part.bits > MAX_BITS for part in step.memory()):
+        if any(part.constant is None or part.bits > MAX_BITS for part in step.memory()):
             return
-        yield value
+        yield [part.constant or Fraction(0) for part in step.state(name, shift)]
+
+
+def _formula(values: Sequence[Fraction], first: int) -> str | None:
+    """The first few values may be exceptions."""
+    for lead in range(MAX_LEAD + 1):
+        if text := next(_formulas(values[lead:], first + lead), None):
+            for at in reversed(range(lead)):
+                text = f"if(n <= {first + at}, {values[at]}, {text})"
+            return text
+    return None
 
 
 def _formulas(values: Sequence[Fraction], first: int) -> Iterator[str]:
-    """Constant, of period 2, geometric, or a quotient of polynomials of low degree."""
+    """Constant, of period 2, geometric about a level, or a quotient of polynomials of low degree."""
     if values[2:] == values[:-2]:
         even, odd = values[first % 2], values[1 - first % 2]
         yield str(even) if even == odd else f"if(even(n), {even}, {odd})"
-    if values[0] and values[1] and all(b * values[0] == a * values[1] for a, b in pairwise(values)):
-        ratio = values[1] / values[0]
-        yield combination([(values[0] / ratio**first, f"({ratio})^n")])
+    steps = [b - a for a, b in pairwise(values)]
+    if steps[0] and (ratio := steps[1] / steps[0]) not in (0, 1) and all(b == a * ratio for a, b in pairwise(steps)):
+        size = steps[0] / (ratio - 1)
+        if abs(first) <= MAX_HEAD:
+            yield combination([(values[0] - size, ""), (size / ratio**first, f"({ratio})^n")])
     for degree in (1, 2, 3):
         powers = [[n**k for k in range(degree + 1)] for n in range(first, first + len(values))]
         rows = [[*line, *(-rational(value) * a for a in line)] for line, value in zip(powers, values, strict=True)]
@@ -56,7 +67,8 @@ def _formulas(values: Sequence[Fraction], first: int) -> Iterator[str]:
         if rank == 2 * degree + 1 and (free := next((j for j in range(rank) if not reduced[j, j]), rank)) > degree:
             weights = [*(-fraction(reduced[j, free]) for j in range(free)), Fraction(1)]
             top, bottom = (_polynomial(part) for part in (weights[: degree + 1], weights[degree + 1 :]))
-            yield f"({top})/({bottom})"
+            if all(sum(map(mul, weights[degree + 1 :], line)) for line in powers):  # Else 0/0 hides an exception.
+                yield f"({top})/({bottom})"
 
 
 def _polynomial(weights: Sequence[Fraction]) -> str:

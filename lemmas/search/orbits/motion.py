@@ -13,7 +13,7 @@ from lemmas.formulas.numbers import Rejected
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, tabulated
 
-STEPS = 240
+STEPS, REST = 240, 4
 _COMPARISONS = {"=": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal, ">": np.greater}
 _COMPARISONS[">="] = np.greater_equal
 
@@ -34,11 +34,15 @@ class Motion:
 
     @cached_property
     def path(self) -> Array:
-        """The states at `run.first` and after, with a line for each index."""
+        """The states at `run.first` and after, with a line for each index.
+
+        An orbit that has come to rest is kept there, lest rounding carry it over a jump that it only nears.
+        """
         first = self.run.first
         states = [np.array([self._value(part, {0: np.float64(first)}) for part in self.run.exact(first).memory()])]
         for n in range(first, first + STEPS):
-            states.append(self.advance(n, np.float64(n), states[-1]))
+            is_at_rest = len(states) > REST and np.ptp(states[-REST:], axis=0).max() < 1e-12
+            states.append(states[-1] if is_at_rest else self.advance(n, np.float64(n), states[-1]))
         return np.array(states)
 
     def _value(self, value: Ratio, known: dict[int, Array]) -> Array:

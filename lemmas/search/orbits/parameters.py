@@ -114,6 +114,11 @@ def seem_admissible(setting: Setting, rules: Mapping[str, Term], hypotheses: Seq
     return bool(given(setting, [rules]).admissible([c for c in hypotheses if is_numeric(setting, c)])[0])
 
 
+def class_constants(setting: Setting) -> set[str]:
+    constants = (c for operator in setting.operators.values() for _, c in operator.classes if c)
+    return {part.name for constant in constants for part in setting.reads(constant)}
+
+
 def vector_names(setting: Setting) -> list[str]:
     return [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
 

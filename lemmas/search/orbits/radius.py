@@ -13,8 +13,7 @@ from lemmas.checker.orbits.runs import Convergence
 from lemmas.meaning.classes import Point, inequalities, sufficient
 from lemmas.search.floats import Array, inner
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import is_numeric
-from lemmas.search.orbits.tables import are_affine
+from lemmas.search.orbits.parameters import class_constants, is_numeric
 
 SAMPLE, CLIMBERS, ROUNDS = 1500, 200, 24
 FAR = 2**24
@@ -24,7 +23,7 @@ MAX_ORDER = 12
 
 def least_stable(batch: Batch, random: np.random.Generator) -> Batch:
     """A sample of the affine instances, the least stable first."""
-    batch = batch.rows(random.permutation(np.flatnonzero(are_affine(batch)))[:SAMPLE])
+    batch = batch.rows(random.permutation(np.flatnonzero(batch.is_affine))[:SAMPLE])
     return batch.rows(np.argsort(-instability(batch), kind="stable"))
 
 
@@ -32,8 +31,7 @@ def unstable(theorem: Convergence, batch: Batch, random: np.random.Generator) ->
     """The instances that climb out of the unit circle, from those of `least_stable`."""
     batch = batch.rows(np.argsort(np.arange(batch.size) * random.random(batch.size))[:CLIMBERS])
     setting, score = theorem.setting, instability(batch)
-    constants = (c for operator in setting.operators.values() for _, c in operator.classes if c)
-    fixed = {part.name for constant in constants for part in setting.reads(constant)}
+    fixed = class_constants(setting)
     scales = {name: np.ones(batch.size) for name in (*setting.scalars, *setting.sequences) if name not in fixed}
     batch = replace(batch, parameters=replace(batch.parameters, scales=scales))
     conditions = [condition for condition in theorem.hypotheses if is_numeric(setting, condition)]

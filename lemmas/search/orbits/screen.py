@@ -6,9 +6,9 @@ import numpy as np
 
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
+from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
 from lemmas.search.orbits.parameters import is_numeric
-from lemmas.search.orbits.tables import are_planar
 
 STEPS, FAR_STEPS = 96, 40
 FAR = (2**9, 2**16)
@@ -17,15 +17,33 @@ DOUBT = 6
 
 
 def suspects(theorem: Convergence, batch: Batch) -> Batch:
-    """The batch is run. A suspect costs more the faster its error falls, and if only one of two tests blames it."""
-    batch = batch.run(STEPS)
+    """Of a batch that has run its `STEPS`. A suspect costs more the less plain its failure is."""
     error, kept = _errors(batch, 6).max(0), _kept(batch)
     batch = batch.where(np.isfinite(error) & (_stalls(batch) | ((error > VISIBLE) & (kept > 0.55))))
     batch = batch.where(~_ends_well(theorem, batch) & meet_hypotheses(theorem, batch))
     lingers = _lingers(batch)
     stalls = _stalls(batch)
-    cost = batch.cost + DOUBT * (~lingers / 2 + ~stalls / 2 + np.fmax(0, 1 - _kept(batch)))
-    return replace(batch, cost=cost).where(lingers | stalls)
+    doubt = ~lingers / 2 + ~stalls / 2 + np.fmax(0, 1 - _kept(batch)) + ~_is_plain(batch)
+    return replace(batch, cost=batch.cost + DOUBT * doubt).where(lingers | stalls)
+
+
+def _is_plain(batch: Batch) -> Array:
+    """Whether the error is huge, or the iterates keep still or keep leaping. A slow run that converges does neither."""
+    x, errors = batch.iterates(STEPS // 2), _errors(batch, STEPS // 2)
+    steps = np.abs(np.diff(x, axis=0)).sum(1)
+    early, late = steps[:6].max(0), steps[-6:].max(0)
+    return (errors[-1] > 1e6) | (late < 1e-12) | ((late > 0.8 * early) & (late > errors[-6:].max(0) / 20))
+
+
+def growth(batch: Batch) -> Array:
+    """The largest error in the second half of a run, over that in the first. A huge one counts as growing."""
+    errors = _errors(batch, STEPS)
+    return np.where(errors[-1] > 1e6, np.inf, errors[STEPS // 2 :].max(0) / errors[: STEPS // 2].max(0))
+
+
+def slowness(batch: Batch) -> Array:
+    """The share of the error that outlasts the second half of a run, where that error can be seen."""
+    return np.where(_errors(batch, 6).max(0) > VISIBLE, np.nan_to_num(_kept(batch), posinf=0), 0)
 
 
 def _kept(batch: Batch) -> Array:
@@ -100,10 +118,10 @@ def _ends_well(theorem: Convergence, batch: Batch) -> Array:
     well = (late < 1e-9) | (late < early / 4)
     is_rough = np.any([np.zeros(batch.size), *(bank.line + bank.members.weight for bank in batch.banks.values())], 0)
     for condition in theorem.setting.solution:  # Off the real axis, a rough operator's image is not followed.
-        well &= floats.holds(condition) | (is_rough & are_planar(batch))
+        well &= floats.holds(condition) | (is_rough & batch.is_planar)
     if theorem.anchors is not None:
         anchors = np.array([floats.value(anchor) + 0 * late for anchor in theorem.anchors])
         well &= (np.abs(anchors - x[-1]) ** 2).sum(0) < (np.abs(anchors - batch.solution) ** 2).sum(0)
     for bank in batch.banks.values():
-        well &= ~bank.jumps | (np.abs(x[-1] - 1) > 0.5).all(0)
+        well &= (bank.curve != JUMP) | (np.abs(x[-1] - 1) > 0.5).all(0)
     return well

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import Instance, Table, windows
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.steps import Step
@@ -13,6 +14,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, walk
 from lemmas.search.floats import Array
+from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
 from lemmas.search.orbits.parameters import vector_names
 from lemmas.search.stock.operators import simple
@@ -26,34 +28,27 @@ def periods(values: Array) -> Array:
     tail, found = values[-TAIL:], np.zeros(values.shape[1], int)
     for period in reversed(PERIODS):
         found[(np.abs(tail[period:] - tail[:-period]) < 1e-9).all(0)] = period
-    return found * (np.abs(tail * 3600 - np.round(tail * 3600)) < 1e-6).all(0)
+    return found * ((np.abs(tail * 3600 - np.round(tail * 3600)) < 1e-6) & (np.abs(tail) < 1e6)).all(0)
 
 
 def are_cycles(batch: Batch) -> Array:
     found = np.all([periods(values) for values in batch.history.values()], axis=0)
     for bank in batch.banks.values():
-        found &= ~bank.jumps
+        found &= bank.curve != JUMP
     return found
 
 
-def are_planar(batch: Batch) -> Array:
-    return np.any([np.zeros(batch.size, bool), *(bank.is_planar for bank in batch.banks.values())], axis=0)
-
-
-def are_affine(batch: Batch) -> Array:
-    return np.all([np.ones(batch.size, bool), *(bank.is_affine for bank in batch.banks.values())], axis=0)
-
-
 def simplest(batch: Batch, wanted: Array, tries: int) -> Iterator[int]:
-    """Instances of one kind differ only in their constants and starts, and get a few tries. So do rules."""
+    """Instances of one kind differ only in their constants and starts, and get a few tries. So do rules,
+    and slopes."""
     tried, cycles = Counter[object](), are_cycles(batch)
     order = np.argsort(batch.cost + 3 * ~cycles, kind="stable")
     for row in order[wanted[order]]:
         shapes = tuple(rule for rule in batch.parameters.rules(row).values() if varies(rule))
-        operators = tuple(field[row] for bank in batch.banks.values() for field in bank.fields)
-        kind = cycles[row], shapes, operators
-        if tried[kind] < tries and (not shapes or tried[shapes] < 2):
-            tried.update([kind, shapes])
+        kind = cycles[row], shapes, tuple(field[row] for bank in batch.banks.values() for field in bank.fields)
+        slopes = tuple((bank.members.slope[row], bank.line[row], bank.curve[row]) for bank in batch.banks.values())
+        if tried[kind] < tries and tried[slopes] <= tries + 1 and (not shapes or tried[shapes] < 2):
+            tried.update([kind, shapes, slopes])
             yield row
 
 
@@ -63,7 +58,7 @@ def varies(rule: Term) -> bool:
 
 def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
     """The run from its first values, or the cycle on which it ends."""
-    setting, size = batch.setting, 2 if any(bank.is_planar[row] for bank in batch.banks.values()) else 1
+    setting, size = batch.setting, 2 if batch.is_planar[row] else 1
 
     def point(value: complex, size: int = size) -> str:
         return str(Vector(map(simple, (value.real, value.imag)[:size])))
@@ -79,12 +74,32 @@ def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
         operators={name: bank.text(setting.operators[name], row, size) for name, bank in batch.banks.items()},
         set=written_out(setting, batch.parameters.rules(row), size),
     )
+    for name, gains in batch.gains.items():
+        if gain := gains[row]:
+            table["set"][name] = _with_gain(written_out(setting, batch.parameters.rules(row))[name], gain, size)
     if as_cycle:
         table["orbit"] = states
     else:
         table["start"] = states
     table["solution"] = solution if len(solution) > 1 else solution[0]
     return table
+
+
+def _with_gain(rule: str, gain: complex, dimension: int) -> str:
+    real, imag, rest = simple(gain.real), simple(gain.imag), (int(rule != "0"), f"({rule})")
+    if dimension == 1:
+        return combination([(real, "x"), rest])
+    return f"({combination([(real, 'x1'), (-imag, 'x2'), rest])}, {combination([(imag, 'x1'), (real, 'x2')])})"
+
+
+def settled_numbers(batch: Batch, row: int) -> dict[str, list[str]] | None:
+    """The values at which the states other than the iterate end, if they are numbers that come to rest."""
+    others = {
+        name: values[:, row] for name, values in batch.history.items() if name not in batch.setting.unknowns.values()
+    }
+    if any(np.iscomplexobj(values) or np.ptp(values[-TAIL:]) > 1e-9 for values in others.values()):
+        return None
+    return {name: [str(simple(values[-1]))] for name, values in others.items()}
 
 
 def written_out(setting: Setting, rules: Mapping[str, Term], dimension: int = 1) -> dict[str, str]:

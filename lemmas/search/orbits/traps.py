@@ -44,6 +44,7 @@ Alive = dict[Wall, Array]
 def traps(motion: Motion) -> Iterator[tuple[int, Trap]]:
     """Candidates, each with the number of steps before it is entered."""
     if not np.isfinite(motion.path[: HEADS[-1] + 8]).all():
+        yield from _outsides(motion)
         return
     is_rational = not any(isinstance(key, Term) for key in motion.letters.keys[1:])
     for head in (head for head in (HEADS if is_rational else IRRATIONAL_HEADS) if head >= motion.run.head):
@@ -68,13 +69,17 @@ def _labels(motion: Motion) -> list[tuple[str, int, int]]:
 
 
 def _outsides(motion: Motion) -> Iterator[tuple[int, Trap]]:
-    """The outside of a ball, for an orbit that spirals away."""
+    """The outside of a ball, for an orbit that spirals away. If it overflows, the ball grows as steps may shrink."""
     run, labels = motion.run, _labels(motion)
     newest = [at for at, (name, shift, _) in enumerate(labels) if name in run.setting.unknowns.values() and not shift]
     sizes, head = (motion.path[:, newest] ** 2).sum(1), max(HEADS[0], run.head)
-    if run.instance.dimension > 1 and sizes[-1] > 2 * sizes[head:].min() > 0:
-        level = Fraction(2) ** floor(np.log2(sizes[head - run.head :].min()))
-        text = f"{' + '.join(f's{at + 1}^2' for at in newest)} >= {level}"
+    square = " + ".join(f"s{at + 1}^2" for at in newest)
+    if np.isinf(sizes[: HEADS[-1]]).any():
+        for power in (1, 2):
+            text = f"{square} >= 1000*({combination([(1, 'n'), (1 - run.setting.start, '')])})^{2 * power}"
+            yield max(IRRATIONAL_HEADS[-1], run.head), Trap(text, text)
+    elif run.instance.dimension > 1 and sizes[-1] > 2 * sizes[head - run.head :].min() > 0:
+        text = f"{square} >= {Fraction(2) ** floor(np.log2(sizes[head - run.head :].min()))}"
         yield head, Trap(text, text)
 
 
@@ -183,10 +188,11 @@ class _Box:
 
     def _bound(self, side: Side, sign: int) -> str:
         counter = "n" if self.start == 1 else f"({combination([(1, 'n'), (1 - self.start, '')])})"
-        text = combination([(sign * side.level, ""), (sign * side.size, "")])
+        text = combination([(sign * side.level, ""), (sign * side.size.numerator, "")])
         if not side.size:
             return text
-        return f"{text}/{counter}^2" if side.power == 2 else f"{text}/{counter}"
+        divisor = f"{counter}^2" if side.power == 2 else counter
+        return f"{text}/{divisor}" if side.size.denominator == 1 else f"{text}/({side.size.denominator}*{divisor})"
 
 
 def _grid(low: Array, high: Array) -> Array:

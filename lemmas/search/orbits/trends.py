@@ -15,6 +15,8 @@ TOLERANCE = 1e-11
 class Trends(Floats):
     """For asymptotics, `n` is a column that ends with three pairs of consecutive indices, each far beyond the last."""
 
+    max_trials = 4  # A longer search is slow here, and tedious in a counterexample.
+
     def __init__(
         self,
         setting: Setting,
