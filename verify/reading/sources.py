@@ -96,7 +96,7 @@ def decode(data: bytes) -> str:
         text = _text(data).lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" not in text:
             return re.sub("\r\r?\n|\r", "\n", text)
-    raise InputError("this is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252: save the audit file as UTF-8")
+    raise InputError("this is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252: save the file as UTF-8")
 
 
 def _is_shift_jis(data: bytes) -> bool:
