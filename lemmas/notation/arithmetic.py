@@ -57,7 +57,9 @@ class Arithmetic:
         self.scope, self.formula = scope, formula
         self._depth, self._is_searching = 0, False
         self._sizes = Sizes(scope.body)
-        self._scripted = scope.scripted | subscripted(formula.tree) if formula.is_latex else frozenset()
+        self._scripted = subscripted(formula.tree, only_at_n=not formula.is_latex)
+        if formula.is_latex:
+            self._scripted |= scope.scripted
 
     def fail(self, cause: str, where: Syntax | Token) -> NoReturn:
         raise NotationError(cause, self.formula.text, place(where))

@@ -54,7 +54,8 @@ def side_conditions(tree: Syntax, moving: frozenset[str]) -> list[Syntax]:
     ]
 
 
-def subscripted(tree: Syntax) -> set[str]:
+def subscripted(tree: Syntax, only_at_n: bool = False) -> frozenset[str]:
     """The names that bear an index as a script somewhere in the tree."""
     names = [name.children for name in tree.find_data("name") if len(name.children) > 1]
-    return {str(name) for name, index in names if str(index)[0] in "_^"}
+    scripts = [(str(name), str(index)) for name, index in names if str(index)[0] in "_^"]
+    return frozenset(name for name, index in scripts if index[1:] == "0" or not only_at_n)

@@ -79,10 +79,26 @@ def test_a_system_with_a_half_space_is_read_as_definitions():
         r"\langle B^*u,v\rangle\ge0",
         r"y_n=(I+\lambda A)^{-1}w_n",
         "|T u| >= 0",
+        "|Tx - Ty| <= |x - y|",
     ],
 )
 def test_a_one_liner_takes_no_operator_for_a_number(statement):
     with pytest.raises(InputError, match="--operator"):
+        statement_source(statement)
+
+
+@pytest.mark.parametrize(
+    ("statement", "advice"),
+    [
+        ("e^x >= 1 + x", "write exp"),
+        ("x^T y <= 1", "<u, v>"),
+        (r"|x\cdot y| = \|x\|\|y\|", "<u, v>"),
+        (r"\|x^{k+1}-x^k\|\ge0", "x_n for a term"),
+        ("|x_n - x| -> 0", "a bare x beside x_n"),
+    ],
+)
+def test_a_one_liner_takes_no_custom_for_an_arbitrary_number(statement, advice):
+    with pytest.raises(InputError, match=advice):
         statement_source(statement)
 
 

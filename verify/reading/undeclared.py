@@ -101,6 +101,20 @@ def refuse_unknown_words(formulas: Sequence[Formula], declared: Collection[str])
         if is_sure or suspected[str(token)] >= uses[str(token)] or token in WORD_ADVICE:
             raise NotationError(cause, formula.text, place(token))
     _refuse_joined_names(formulas, known, uses)
+    for formula in formulas:
+        _refuse_customary_powers(formula, known)
+
+
+def _refuse_customary_powers(formula: Formula, known: Collection[str]) -> None:
+    """`e^x` and `u^T v` would be read as powers of arbitrary numbers."""
+    for power in formula.tree.find_data("power"):
+        base, exponent = parts(power)
+        if bare_name(base) == "e" and "e" not in known and exponent.data != "number":
+            raise NotationError(
+                "this e is ambiguous: write exp(...), or give it another name", formula.text, place(base)
+            )
+        if bare_name(exponent) == "T" and "T" not in known and _CUSTOMARY_VECTOR.fullmatch(bare_name(base)):
+            raise NotationError("a transpose is not read: write an inner product as <u, v>", formula.text, place(base))
 
 
 def refuse_undeclared_words(formulas: Sequence[Formula], declared: Collection[str]) -> None:
@@ -152,6 +166,8 @@ def _refuse_joined_names(formulas: Sequence[Formula], known: Collection[str], us
             name = str(token)
             if name in known or not _is_word(name):
                 continue
+            if name[0].isupper() and _CUSTOMARY_VECTOR.fullmatch(name[1:]) and name[0] not in names:
+                raise NotationError(_needs_class(name[0]), formula.text, place(token))
             ways = [[name[:cut], name[cut:]] for cut in range(1, len(name))] + [list(name)]
             for way in ways:
                 if set(way) <= names:
@@ -162,6 +178,13 @@ def _refuse_joined_names(formulas: Sequence[Formula], known: Collection[str], us
 
 def refuse_dot_product(formula: Formula, sorts: Mapping[str, Sort], declared: Collection[str]) -> None:
     """In `|u*v|`, one of two customary vectors would be read as a scalar, and give a verdict on another statement."""
+    for norm in formula.tree.find_data("bars"):
+        inside = name_tokens(norm)
+        if norm.children[0] != "|" and all(sorts.get(name) == "scalar" for name in inside):
+            for name in (name for name in inside if name not in declared and _CUSTOMARY_VECTOR.fullmatch(name)):
+                advice = f"write <u, v> for an inner product and {name}_n for a term, or declare --scalars {name}"
+                cause = f"{name} stands in a norm, and is used as a number: {advice}"
+                raise NotationError(cause, formula.text, place(name))
     for product in formula.tree.find_data("product"):
         factors = [part for part in parts(product) if part.data == "name"]
         names = [name for part in factors for name in name_tokens(part) if re.fullmatch("[uvwxyz][0-9]*", name)]
