@@ -106,7 +106,7 @@ def _last_steps(setting: Setting) -> str:
     memory = setting.memory()
     steps = [(x, shift) for x in setting.unknowns.values() for shift in range(memory[x], 1)]
     lengths = [f"|{x}[n{shift + 1:+}] - {x}[n{shift:+}]|" for x, shift in steps]
-    return f"max({', '.join(lengths)})"
+    return f"max({', '.join(lengths)})" if len(lengths) > 1 else lengths[0]
 
 
 class _Loop:
