@@ -85,6 +85,8 @@ class _Translation:
                     facts.append(z3.Implies(self.atom(b) >= 0, _same_order(r, s, x, self.atom(b))))
                 elif b is a:
                     facts.append(z3.Implies(x > 1, r < s if e < other else r > s))
+                if b is a and e + other == 1:
+                    facts.append(r * s == x)
             self.facts.append(z3.Implies(x >= 0, z3.And(facts)))
             self.roots[a, e] = r
             self.bound(r, Form({((a, e),): 1}))

@@ -42,6 +42,14 @@ def test_true_claims_and_their_false_twins(claims_row):
     assert verdict != "supported" or found.runs["instances"] >= 3
 
 
+def test_a_lemma_with_a_hypothesis_loosened_is_refuted(false_lemmas_row):
+    _, says, *assume = false_lemmas_row
+    claim = Claim(id="claim", says=says, assume=assume)
+    found = check_sequence_claim(NAMES, claim, 0)
+    assert found.verdict == "refuted", found.reason
+    assert recheck_sequence_claim(NAMES, claim, found) is None
+
+
 def test_a_chain_names_the_link_that_fails():
     found = outcome("0 <= liminf(a) <= limsup(a) < 1", "0 < a < 1")
     assert (found.verdict, found.extra["link"]) == ("refuted", 3)

@@ -129,7 +129,7 @@ def _refutation(link: SequenceClaim, at: int, example: Counterexample) -> Outcom
 
 
 def _verdict(link: SequenceClaim, at: int, seed: int) -> Outcome:
-    """The cheaper tries come first: a proof with no lemmas, explicit formulas, lemmas, and then recursions."""
+    """The cheaper tries come first: a proof with no lemmas, explicit formulas, plain recursions, and lemmas."""
     if found := _proof(link, ()):
         return found
     free = with_free_length(link)
@@ -146,6 +146,8 @@ def _verdict(link: SequenceClaim, at: int, seed: int) -> Outcome:
     example, tried = counterexample(free)
     if example is not None:
         return _refutation(free, at, {"formulas": example})
+    if solved := recursive_counterexample(free, quick=True):
+        return _refutation(free, at, solved)
     if found := _proof(link):
         return found
     if not is_pointwise(free.goal):

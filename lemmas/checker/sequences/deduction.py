@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from lemmas.checker.sequences import equivalents, laws
-from lemmas.checker.sequences.bounds import Bound, is_fixed, upper_bounds
+from lemmas.checker.sequences.bounds import Bound, is_fixed, of_whole, upper_bounds
 from lemmas.checker.sequences.claims import SequenceClaim, entries, names_in, reach
 from lemmas.checker.sequences.entailment import Facts, if_defined
 from lemmas.checker.sequences.reals import EPSILON, ONE, OO, VANISHING, ZERO, N, Real, both
@@ -63,10 +63,11 @@ class Deduction:
         return None if found is None else found.after(lemmas[1:])
 
     def _adopts(self, lemma: Term) -> bool:
-        if not self.proves(lemma):
-            return False
-        if not self._learn_model(lemma):
-            self._learn(lemma)
+        if not self._learn_product(lemma):
+            if not self.proves(lemma):
+                return False
+            if not self._learn_model(lemma):
+                self._learn(lemma)
         self._studied = False
         self._settle_steps()
         return True
@@ -111,7 +112,7 @@ class Deduction:
         for c in constants:
             self.facts.add(both(EPSILON * c >= -1, EPSILON * c <= 1))
         if any(part.op == "n" for part in parts) and ONE / N not in self.known.divergent:
-            self.known.summable.append(ONE / N ** Fraction(3, 2))
+            self.known.summable.append(ONE / N**2)
             self.known.divergent.insert(-1, ONE / N)
 
     def _learn(self, condition: Term) -> None:
@@ -140,6 +141,40 @@ class Deduction:
             return True
         return False
 
+    def _learn_product(self, lemma: Term) -> bool:
+        """Prove and note a lemma `lim(f/T) > 0`, where each term of `f` is the last times a formula."""
+        if (found := equivalents.as_ratio(lemma)) is None:
+            return False
+        f, scale = found
+        factor = equivalents.factor_of(f, self._equations())
+        if factor is None or not self.known.gives(f > 0):
+            return False
+        if not all(self._decided(need) == "proved" for need in equivalents.needs_of_a_product(factor, scale)):
+            return False
+        if scale == ONE:
+            self.known.convergent += [f, -f]
+            self._learn(both(of_whole("liminf", f) > 0, of_whole("limsup", f) < OO))
+            return True
+        ends = (of_whole("lim", scale).equals(end) for end in (ZERO, OO))
+        if (end := next((end for end in ends if self._decided(end) == "proved"), None)) is None:
+            return False
+        self._learn(of_whole("lim", f).equals(Real(end.args[1])))
+        self.models[f.term.name] = equivalents.Model(equivalents.MULTIPLE * scale, True)
+        return True
+
+    def _equations(self) -> list[Term]:
+        facts = (fact.condition for fact in self.facts.always if not fact.condition.form)
+        return sorted(filter(equivalents.is_definition, facts), key=lambda equation: equation.args[0].shift)
+
+    def _decided(self, explicit: Term) -> str:
+        """The verdict on a condition on formulas, for all constants that the facts allow."""
+        facts = (fact.condition for fact in self.facts.always if not fact.condition.form)
+        assuming = [fact for fact in facts if is_fixed(fact) and "sequence" not in names_in([fact]).values()]
+        symbols = frozenset(self.claim.setting.scalars)
+        if equivalents.MULTIPLE.term in walk(explicit):
+            assuming, symbols = [*assuming, equivalents.MULTIPLE > 0], symbols | {equivalents.MULTIPLE.term.name}
+        return decide(self.claim.setting, explicit, {}, assuming, symbols=symbols).verdict
+
     def _learn_pointwise(self, link: Term, first: int) -> None:
         if not _is_real(link):
             return
@@ -154,6 +189,8 @@ class Deduction:
             return
         if bound.op != "sum":
             self.facts.add(laws.given_by(bound))
+            if bound.c == ZERO and not names_in([formula := self.facts.written(f.term)]):
+                self.facts.vanishing += (formula,)
             if (climber := laws.sequence_of_rises(f)) is not None:
                 self._meet([N.term])
                 self.facts.add(laws.given_by(replace(bound, f=climber / N)))
@@ -238,15 +275,12 @@ class Deduction:
 
     def _by_a_model(self, goal: Term) -> bool | None:
         """Whether a formula that stands in for the goal's sequence proves it, or None if there is no such formula."""
-        facts = [fact.condition for fact in self.facts.always if not fact.condition.form]
-        equations = sorted(filter(equivalents.is_definition, facts), key=lambda equation: equation.args[0].shift)
-        explicit = equivalents.modelled(self.facts.written(goal), equations, self.models) if self.models else None
-        if explicit is None:
+        if not self.models:
             return None
-        assuming = [fact for fact in facts if is_fixed(fact) and "sequence" not in names_in([fact]).values()]
-        found = decide(self.claim.setting, explicit, {}, assuming, symbols=frozenset(self.claim.setting.scalars))
-        if found.verdict != "proved":
-            return None if found.verdict == "undecided" else False
+        if (explicit := equivalents.modelled(self.facts.written(goal), self._equations(), self.models)) is None:
+            return None
+        if (verdict := self._decided(explicit)) != "proved":
+            return None if verdict == "undecided" else False
         needs_values = (bound.f.has_value for bound in upper_bounds(goal)[:1] if bound.op in ("sum", "sup", "inf"))
         return all(map(self._always, needs_values)) and self._note(f"by the growth of its sequence, {show(goal)}")
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from lemmas.checker.sequences.claims import NAMED, reach
-from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, N, Real, both
+from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, Real, both
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Context
 from lemmas.formulas.constants import World
@@ -35,12 +35,17 @@ def if_defined(step: Term) -> Term:
 
 @dataclass
 class Facts:
-    """Pointwise conditions that hold from an index on, or for all large n. `written` writes known formulas in."""
+    """Pointwise conditions that hold from an index on, or for all large n. `written` writes known formulas in.
+
+    `vanishing` has formulas in n that are at most `VANISHING` for large n. Said so, it would be dropped as evident and
+    never reach the solver, so each is said with a number in between.
+    """
 
     setting: Setting
     written: Callable[[Term], Term]
     always: list[Always] = field(default_factory=list)
     late: list[Term] = field(default_factory=list)
+    vanishing: tuple[Term, ...] = ()
 
     def add(self, condition: Term, first: int | None = None) -> None:
         """Take the condition as true for every `n >= first`, or else for all large n."""
@@ -60,8 +65,9 @@ class Facts:
         if not parts & {EPSILON.term, DELTA.term, VANISHING.term}:
             return self._holds_late([*near, goal])
         near.insert(0, both(EPSILON > 0, EPSILON <= LARGEST_EPSILON))
-        if any(part.op == "n" for part in parts):
-            near.append(N * VANISHING >= 1)
+        for at, formula in enumerate(self.vanishing if any(part.op == "n" for part in parts) else ()):
+            between = Real(Term("sequence", "scalar", name=f"#between {at}"))
+            near.append(both(between >= Real(formula), between <= VANISHING))
         # What fails at one value of EPSILON fails, and there the degrees are low.
         if not self._holds_late(_with_powers([*near, goal], LARGEST_EPSILON, POWERS[-1])):
             return False

@@ -12,14 +12,16 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from lemmas.checker.sequences.bounds import upper_bounds
-from lemmas.checker.sequences.claims import entries, names_in, reach
-from lemmas.checker.sequences.reals import ONE, OO, N, Real
-from lemmas.meaning.rewriting import rational
+from lemmas.checker.sequences.bounds import of_whole, upper_bounds
+from lemmas.checker.sequences.claims import entries, has_vectors, names_in, reach
+from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real
+from lemmas.meaning.rewriting import is_pointwise, rational
 from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, compare, minus, number, rewritten, shifted, walk
 
 _TAME = ("number", "pi", "scalar", "n", "sequence", "add", "neg", "mul", "div", "sqrt", "log", "abs", "min", "max")
 MAX_REWRITINGS = 6
+MULTIPLE = Real(Term("scalar", "scalar", name="#multiple"))
+"""A positive constant that is not known. A goal reads one sequence only, so one such constant serves all models."""
 
 
 class Model(NamedTuple):
@@ -41,6 +43,46 @@ def as_power(f: Real) -> tuple[str, Fraction] | None:
 def linear_growth(exponent: Fraction, rate: Real) -> Model:
     """If `t > 0` and the rises of `t^p` tend to `d > 0`, then `t^p/(d n)` tends to 1, by Stolz and Cesàro."""
     return Model((rate * N) ** (1 / exponent), True)
+
+
+def as_ratio(lemma: Term) -> tuple[Real, Real] | None:
+    """The sequence `f` and the formula `T`, if the lemma is `lim(f/T) > 0`. `T` may be left out if it is 1."""
+    if lemma.op != ">" or lemma.args[1] != ZERO.term or lemma.args[0].op != "lim":
+        return None
+    ratio = lemma.args[0].args[0]
+    f, scale = ratio.args if ratio.op == "div" else (ratio, ONE.term)
+    return (Real(f), Real(scale)) if f.op == "sequence" and not f.shift and _is_formula(scale) else None
+
+
+def factor_of(f: Real, equations: Sequence[Term]) -> Real | None:
+    """The formula `q`, if one of the equations is `f[n+1] = q f`."""
+    for key, body in (shifted(equation, 1 - equation.args[0].shift).args for equation in equations):
+        factor = rewritten(body, {f.term: ONE.term}.get)
+        if key == f.next.term and _is_linear(body, f.term) and _is_formula(factor):
+            return Real(factor)
+    return None
+
+
+def needs_of_a_product(factor: Real, scale: Real) -> list[Term]:
+    """If these hold, and `f[n+1] = q f > 0` for large n, then `f/T` has a finite, positive limit.
+
+    For `f/T` is positive, and is multiplied at each step by `1 + e`, where `e` is absolutely summable.
+    """
+    return [Term("eventually", "condition", (scale > 0,)), of_whole("sum", abs(factor * scale / scale.next - 1)) < OO]
+
+
+def _is_formula(term: Term) -> bool:
+    return is_pointwise(term) and not has_vectors(term) and "sequence" not in names_in([term]).values()
+
+
+def _is_linear(term: Term, entry: Term) -> bool:
+    """Whether the term is the entry times what does not read it."""
+    reading = [arg for arg in term.args if entry in walk(arg)]
+    if term.op in ("add", "neg"):
+        return all(_is_linear(arg, entry) for arg in term.args)
+    if term.op == "mul" or (term.op == "div" and entry not in walk(term.args[1])):
+        return len(reading) == 1 and _is_linear(reading[0], entry)
+    return term == entry
 
 
 def modelled(goal: Term, equations: Sequence[Term], models: dict[str, Model]) -> Term | None:

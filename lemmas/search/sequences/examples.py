@@ -27,6 +27,7 @@ _SIGN = Real(Term("neg", "scalar", (number(1),))) ** N
 _SPIKES = "1/k", "1/sqrt(k)", "1/2", "1/k^1.5", "1", "1/k^2", "1/log(l)^2", "j"
 _BETWEEN_SPIKES = "0", "1/k^2", "1/k^4", "1/2", "1/k"
 _RIPPLES = "(-1)^n", "sqrt(j)", "(-1)^n/k", "(-1)^n*sqrt(j)", "1/k", "log(k)"
+_WAVES = "(2 + (-1)^n)", "if(even(n), 1, 0)"
 MAX_DISTURBED = 4
 
 
@@ -126,10 +127,17 @@ class Stock:
         yield from (show(rule.term) for rule in rules if rule.term == number(0) or self.kinds[name] == "scalar")
         yield from (show(rule.term) for rule in rules if _takes_turns(rule.term))
 
+    def signed(self, name: str) -> Iterator[str]:
+        """Slow sequences of alternating sign, whose series converge while those of their products may not."""
+        slow = (f"(-1)^n*{self._shape(text)}" for text in ("1/sqrt(k)", "1/k", "1/log(l)", "1/k^0.1"))
+        yield from slow if self.kinds[name] == "sequence" else ()
+        yield from islice(self.options(name), MAX_DISTURBED)
+
     def disturbed(self, name: str) -> Iterator[str]:
         """The simplest formulas that meet the conditions on the name, each with a ripple on it."""
         for text, _ in islice(self.search([name]).fitting(name, self.options(name)), MAX_DISTURBED):
             yield from (f"{text} + {self._shape(ripple)}" for ripple in _RIPPLES)
+            yield from (f"({text})*{wave}" for wave in _WAVES)
 
     def _shape(self, text: str) -> str:
         return show(shapes.written(text, self.claim.setting.start, 1).term)
@@ -173,7 +181,7 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
     """Formulas for the names that bear on the goal and fail it, and how many choices were tried.
 
     The tries are the stock alone; the stock, and what makes a condition tight; that alone, for each name that a
-    condition can be solved for; sequences that all take turns; ripples; and spikes.
+    condition can be solved for; sequences that all change sign, or all take turns; ripples; and spikes.
     """
     stock = Stock(claim)
     if not (names := stock.order()):
@@ -193,7 +201,7 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
         searches.append(replace(tight, options=unsolved))
     lead = next((name for name in names_in([claim.goal]) if stock.kinds[name] == "sequence"), None)
     if lead is not None and not is_pointwise(claim.goal):
-        searches.append(replace(plain, options=stock.alternating))
+        searches += (replace(plain, options=family) for family in (stock.signed, stock.alternating))
         searches += map(led_by, (stock.disturbed, stock.spiked))
     for search in searches:
         found = next(iter(search), None)

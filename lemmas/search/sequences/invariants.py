@@ -5,11 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
+from math import ceil, floor
+
+import numpy as np
 
 from lemmas.checker.sequences.bounds import of_whole
 from lemmas.checker.sequences.claims import has_vectors, names_in, reach
 from lemmas.checker.sequences.deduction import Deduction
-from lemmas.checker.sequences.reals import ONE, OO, N, Real, both
+from lemmas.checker.sequences.equivalents import factor_of
+from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real, both
 from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.formulas.builder import Context
@@ -22,8 +26,10 @@ from lemmas.formulas.wording import written
 from lemmas.meaning.rewriting import is_pointwise, isolated
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, links, number, rewritten, shifted, walk
+from lemmas.search.floats import evaluate, is_numeric, tabulated
 
 EXPONENTS = tuple(map(Fraction, ("1", "2", "1/2", "3")))
+MAX_RESTING_STEPS = 2000
 Alternatives = Sequence[Term]
 """Lemmas of which the first that is proved is kept."""
 
@@ -69,7 +75,7 @@ def lemma_lists(root: Deduction, goal: Term) -> Iterator[tuple[Term, ...]]:
     steps = list(steps_in(conditions).values())
     kept: tuple[Term, ...] = ()
     given = None
-    stages: list[Stage] = [lambda *_: (), _signs, _growth, _trends, _series]
+    stages: list[Stage] = [lambda *_: (), _signs, _growth, _products, _levels, _formulas, _trends, _series]
     for at, stage in enumerate(stages):
         for alternatives in stage(root, steps):
             for lemma in (lemma for candidate in alternatives if (lemma := _as_read(root, candidate)) is not None):
@@ -78,7 +84,7 @@ def lemma_lists(root: Deduction, goal: Term) -> Iterator[tuple[Term, ...]]:
                 if root.after((*kept, lemma)) is not None:
                     kept = (*kept, lemma)
                     break
-        if kept != given and (is_pointwise(goal) or at >= stages.index(_growth)):
+        if kept != given and (is_pointwise(goal) or at >= stages.index(_products)):
             yield (given := kept)
 
 
@@ -108,6 +114,28 @@ def _signs(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
         ]
 
 
+def _levels(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
+    """If a run in floats comes to rest, the sequence may stay on one side of that level, or of a whole number."""
+    for step in steps:
+        f, first = step.f, root.facts.written(_first(root, step.f).term)
+        if step.at(ONE) is None or names_in([step.bound, first]).keys() != {f.term.name} or not is_numeric(first):
+            continue
+        if (rest := _resting_point(step, first)) is not None and rest != 0:
+            yield f <= rest, f >= rest, f <= ceil(rest), f >= floor(rest)
+
+
+def _resting_point(step: Step, first: Term) -> Fraction | None:
+    if any(part.op == "n" for part in walk(step.bound)) or not is_numeric(step.bound):
+        return None
+    with np.errstate(all="ignore"):
+        value = tabulated(first, np.zeros(1))
+        for _ in range(MAX_RESTING_STEPS):
+            last, value = value, evaluate(step.bound, {step.f.term: value}.__getitem__)
+            if np.all(np.abs(value - last) < 1e-12):
+                return Fraction(float(np.sum(value))).limit_denominator(1000)
+    return None
+
+
 def _trends(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
     for f in (step.f for step in steps):
         yield f.next < f, f.next > f, f.next <= f, f.next >= f
@@ -132,19 +160,48 @@ def _growth(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
                 break
 
 
+def _decay(root: Deduction, factor: Real) -> Real:
+    """A product of such factors may be like this power of n, which is 1 if they tend to 1 fast or not at all."""
+    rate = _limit(root, N * (abs(factor) - 1))
+    if rate is None or rate == ZERO:
+        return ONE
+    lead = 1 - root.claim.setting.start
+    return (N + lead if lead else N) ** rate
+
+
+def _products(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
+    """A sequence that is multiplied by a formula at each step may be like a power of n, or be geometric."""
+    for step in steps:
+        if (factor := step.at(ONE)) is not None and _is_linear(step):
+            scales = [_decay(root, factor)]
+            if (level := _limit(root, factor)) is not None and level not in (ZERO, ONE):
+                scales.append(level**N)
+            yield [of_whole("lim", step.f if scale == ONE else step.f / scale) > 0 for scale in scales]
+
+
+def _is_linear(step: Step) -> bool:
+    return factor_of(step.f, [step.f.next.equals(Real(step.bound))]) is not None
+
+
+def _formulas(root: Deduction, _: list[Step]) -> Iterator[Alternatives]:
+    """The formulas in n that tend to 0, and the fates of their series."""
+    setting, stated = root.claim.setting, [root.facts.written(term) for term in root.claim.assumptions]
+    parts = dict.fromkeys(part for term in stated for part in walk(term) if part.op in ("div", "pow", "exp"))
+    for g in (abs(Real(part)) for part in parts if shifted(part, 1) != part and not names_in([part])):
+        lemmas = of_whole("lim", g) <= 0, of_whole("sum", g) < OO, of_whole("sum", g).equals(OO)
+        proved = (lemma for lemma in lemmas if decide(setting, lemma, {}, quick=True).verdict == "proved")
+        if not has_vectors(g.term) and next(proved, None) == lemmas[0]:
+            yield [lemmas[0]]
+            yield list(proved)
+
+
 def _series(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
-    """Series that stand in the recursion, geometric decay or growth, and the power of n that a product comes to."""
-    setting = root.claim.setting
+    """Geometric decay or growth, and bounds by the power of n that a product comes to."""
     for step in steps:
         f = step.f
-        explicit = [Real(p) for p in walk(step.bound) if p.op == "div" and shifted(p, 1) != p and not names_in([p])]
-        for g in explicit:
-            fates = of_whole("sum", abs(g)) < OO, of_whole("sum", abs(g)).equals(OO)
-            yield [fate for fate in fates if decide(setting, fate, {}, quick=True).verdict == "proved"]
         yield [of_whole("sum", abs(g)) < OO for g in (f, ONE / f, f.rise)]
-        factor = step.at(ONE)
-        if explicit and factor is not None and (decay := _limit(root, N * (ONE - abs(factor)))) is not None:
-            level = abs(f) if decay.term == number(0) else abs(f) * (N + (1 - setting.start)) ** decay
+        if (factor := step.at(ONE)) is not None and shifted(factor.term, 1) != factor.term:
+            level = abs(f) / _decay(root, factor)
             yield [of_whole("sup", level) < OO]
             yield [of_whole("sup", ONE / level) < OO]
 
@@ -169,5 +226,6 @@ def _limit(root: Deduction, formula: Real) -> Real | None:
     with suppress(Unknown, NotationError):
         for _, found in in_each_world(attempt):
             if found is not None:
-                return Real(root.claim.setting.parse(written(found), "scalar"))
+                exact = found.rational
+                return Real(root.claim.setting.parse(written(found), "scalar") if exact is None else number(exact))
     return None

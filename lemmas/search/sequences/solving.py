@@ -20,8 +20,13 @@ FIRST_TERMS = ("1", "1/2", "2", "0", "-1", "10")
 MAX_CHOICES, MAX_BEGINNINGS, MAX_DEDUCED = 12, 40, 3
 
 
-def recursive_counterexample(claim: SequenceClaim, suspects: Sequence[Mapping[str, str]] = ()) -> Counterexample | None:
-    """`suspects` are formulas for the other names, with which runs in floats seemed to fail."""
+def recursive_counterexample(
+    claim: SequenceClaim, suspects: Sequence[Mapping[str, str]] = (), quick: bool = False
+) -> Counterexample | None:
+    """`suspects` are formulas for the other names, with which runs in floats seemed to fail.
+
+    A `quick` search tries only the first lemmas, which are cheap.
+    """
     stock = Stock(claim, with_vectors=False)
     names = stock.order()
     steps = [step for step in steps_in(stock.conditions).values() if step.name in names]
@@ -31,7 +36,7 @@ def recursive_counterexample(claim: SequenceClaim, suspects: Sequence[Mapping[st
     choices = [*suspects[:MAX_DEDUCED], *islice(others, MAX_CHOICES if is_pointwise(claim.goal) else 1)]
     plausible = (found for choice in choices if (found := next(_plausible(claim, steps, choice), None)))
     for formulas, rule, recursive in islice(plausible, MAX_DEDUCED):
-        for lemmas in lemma_lists(recursive.deduction, claim.goal):
+        for lemmas in islice(lemma_lists(recursive.deduction, claim.goal), 1 if quick else None):
             if recursive.decide(claim.goal, claim.begins(claim.goal), lemmas, FEW_TERMS).verdict != "refuted":
                 continue
             if all(rule.decide(fact.condition, fact.first, lemmas).verdict == "proved" for fact in claim.required):
