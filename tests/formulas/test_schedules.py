@@ -102,9 +102,59 @@ def test_what_cannot_be_traced_is_tested_with_a_warning():
         assert_rule(lambda n: table[n], "a < 1")
 
 
-def test_a_formula_that_the_function_does_not_follow_is_dropped():
-    with pytest.raises(AssertionError, match="first fails at n = 1"):
-        assert_rule(lambda n: 2 if isinstance(n, int) else 0.5, "a < 1")
+def overridden(n):
+    try:
+        return {777: 2}[n]
+    except Exception:
+        return 0.5
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [overridden, lambda n: 2 if isinstance(n, int) and n == 777 else 0.5, lambda n: 2 if str(n) == "777" else 0.5],
+)
+def test_a_function_that_treats_a_symbol_unlike_a_number_is_not_proved(rule):
+    with pytest.raises(AssertionError, match="first fails at n = 777"):
+        assert_rule(rule, "a < 1")
+
+
+def checked_step(L):
+    if L <= 0:
+        raise ValueError(f"L is {L}")
+    return (math.sqrt(2) - 1) / L
+
+
+def test_a_check_of_the_arguments_matters_only_where_it_fails():
+    assert assert_rule({"r": checked_step}, "r*L = sqrt(2) - 1", assume="L > 0") == "proved"
+    with pytest.raises(AssertionError, match="undefined"):
+        assert_rule({"r": checked_step}, "r*L < 1", assume="L >= 0")
+
+
+def accelerated(tau, sigma, g):
+    theta = 1 / np.sqrt(1 + 2 * g * tau)
+    return theta * tau, sigma / theta
+
+
+def test_one_function_may_give_several_names():
+    rule = {"tau[1]": "1/L", "sigma[1]": "1/L", "tau[n+1], sigma[n+1]": accelerated}
+    assert assert_rule(rule, "tau*sigma*L^2 <= 1", assume=["L > 0", "g > 0"]) == "proved"
+    with pytest.raises(AssertionError, match="refuted"):
+        assert_rule(rule, "sigma[n+1] <= sigma", assume=["L > 0", "g > 0"])
+    assert assert_rule({"a, b": ((1 / k, k) for k in range(1, 99))}, "a <= 1 <= b") == "supported"
+    with pytest.raises(AssertionError, match="first fails at n = 2"):
+        assert_rule({"a, b": ((1 / k, k) for k in range(1, 99))}, "b <= a")
+
+
+def test_a_parameter_may_name_the_next_term_or_a_keyword():
+    rule = {"t": "n", "b": lambda t, t_next, lambda_: lambda_ * t / t_next}
+    assert assert_rule(rule, "b < 1", assume="0 < lambda <= 1") == "proved"
+    with pytest.raises(AssertionError, match="refuted"):
+        assert_rule(rule, "b < 1", assume="0 < lambda <= 2")
+
+
+def test_a_misnamed_term_is_not_taken_for_a_constant():
+    with pytest.raises(InputError, match="'t_old', which nothing else mentions"):
+        assert_rule({"t[1]": 1, "t[n+1]": lambda t_old: t_old + 1}, "t >= n")
 
 
 @pytest.mark.parametrize("rule", [[0.5, 0.25], None, sympy.zeta(n + 1), iter([]), {1: "n"}])

@@ -77,6 +77,8 @@ def from_sympy(expression: Any) -> Term:
         for value, condition in reversed(pieces):
             found = call("if", from_sympy(condition), from_sympy(value), found)
         return found
+    if kind == "Lambda":
+        return from_sympy(expression.expr)
     if kind == "Mul":
         return _product(expression.args)
     args = tuple(map(from_sympy, expression.args))

@@ -32,12 +32,12 @@ class Values:
     @property
     def stand_in(self) -> str:
         """A formula that reads the same names, so that they are declared as they would be."""
-        names = self.source.reads.values() if isinstance(self.source, Function) else ()
-        return " + ".join(["n", *names])
+        terms = self.source.reads.values() if isinstance(self.source, Function) else ()
+        return " + ".join(["n", *map(show, terms)])
 
 
 class _Ended(Exception):
-    """A generator has no more values."""
+    """A generator has no more values, or a function that calls itself can go no deeper."""
 
 
 class _NoValue(Exception):
@@ -81,6 +81,8 @@ class _Run:
             except (ArithmeticError, ValueError, TypeError, LookupError, RecursionError) as error:
                 if isinstance(error, InputError):
                     raise
+                if isinstance(error, RecursionError) and index >= self.setting.start + ENOUGH_FOR_A_TREND:
+                    raise _Ended from None
                 raise _NoValue(f"{name} has no value at n = {index}: {type(error).__name__}: {error}") from error
             if not np.isfinite(found):
                 raise _NoValue(f"{name} has no value at n = {index}: it is {found}")
@@ -94,7 +96,7 @@ class _Run:
         if key not in self._streams:
             given = source
             if isinstance(source, Function):
-                given = source({name: self._value(name, n) for name in source.reads.values()})
+                given = source({term: self._leaf(term, n) for term in source.reads.values()})
             if not isinstance(given, Iterator):
                 return float(given)  # type: ignore[arg-type]
             self._streams[key] = [float(value) for value in islice(given, COUNT)]  # type: ignore[arg-type]
