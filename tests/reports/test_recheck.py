@@ -106,6 +106,12 @@ def test_a_case_needs_no_proof_only_if_it_cannot_occur(given, standing):
     assert opinion_on(SQUARE | {"claim": "|u| < 0", "given": given, "proof": {}}).standing == standing
 
 
+@pytest.mark.parametrize(("floor", "standing"), [("m/L", "confirmed"), ("-m/L", "disputed")])
+def test_a_sign_follows_from_a_bound_with_a_divisor(floor, standing):
+    step = {"claim": "t > 0", "given": ["L > 0", "m > 0", f"t >= {floor}"], "proof": {"sum": {"rest": ["t"]}}}
+    assert opinion_on(SQUARE | step).standing == standing
+
+
 def test_what_it_does_not_know_is_no_disagreement():
     step = SQUARE | {"claim": "exp(t) >= 1 + t", "proof": {"sum": {"uses": {"property 2 of exp(t)": "1"}}}}
     assert opinion_on(step) == ("not covered", ("it does not know the fact 'property 2 of exp(t)'",))

@@ -73,7 +73,8 @@ class Leaf(Facts):
         if self.unasked:
             self.doubt = self.doubt or "the proof has a case that it does not meet in the statement"
         for written, relation in splits:
-            self._split(written, relation)
+            if not self.domain.is_empty:
+                self._split(written, relation)
         self.role = "proof"
         if self.domain.is_empty:
             return self.unshown

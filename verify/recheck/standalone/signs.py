@@ -3,10 +3,12 @@
 import random
 from collections.abc import Iterator
 from math import prod
+from typing import Any
 
 from verify.recheck.standalone.algebra import Algebra, Poly, factored, symbols_in
 
 Signs = frozenset[int]
+Term = tuple[tuple[int, ...], Any]
 
 ANY: Signs = frozenset((-1, 0, 1))
 SIGNS = {"=": ANY - {-1, 1}, "!=": ANY - {0}, "<": ANY - {0, 1}, "<=": ANY - {1}, ">": ANY - {-1, 0}, ">=": ANY - {-1}}
@@ -121,18 +123,29 @@ class Domain:
             return True
         if not depth or len(bad) > 3 * depth:
             return False
-        tries = []
-        for monomial, c in bad[:1] or poly.items():
-            for bound, is_strict in self._bounds():
-                for other, d in bound.items():
-                    quotient = poly.ring.monomial_div(monomial, other)
-                    if quotient is None or (bad and -1 not in self.term_signs(other, d)):
-                        continue
-                    if -1 not in (signs := self.term_signs(quotient, c / d)):
-                        rest = poly - bound.mul_term((quotient, c / d))
-                        tries.append((rest, strictly and not (is_strict and signs == {1})))
-        tries.sort(key=lambda found: len(found[0]))
-        return any(self._is_positive(rest, strict, depth - 1) for rest, strict in tries[:_BRANCHES])
+        tries = [found for term in bad[:1] or poly.items() for found in self._cancelled(poly, term, bool(bad))]
+        tries.sort(key=lambda found: (found[0], len(found[1])))
+        return any(
+            self._is_positive(rest, strictly and not is_less, depth - 1 if at < _BRANCHES else 0)
+            for at, (_, rest, is_less) in enumerate(tries)
+        )
+
+    def _cancelled(self, poly: Poly, term: Term, is_bad: bool) -> Iterator[tuple[bool, Poly, bool]]:
+        """Each `scale*poly - multiple*bound` without the term, where scale > 0 and multiple >= 0.
+
+        Before it stands whether the scale is other than 1, and after it whether the part taken off is positive.
+        """
+        ring, (monomial, c) = poly.ring, term
+        for bound, is_strict in self._bounds():
+            for other, d in bound.items():
+                common = ring.monomial_lcm(monomial, other)
+                multiple, scale = ring.monomial_div(common, other), ring.monomial_div(common, monomial)
+                if any(scale) and (multiple == monomial or self.term_signs(scale, 1) != {1}):
+                    continue
+                signs = self.term_signs(multiple, c / d)
+                if -1 not in signs and (not is_bad or -1 in self.term_signs(other, d)):
+                    rest = poly.mul_monom(scale) - bound.mul_term((multiple, c / d))
+                    yield any(scale), rest, is_strict and signs == {1}
 
     # A sample point confirms nothing. It picks the branch to check, or tells a false step from one beyond this check.
 
