@@ -92,7 +92,14 @@ def test_it_disputes_an_operator_outside_its_class(steps):
 
 
 @pytest.mark.parametrize(
-    ("weight", "standing"), [("t^2", "confirmed"), ("t^2 - t + 1", "confirmed in part"), ("t^2 - t", "disputed")]
+    ("weight", "standing"),
+    [
+        ("t^2", "confirmed"),
+        ("t^2 - t + 1", "confirmed in part"),
+        ("t^2 - t", "disputed"),
+        ("sqrt(2 + sqrt(2)) - 1.8477", "confirmed"),
+        ("sqrt(2 + sqrt(2)) - 1.8478", "disputed"),
+    ],
 )
 def test_a_sign_is_shown_or_named_or_disputed(weight, standing):
     step = SQUARE | {"claim": f"({weight})*|u|^2 >= 0", "proof": {"sum": {"squares": [[weight, {"u": "1"}]]}}}

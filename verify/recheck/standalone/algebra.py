@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable
 from functools import cache
 from typing import Any
 
-from sympy import QQ
+from sympy import QQ, Add, Mul, Rational
 from sympy.polys.rings import PolyRing
 
 Poly = Any  # sympy's PolyElement
@@ -134,6 +134,15 @@ class Algebra:
 
     def _cleared(self, poly: Poly, symbol: int, base: Poly, degree: int) -> Poly:
         return sum((c * base ** (degree - k) for k, c in by_powers(poly, symbol).items()), self.ring.zero)
+
+    def number(self, poly: Poly) -> Any:
+        """The value of a polynomial in roots and inverses of numbers, or None if it has a free symbol."""
+        values = {}
+        for at in symbols_in(poly):
+            if at not in self.definitions or (base := self.number(self.definitions[at][1])) is None:
+                return None
+            values[at] = base ** Rational(1, self.definitions[at][0])
+        return Add(*(QQ.to_sympy(c) * Mul(*(v ** m[at] for at, v in values.items())) for m, c in poly.items()))
 
     def vanishes(self, poly: Poly) -> bool:
         """Whether it is identically 0. That mostly shows with the long denominators left as they are."""

@@ -154,6 +154,7 @@ class Case(ABC):
     def _is_even(self, number: Poly) -> bool:
         if not number.is_ground and (holds := self.chosen(parse("even(n)"))) is not None:
             number = number - self.value(parse("n")) + int(not holds)
+            self.doubt = self.doubt or "it draws no bound from the parity of n"
         if not number.is_ground or number.LC.denominator != 1:
             raise Uncovered("it does not know the parity of a number")
         return bool(number.LC.numerator % 2 == 0)

@@ -84,6 +84,9 @@ class Domain:
         """Whether `poly relation 0`: by the signs of its factors, or with `effort` by subtracting conditions."""
         if self.is_empty:
             return True
+        number = None if poly.is_ground else self.algebra.number(poly)
+        if number is not None and (number.is_positive or number.is_negative):
+            return (1 if number.is_positive else -1) in SIGNS[relation]
         sign, factors = self._factors(poly)
         wanted, signs, whole = SIGNS[relation], sign, self.algebra.ring.one
         for factor, exponent in factors:
