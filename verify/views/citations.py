@@ -11,6 +11,7 @@ from verify.results import Report, Result
 # For each formula, how to cite it, and under which assumptions of a claim's own.
 Known = dict[str, list[tuple[str, set[str]]]]
 
+_AT_ONE_STEP = {"proof", "lemmas", "general"}  # Within an induction, a lemma may rest on the hypothesis.
 _LEMMA = "Lemma:"  # In `details`, this line is followed by the lemma's formula, and then by its proof, indented.
 
 
@@ -21,7 +22,8 @@ def with_citations(report: Report) -> Report:
     for result in report.results:
         proofs = (result.evidence or {}).get("links")
         if (result.kind, result.verdict) == ("claim", "proved") and proofs and result.file in settings:
-            result = replace(result, details=_cited(result, proofs, known[result.file]))
+            if all(_AT_ONE_STEP.issuperset(proof) for proof in proofs):
+                result = replace(result, details=_cited(result, proofs, known[result.file]))
             for link in settings[result.file].conditions(result.statement):
                 known[result.file].setdefault(show(link), []).insert(0, (f"By `{result.id}`:", set(result.assume)))
         results.append(result)
