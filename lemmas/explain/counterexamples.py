@@ -161,6 +161,10 @@ def _continuation(statement: Statement, data: Counterexample) -> Iterator[str]:
     if "period" in tail:
         how = "stay as they are" if tail["period"] == 1 else f"repeat with period {tail['period']}"
         yield f"From n = {tail['since']} on, the states {how}, so the assumptions go on holding."
+    elif "region" in tail:
+        yield f"The assumptions hold up to n = {tail['since']}, and with these operators the later steps keep them."
+        if tail["region"]:
+            yield from ["They also keep:", *(f"    {text}" for text in tail["region"])]
     elif "invariants" in tail:
         yield f"The assumptions hold up to n = {tail['since']}, and each later step is proved to keep:"
         yield from (f"    {text}" for text in tail["invariants"] if not text.startswith("0*"))

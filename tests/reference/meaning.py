@@ -70,7 +70,8 @@ def sorted_own(file, claim):
 
 def binds_from(file, condition):
     """A condition on states that are numbers also binds their values from before `start`."""
-    on_numbers = all(file.states.get(name) == "scalar" for name, _ in file.leaves(condition))
+    names = [name for name, _ in file.leaves(condition)]
+    on_numbers = all(file.states.get(name) == "scalar" and file.first[name] < file.start for name in names)
     return file.earliest(condition) if on_numbers else file.begins(condition)
 
 

@@ -1,15 +1,16 @@
 """Shows that a run meets the assumptions at every index, and not only where the claim fails.
 
-A pointwise assumption is evaluated up to the tail. Beyond it, one of three arguments must hold:
+A pointwise assumption is evaluated up to the tail. Beyond it, one of four arguments must hold:
 
 - all that it reads has settled, or repeats, so that no new values come;
 - the decision procedure for formulas in n proves it, whatever the iterates do;
-- one step keeps it, by a proof for these constants and sequences.
+- one step keeps it, by a proof for these constants and sequences;
+- a few steps keep it, by z3 for these constants, sequences and operators.
 
 A limit or a series must be decided from formulas. A supremum or an infimum may rest on a bound for every term.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -28,6 +29,7 @@ from lemmas.meaning.statement import N, computed
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, number, shifted
 
+MOST_DEPTH = 8
 _OO = Term("oo", "scalar")
 _SIDES: dict[tuple[Op, int], Op] = {("sup", 0): "<=", ("inf", 1): ">="}  # on the smaller or on the larger side
 
@@ -54,6 +56,10 @@ class Continuation:
     def check(self) -> None:
         """Raises `Rejected` unless the run meets every assumption that depends on n."""
         remaining = self.remaining()
+        if "region" in self.tail:
+            if not self.is_confined(remaining, self.tail["region"], self.tail.get("depth", 1)):
+                raise Rejected("the run is not shown to stay in the region")
+            return
         for fact in remaining:
             proof = self.tail.get("invariants", {}).get(write(fact.condition))
             if proof is None or proof.keys() & {"induction", "at_first_step", "invariants"}:
@@ -187,6 +193,28 @@ class Continuation:
         if not is_finite and not self.run.meets(instead, self.run.first):
             raise Rejected(f"the bound {text} does not give {show(condition)}")
         yield Always(compare(term.args[0], relation, bound), begins(self.setting, term.args[0]))
+
+    # The run's own operators keep it
+
+    def is_confined(self, facts: Sequence[Always], region: Sequence[str], depth: int) -> bool:
+        """Whether the facts and the region hold for ever, by induction from as many indices as one step reads.
+
+        The method's steps are taken to have values: the run does not go on where one has none.
+        """
+        from lemmas.checker.steps.coordinates import InCoordinates  # It loads z3.
+
+        setting = self.setting
+        if self.recursive or not 1 <= depth <= MOST_DEPTH or self.since < self.run.first:
+            raise Rejected("the run is not shown to stay in the region")
+        conditions = [*(fact.condition for fact in facts), *(setting.parse(text, "condition") for text in region)]
+        before = range(min([0, *setting.memory().values()]), depth)
+        for condition in conditions:
+            self._require(Always(condition, self.since), [self.since + shift for shift in before])
+        written = InCoordinates(self.run, self.since)
+        hypotheses = [written.is_met(shifted(condition, shift)) for condition in conditions for shift in before]
+        hypotheses += [written.has_value(shifted(state, shift)) for state in self.run.states for shift in range(depth)]
+        goals = [written.is_met(shifted(condition, depth)) for condition in conditions]
+        return all(written.follows(hypotheses, goal) for goal in goals)
 
     # One step keeps it
 

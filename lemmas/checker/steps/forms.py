@@ -60,12 +60,15 @@ class Tail(TypedDict):
     period      the states repeat
     bounds      for a condition on a supremum or an infimum, a number that bounds every term
     invariants  for a pointwise condition, a proof that one step keeps it
+    region      conditions that the run's own operators keep, with the assumptions, if these hold for `depth` steps
     """
 
     since: int
     period: NotRequired[int]
     bounds: NotRequired[dict[str, str]]
     invariants: NotRequired[dict[str, Proof]]
+    region: NotRequired[list[str]]
+    depth: NotRequired[int]
 
 
 class Counterexample(TypedDict):

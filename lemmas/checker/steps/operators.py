@@ -34,6 +34,10 @@ class Formula:
     def is_finite(self) -> bool:
         return all(bounds == (None, None) for bounds in self.box)
 
+    @property
+    def is_diagonal(self) -> bool:
+        return not any(a for i, row in enumerate(self.matrix) for j, a in enumerate(row) if i != j)
+
     def linear(self, x: Vector) -> Vector:
         return Vector(dot(row, x) for row in self.matrix)
 
@@ -60,7 +64,7 @@ class Formula:
         """The `y` with `v - y` in `r*A(y)`, for `r > 0`."""
         v = v - self.offset * r
         rows = [[r * a + int(i == j) for j, a in enumerate(row)] for i, row in enumerate(self.matrix)]
-        if self._is_diagonal():
+        if self.is_diagonal:
             cut = r * self.weight
             shrunk = (a - cut if sign(a - cut) > 0 else a + cut if sign(a + cut) < 0 else fmpq(0) for a in v)
             return self._clip(Vector(a / rows[i][i] for i, a in enumerate(shrunk)))
@@ -79,7 +83,7 @@ class Formula:
         if any(len(part) != size for part in (self.matrix, *self.matrix)) or len(self.box) not in (0, size):
             return False
         empty = any(low is not None and high is not None and low > high for low, high in self.box)
-        if not self.is_affine and (empty or self.weight < 0 or operator.is_single_valued or not self._is_diagonal()):
+        if not self.is_affine and (empty or self.weight < 0 or operator.is_single_valued or not self.is_diagonal):
             return False
         units = [Vector(fmpq(int(i == j)) for j in range(size)) for i in range(size)]
         if operator.is_set:
@@ -117,9 +121,6 @@ class Formula:
             return False
         longest = Vector(abs(a) + self.weight for a in self.offset)
         return sign(bound * bound - dot(longest, longest)) >= 0
-
-    def _is_diagonal(self) -> bool:
-        return not any(a for i, row in enumerate(self.matrix) for j, a in enumerate(row) if i != j)
 
     def _clip(self, x: Vector) -> Vector:
         def clip(a: Number, low: Number | None, high: Number | None) -> Number:

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
+from math import ceil, floor
 from typing import Any
 
 from flint import ctx, fmpq
@@ -14,13 +15,14 @@ from lemmas.checker.steps.continuation import Continuation, bounded_extremum
 from lemmas.checker.steps.counterexample import check_steps, continued, leaves_read, read_instance, refutable
 from lemmas.checker.steps.forms import Counterexample, Proof, Tail
 from lemmas.checker.steps.induction import Question
+from lemmas.checker.steps.operators import Table
 from lemmas.checker.steps.run import Run, as_term
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Rejected, fraction
-from lemmas.meaning.indices import begins, moving
+from lemmas.meaning.indices import Always, begins, moving
 from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import Term, rewritten, shifted
+from lemmas.notation.terms import Term, rewritten, shifted, walk
 from lemmas.search.sequences.tails import schedules
 from lemmas.search.steps.hints import Attempts, at_one_step
 from lemmas.search.steps.instances import to_json
@@ -28,7 +30,8 @@ from lemmas.search.steps.refuter import Refuter
 
 PERIODS = (1, 2, 3, 4)
 PATIENCE = 8  # steps past the instance, within which a run may begin to repeat
-MOST_SCHEDULES, MOST_PROOFS = 10, 12
+DEPTHS = (1, 2, 4)
+MOST_SCHEDULES, MOST_PROOFS, MOST_REGIONS = 10, 12, 120
 
 
 @dataclass
@@ -41,6 +44,7 @@ class Continuer:
     obstacle: str = ""
     _schedules: int = 0
     _proofs: int = 0
+    _regions: int = 0
 
     def whole_run(self, searched: Statement, instance: Concrete, later: int) -> Counterexample | None:
         """The instance fails `searched`, which may ask for more than the failure of the link `later` steps on."""
@@ -122,6 +126,7 @@ class Continuer:
     # The tail
 
     def _with_tail(self, data: Counterexample, run: Run, end: int) -> Iterator[Counterexample]:
+        may_confine = True
         for tail in self._tails(run, end):
             continuation = Continuation(self.question.premises, run, tail, self.recursions)
             try:
@@ -131,35 +136,52 @@ class Continuer:
                 continue
             if not remaining:
                 yield data if tail is None else {**data, "tail": tail}
-            proofs: dict[str, Proof] = {}
-            for fact in remaining:
-                self.obstacle = f"the run is not shown to go on meeting {show(fact.condition)}"
-                if tail is None or not _reads_states(self.question, fact.condition):
-                    break
-                if (proof := self._proof(continuation.kept(remaining, fact))) is None:
-                    break
-                proofs[write(fact.condition)] = proof
-            if tail is not None and len(proofs) == len(remaining):
-                yield {**data, "tail": {**tail, "invariants": proofs}}
+                continue
+            self.obstacle = f"the run is not shown to go on meeting {show(remaining[0].condition)}"
+            is_on_states = all(_reads_states(self.question, fact.condition) for fact in remaining)
+            if tail is None or not is_on_states or not _goes_on_meeting(run, remaining, tail["since"]):
+                continue
+            found = self._confined(continuation, remaining) if may_confine else None
+            may_confine = False  # The first bounds are the widest, and a region can narrow them.
+            if (found := found or self._kept(continuation, remaining)) is not None:
+                yield {**data, "tail": found}
+
+    def _confined(self, continuation: Continuation, remaining: list[Always]) -> Tail | None:
+        with suppress(Rejected, Undefined):
+            for depth, region in product(DEPTHS, _regions(continuation.run, continuation.since)):
+                self._regions += 1
+                if self._regions <= MOST_REGIONS and continuation.is_confined(remaining, region, depth):
+                    return {**continuation.tail, "region": region, "depth": depth}
+        return None
+
+    def _kept(self, continuation: Continuation, remaining: list[Always]) -> Tail | None:
+        proofs: dict[str, Proof] = {}
+        for fact in remaining:
+            if (proof := self._proof(continuation.kept(remaining, fact))) is None:
+                return None
+            proofs[write(fact.condition)] = proof
+        return {**continuation.tail, "invariants": proofs}
 
     def _proof(self, question: Question) -> Proof | None:
-        attempts = Attempts(*question, self.seed)
-        if Refuter(attempts.statement, self.seed).looks_false():
-            return None
         self._proofs += 1
-        return at_one_step(attempts, int(self._proofs <= MOST_PROOFS))
+        attempts = Attempts(*question, self.seed)
+        if self._proofs > MOST_PROOFS or Refuter(attempts.statement, self.seed).looks_false():
+            return None
+        return at_one_step(attempts, 1)
 
     def _tails(self, run: Run, end: int) -> Iterator[Tail | None]:
         yield None
         if not self._on_states() or end - run.first > 2 * PATIENCE + run.steps:
             return
         tails: list[Tail] = [*islice(_repeating(run, end), 1), {"since": end}]
+        if any(isinstance(operator, Table) for operator in run.operators.values()):  # It may not cover the next step.
+            tails += [{"since": since} for since in dict.fromkeys([max(end - 1, run.first), run.first])]
         for tail in tails:
             for bounds in self._bounds(run, tail["since"] + tail.get("period", 0)):
                 yield {**tail, "bounds": bounds} if bounds else tail
 
     def _bounds(self, run: Run, end: int) -> Iterator[dict[str, str]]:
-        """For each supremum of states, the largest term so far, and then wider bounds. Likewise for an infimum."""
+        """For each supremum of states, the stated bound or a wide one, and then the largest term so far. Likewise for an infimum."""
         options: dict[str, list[Any]] = {}
         for condition in self.question.premises.limits:
             if (found := bounded_extremum(condition)) and _reads_states(self.question, found[0]):
@@ -171,11 +193,8 @@ class Continuer:
                     )
                     wider = seen * (1000 if (extremum.op == "sup") == (float(seen) > 0) else fmpq(1, 1000))
                     numbers = [write(as_term(run.setting, value)) for value in (seen, wider)]
-                    options[write(condition)] = [
-                        numbers[0],
-                        write(other) if "oo" not in write(other) else numbers[1],
-                        numbers[1],
-                    ]
+                    is_infinite = any(part.op == "oo" for part in walk(other))
+                    options[write(condition)] = [numbers[1] if is_infinite else write(other), *numbers]
         for choice in dict.fromkeys(zip(*options.values(), strict=True)):
             yield dict(zip(options, choice, strict=True))
         yield {}
@@ -185,6 +204,28 @@ def _reads_states(question: Question, term: Term) -> bool:
     setting = question.premises.setting
     parts = (part for part in setting.reads(term) if part.op in ("defined", "sequence"))
     return any(p.kind == "vector" or (p.op == "defined" and setting.definitions[p.name].is_state) for p in parts)
+
+
+def _goes_on_meeting(run: Run, facts: list[Always], since: int) -> bool:
+    """For the next few steps, as far as they can be taken."""
+    with suppress(Rejected):
+        return all(run.meets(fact.condition, since + k) for k in range(1, PATIENCE) for fact in facts)
+    return True
+
+
+def _regions(run: Run, since: int) -> list[list[str]]:
+    """Where the states might stay: each number within the range that it takes, and the vectors in balls too."""
+    setting, indices = run.setting, range(since - 1, since + PATIENCE)
+    centres = {state: letter for letter, state in setting.unknowns.items() if setting.solution}
+    ranges, distances = [], []
+    for name in (state.name for state in run.states if state.kind == "scalar"):
+        values = [float(run.at(setting.parse(name), index)) for index in indices]
+        low = 0 if min(values) < values[0] else floor(min(values) * 64)
+        ranges += [f"{name} >= {low}/64", f"{name} <= {ceil(max(values) * 64)}/64"]
+    for name in (state.name for state in run.states if state.kind == "vector"):
+        distances.append(f"|{name}[n] - {centres[name]}|" if name in centres else f"|{name}[n]|")
+    radius = ceil(max([1, *(float(run.at(setting.parse(text), index)) for text in distances for index in indices)]))
+    return [ranges, *([*ranges, *(f"{text} <= {size}" for text in distances)] for size in (radius, 8 * radius))]
 
 
 def _with_zeros(data: Counterexample, last: list[Term]) -> Counterexample:
