@@ -1,8 +1,9 @@
 """Continues an instance to a whole run: formulas for its sequences, and an argument for its tail."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, product
 from math import ceil, floor
@@ -31,7 +32,8 @@ from lemmas.search.steps.refuter import Refuter
 PERIODS = (1, 2, 3, 4)
 PATIENCE = 8  # steps past the instance, within which a run may begin to repeat
 DEPTHS = (1, 2, 4)
-MOST_SCHEDULES, MOST_PROOFS, MOST_REGIONS = 10, 12, 120
+MOST_AT_A_TIME = {"schedules": 10, "proofs": 4, "regions": 27}  # of the costly searches, for one family of instances
+MOST_FAMILIES = 4
 
 
 @dataclass
@@ -42,9 +44,19 @@ class Continuer:
     recursions: Mapping[str, str]
     seed: int
     obstacle: str = ""
-    _schedules: int = 0
-    _proofs: int = 0
-    _regions: int = 0
+    _lately: Counter[str] = field(default_factory=Counter)
+    _in_all: Counter[str] = field(default_factory=Counter)
+
+    def next_family(self) -> None:
+        self._lately.clear()
+
+    def _may_try(self, search: str) -> bool:
+        most = MOST_AT_A_TIME[search]
+        if self._lately[search] >= most or self._in_all[search] >= MOST_FAMILIES * most:
+            return False
+        self._lately[search] += 1
+        self._in_all[search] += 1
+        return True
 
     def whole_run(self, searched: Statement, instance: Concrete, later: int) -> Counterexample | None:
         """The instance fails `searched`, which may ask for more than the failure of the link `later` steps on."""
@@ -80,7 +92,7 @@ class Continuer:
         if self._on_states():
             yield from (_with_zeros(quiet, [term]) for term in last.values() if term.kind == "scalar")
         for conditions in self._for_schedules(instance, end) if instance.setting.sequences else ():
-            if self._schedules < MOST_SCHEDULES and (formulas := self._formulas(instance, window, conditions)):
+            if self._may_try("schedules") and (formulas := self._formulas(instance, window, conditions)):
                 yield {**quiet, "sequences": formulas}
 
     def _on_states(self) -> list[Term]:
@@ -120,7 +132,6 @@ class Continuer:
             if term.op == "sequence" and index >= setting.start and show(term) in numbers:
                 values.setdefault(term.name, {})[index] = numbers[show(term)]
         constants = {name: numbers[name] for name in setting.scalars if name in numbers}
-        self._schedules += 1
         return next(schedules(setting, conditions, constants, values), None)
 
     # The tail
@@ -149,8 +160,7 @@ class Continuer:
     def _confined(self, continuation: Continuation, remaining: list[Always]) -> Tail | None:
         with suppress(Rejected, Undefined):
             for depth, region in product(DEPTHS, _regions(continuation.run, continuation.since)):
-                self._regions += 1
-                if self._regions <= MOST_REGIONS and continuation.is_confined(remaining, region, depth):
+                if self._may_try("regions") and continuation.is_confined(remaining, region, depth):
                     return {**continuation.tail, "region": region, "depth": depth}
         return None
 
@@ -163,9 +173,8 @@ class Continuer:
         return {**continuation.tail, "invariants": proofs}
 
     def _proof(self, question: Question) -> Proof | None:
-        self._proofs += 1
         attempts = Attempts(*question, self.seed)
-        if self._proofs > MOST_PROOFS or Refuter(attempts.statement, self.seed).looks_false():
+        if not self._may_try("proofs") or Refuter(attempts.statement, self.seed).looks_false():
             return None
         return at_one_step(attempts, 1)
 
@@ -181,7 +190,7 @@ class Continuer:
                 yield {**tail, "bounds": bounds} if bounds else tail
 
     def _bounds(self, run: Run, end: int) -> Iterator[dict[str, str]]:
-        """For each supremum of states, the stated bound or a wide one, and then the largest term so far. Likewise for an infimum."""
+        """For each supremum or infimum of states, the stated bound or a wide one, and then the extreme so far."""
         options: dict[str, list[Any]] = {}
         for condition in self.question.premises.limits:
             if (found := bounded_extremum(condition)) and _reads_states(self.question, found[0]):

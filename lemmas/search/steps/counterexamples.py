@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 
 from flint import ctx, fmpq
 
 from lemmas.checker.steps.concrete import Concrete
+from lemmas.checker.steps.continuation import bounded_extremum
 from lemmas.checker.steps.counterexample import Claimed, refutable, starts_at_first_step
 from lemmas.checker.steps.forms import Counterexample
 from lemmas.checker.steps.induction import Question, first_claimed, from_first_step
@@ -34,6 +35,7 @@ FALSE = compare(number(0), ">", number(0))
 MOST_GUESSED, MOST_SOLVED = 32, 3  # steps before the failure, for random instances and for the exact searches
 MOST_TRIED = 12  # instances of one search that are continued
 AHEAD = 3  # steps past the failure on which an instance is made to meet the assumptions
+SETTLING = 3  # steps within which a run is asked to come nearer to a solution
 
 
 @dataclass(frozen=True)
@@ -148,6 +150,7 @@ class _Search:
             for later in self.delays[1:3]:
                 yield from self._guessed(later)
         if self.partial is not None:
+            yield from self._settling(self.partial.later)
             yield from self._guessed(self.partial.later, ahead=AHEAD)
 
     def directly(self) -> Iterator[Counterexample]:
@@ -206,6 +209,20 @@ class _Search:
             yield from self._continued(refuter.statement, refuter.guessing(dimension, fine), later)
             self.tried += refuter.tried
 
+    def _settling(self, later: int) -> Iterator[Counterexample]:
+        """Where the iterates are assumed bounded, runs that draw near a solution after they have failed the link."""
+        setting, premises = self.setting, self.question.premises
+        if later > MOST_GUESSED or not any(bounded_extremum(c) and setting.reads_vectors(c) for c in premises.limits):
+            return
+        nearer = []
+        for letter, state in setting.unknowns.items() if setting.solution else ():
+            if state in setting.definitions:
+                soon, late = (f"|{state}[n+{k}] - {letter}| + |{state}[n+{k + 1}] - {letter}|" for k in (0, SETTLING))
+                nearer.append(setting.parse(f"4*({late}) <= {soon}"))
+        claim = refutable(self.question, later, SETTLING + 1)
+        refuter = Refuter(replace(claim, given=(*claim.given, *(shifted(c, later) for c in nearer))), self.seed)
+        yield from self._continued(refuter.statement, refuter.quickly(), later) if nearer else ()
+
     def _solved(self, later: int, stuck: Stuck) -> Iterator[Counterexample]:
         refuter = Refuter(refutable(self.question, later), self.seed)
         yield from self._continued(refuter.statement, refuter.thoroughly(stuck), later)
@@ -254,6 +271,7 @@ class _Search:
                 )
 
     def _continued(self, searched: Statement, instances: Iterable[Concrete], later: int) -> Iterator[Counterexample]:
+        self.continuer.next_family()
         for instance in islice(instances, MOST_TRIED):
             small = shrink(searched, instance) if later <= MOST_GUESSED else instance
             for option in [small] if small is instance else [small, instance]:

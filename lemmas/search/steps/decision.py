@@ -101,6 +101,7 @@ class _Decision:
             yield self._proved(attempts.in_general() or attempts.from_hints(False))
         may_hold = is_one_step and not Refuter(self.statement, self.seed).looks_false(closely=True)
         if may_hold:
+            yield self._proved(attempts.from_slopes())
             yield self._proved(attempts.from_comparisons()) if attempts.is_long else None
             yield self._proved(attempts.from_the_last(earlier)) if attempts.is_long else None
             yield self._proved(attempts.alone(True))

@@ -68,7 +68,7 @@ class Attempts:
         return None if tree is None else {"proof": tree}
 
     def from_slopes(self) -> Proof | None:
-        """From `|B(u) - B(v)| <= L*|u - v|` for each such norm that is read: enough for most step sizes."""
+        """From `|B(u) - B(v)| <= L*|u - v|` for each such norm that is read, and `|subgrad(f, u)| <= M` for a value."""
         return self._from(((link, ()) for link in _slopes(self.setting, self.link)), 0, False)
 
     def from_hints(self, thorough: bool) -> Proof | None:
@@ -109,6 +109,7 @@ class Attempts:
         """The hints that are proved here, at each step that the link spans, and bring in no new point or case."""
         setting = self.setting
         read = setting.reads(self.link).union(*map(setting.reads, self.statement.given))
+        read |= {Term("subgrad", "vector", part.args, part.name) for part in read if part.op == "value"}
         steps = max([1, *(part.shift for part in setting.reads(self.link) if part.op == "defined")])
         seen = {self.link}
         for link, own in ((shifted(hint, by), own) for hint, own in hints for by in range(steps)):
@@ -167,6 +168,10 @@ def _facts_used(evidence: object) -> Iterator[str]:
 
 
 def _slopes(setting: Setting, link: Term) -> Iterator[Term]:
+    for value in sorted((part for part in setting.reads(link) if part.op == "value"), key=show):
+        length = Term("norm", "scalar", (Term("subgrad", "vector", value.args, value.name),))
+        bounds = (bound for cls, bound in setting.operators[value.name].classes if cls.name == "lipschitz" and bound)
+        yield from (compare(length, "<=", bound) for bound in bounds)
     for norm in sorted((part for part in setting.reads(link) if part.op == "norm"), key=show):
         match norm.args[0]:
             case Term(op="add", args=(Term(op="apply" | "grad") as one, Term(op="neg", args=(other,)))):
