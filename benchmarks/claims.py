@@ -139,7 +139,7 @@ def forget():
     """Empty the caches of answers, which an audit of one file would share between its claims."""
     for module in (argument, guess, hints, ratio, signs, statements):
         for found in vars(module).values():
-            if hasattr(found, "cache_clear") and found is not signs._context:
+            if hasattr(found, "cache_clear") and found is not signs._tactic:
                 found.cache_clear()
 
 

@@ -5,6 +5,7 @@ limit is charged for the work alone.
 """
 
 import builtins
+import gc
 import os
 import queue
 import sys
@@ -18,6 +19,8 @@ import msgspec
 
 # Each unrolled step of an algorithm is several calls deep.
 _RECURSION_LIMIT = 6000
+# Most objects here live long, in caches. At Python's own threshold, walking them takes a tenth of the time.
+_GC_THRESHOLD = 50_000
 
 
 def _plain(value: object) -> object:
@@ -80,6 +83,7 @@ def serve() -> None:
 
         _report_imports(say)
         sys.setrecursionlimit(_RECURSION_LIMIT)
+        gc.set_threshold(_GC_THRESHOLD)
         shared = ""
         while True:
             module, name, sent, arguments = msgspec.json.decode(calls.get())

@@ -6,9 +6,10 @@ from typing import Any
 
 from flint import fmpq
 
-from lemmas.checker.steps.ratio import Coef
+from lemmas.checker.steps.ratio import Coef, Ratio
 
 ONE = ()
+_ZERO, _UNIT = fmpq(0), fmpq(1)
 
 
 class Combo:
@@ -21,17 +22,26 @@ class Combo:
     __slots__ = ("_hash", "terms")
 
     def __init__(self, terms: Iterable[tuple[Any, Coef]] = ()) -> None:
-        self.terms: dict[Any, Coef] = {}
-        self._hash = 0
+        found: dict[Any, Coef] = {}
         for key, value in terms:
-            total = self.terms[key] + value if key in self.terms else value
-            if total:
-                self.terms[key] = total
-            else:
-                self.terms.pop(key, None)
+            known = found.get(key)
+            if total := value if known is None else known + value:
+                found[key] = total
+            elif known is not None:
+                del found[key]
+        self.terms, self._hash = found, 0
+
+    @staticmethod
+    def _of(terms: dict[Any, Coef]) -> "Combo":
+        """No coefficient may be 0."""
+        found = Combo()
+        found.terms = terms
+        return found
 
     def __hash__(self) -> int:
-        self._hash = self._hash or hash(frozenset((key, str(value)) for key, value in self.terms.items()))
+        if not self._hash:
+            marks = [(key, c if isinstance(c, Ratio) else c.numerator) for key, c in self.terms.items()]
+            self._hash = hash(frozenset(marks))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -41,19 +51,19 @@ class Combo:
         return bool(self.terms)
 
     def __getitem__(self, key: Hashable) -> Coef:
-        return self.terms.get(key, fmpq(0))
+        return self.terms.get(key, _ZERO)
 
     def __add__(self, other: "Combo | int") -> "Combo":
         return Combo([*self.terms.items(), *(other if isinstance(other, Combo) else scalar(other)).terms.items()])
 
     def __neg__(self) -> "Combo":
-        return Combo((key, -value) for key, value in self.terms.items())
+        return Combo._of({key: -value for key, value in self.terms.items()})
 
     def __sub__(self, other: "Combo") -> "Combo":
         return self + -other
 
     def __mul__(self, factor: Coef) -> "Combo":
-        return Combo((key, value * factor) for key, value in self.terms.items())
+        return Combo._of({key: value * factor for key, value in self.terms.items()} if factor else {})
 
     def __truediv__(self, divisor: Coef) -> "Combo":
         return self.__mul__(fmpq(1) / divisor)
@@ -65,11 +75,11 @@ class Combo:
 
 
 def unit(key: Hashable) -> Combo:
-    return Combo([(key, fmpq(1))])
+    return Combo._of({key: _UNIT})
 
 
 def scalar(value: Coef) -> Combo:
-    return Combo([(ONE, fmpq(0) + value)])
+    return Combo._of({ONE: value if isinstance(value, Ratio) else _ZERO + value} if value else {})
 
 
 def inner(left: Combo, right: Combo) -> Combo:

@@ -12,18 +12,25 @@ from lemmas.formulas.numbers import Rejected, rational
 VARIABLES = 64
 RING = fmpq_mpoly_ctx.get(("v", VARIABLES), "lex")
 _ONE = RING.constant(1)
+_SMALL = 16  # terms, up to which arithmetic is remembered
 
 Poly = Any  # fmpq_mpoly
 Coef = Any  # fmpq or Ratio
 
 
 class Ratio:
-    """`top/bottom` in lowest terms, not constant, with a monic `bottom`."""
+    """`top/bottom` in lowest terms, not constant, with a monic `bottom`. It is never changed.
 
-    __slots__ = ("_key", "bottom", "top")
+    Each case of a proof derives its statement anew, so the same sums and products recur. They are remembered, and
+    with them their texts, by which they are hashed.
+    """
+
+    __slots__ = ("_key", "_variables", "bottom", "is_small", "top")
 
     def __init__(self, top: Poly, bottom: Poly = _ONE) -> None:
         self.top, self.bottom, self._key = top, bottom, ""
+        self.is_small = len(top) + len(bottom) <= _SMALL
+        self._variables: frozenset[int] | None = None
 
     def __str__(self) -> str:
         self._key = self._key or (str(self.top) if self.bottom is _ONE else f"({self.top})/({self.bottom})")
@@ -35,22 +42,23 @@ class Ratio:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Ratio) and (self is other or (self.top == other.top and self.bottom == other.bottom))
 
-    def __neg__(self) -> "Ratio":
-        return Ratio(-self.top, self.bottom)
+    def __neg__(self) -> Coef:
+        return _remembered(_scaled, self, -1, 1) if self.is_small else _scaled(self, -1, 1)
 
     def __add__(self, other: Coef) -> Coef:
-        if not isinstance(other, Ratio):
-            return Ratio(self.top + self.bottom * other, self.bottom)
-        if self.bottom == other.bottom:
-            return quotient(self.top + other.top, self.bottom)
-        return quotient(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+        if isinstance(other, Ratio):
+            return _remembered(_sum, self, other) if self.is_small and other.is_small else _sum(self, other)
+        return self._with_number(_moved, other) if other else self
 
     def __mul__(self, other: Coef) -> Coef:
-        if not isinstance(other, Ratio):
-            return Ratio(self.top * other, self.bottom) if other else fmpq(0)
-        if self.bottom is _ONE and other.bottom is _ONE:
-            return Ratio(self.top * other.top)
-        return quotient(self.top * other.top, self.bottom * other.bottom)
+        if isinstance(other, Ratio):
+            return _remembered(_product, self, other) if self.is_small and other.is_small else _product(self, other)
+        return self._with_number(_scaled, other)
+
+    def _with_number(self, operation: Callable[..., Coef], number: Coef) -> Coef:
+        """The number goes in as two integers, which are far quicker to hash."""
+        top, bottom = number.numerator, number.denominator
+        return _remembered(operation, self, top, bottom) if self.is_small else operation(self, top, bottom)
 
     def __sub__(self, other: Coef) -> Coef:
         return self + -other
@@ -62,12 +70,44 @@ class Ratio:
         return self * (fmpq(1) / other)
 
     def __rtruediv__(self, other: Coef) -> Coef:
-        return _monic(self.bottom * other, self.top)
+        return self**-1 * other
 
     def __pow__(self, exponent: int) -> Coef:
-        return _monic(self.top**exponent, self.bottom**exponent) if exponent >= 0 else 1 / self**-exponent
+        return _remembered(_raised, self, exponent) if self.is_small else _raised(self, exponent)
 
     __radd__, __rmul__ = __add__, __mul__
+
+
+@lru_cache(maxsize=1 << 15)
+def _remembered(operation: Callable[..., Coef], *operands: Coef) -> Coef:
+    return operation(*operands)
+
+
+def _scaled(value: Ratio, top: int, bottom: int) -> Coef:
+    if top == bottom:
+        return value
+    return Ratio(value.top * fmpq(top, bottom), value.bottom) if top else fmpq(0)
+
+
+def _moved(value: Ratio, top: int, bottom: int) -> Ratio:
+    return Ratio(value.top + value.bottom * fmpq(top, bottom), value.bottom)
+
+
+def _sum(left: Ratio, right: Ratio) -> Coef:
+    if left.bottom == right.bottom:
+        return quotient(left.top + right.top, left.bottom)
+    return quotient(left.top * right.bottom + right.top * left.bottom, left.bottom * right.bottom)
+
+
+def _product(left: Ratio, right: Ratio) -> Coef:
+    if left.bottom is _ONE and right.bottom is _ONE:
+        return Ratio(left.top * right.top)
+    return quotient(left.top * right.top, left.bottom * right.bottom)
+
+
+def _raised(value: Ratio, exponent: int) -> Coef:
+    top, bottom = (value.top, value.bottom) if exponent >= 0 else (value.bottom, value.top)
+    return _monic(top ** abs(exponent), bottom ** abs(exponent))
 
 
 def _monic(top: Poly, bottom: Poly) -> Coef:
@@ -95,7 +135,10 @@ def generator(index: int) -> Ratio:
 
 
 def variables(value: Coef | Poly) -> frozenset[int]:
-    return _variables(str(value))
+    if isinstance(value, Ratio):
+        value._variables = value._variables or _variables(str(value))
+        return value._variables
+    return frozenset() if isinstance(value, fmpq) or value is _ONE else _variables(str(value))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -35,6 +35,12 @@ def _power(signs: Signs, exponent: int) -> Signs:
     return frozenset(s ** abs(exponent) for s in signs if s or exponent > 0)
 
 
+@lru_cache(maxsize=1 << 12)
+def _signed_terms(poly: Ratio) -> list[tuple[Signs, list[tuple[Ratio, int]]]]:
+    """For each term, the sign of its coefficient, and its variables with their exponents."""
+    return [(frozenset([_sign(c)]), [(generator(i), e) for i, e in powers.items()]) for c, powers in terms_of(poly)]
+
+
 def _number(value: Any) -> str:
     size = f"(/ {abs(value.p)} {value.q})"
     return f"(- {size})" if value < 0 else size
@@ -53,17 +59,17 @@ def script(conditions: Collection[Condition]) -> str:
 
 
 @cache
-def _context() -> Any:
+def _tactic() -> Any:
     import z3
 
-    return z3.Context()
+    return z3.Tactic("qfnra-nlsat", z3.Context())
 
 
 @lru_cache(maxsize=20_000)
 def _is_unsatisfiable(text: str) -> bool:
     import z3
 
-    solver = z3.Tactic("qfnra-nlsat", _context()).solver()
+    solver = _tactic().solver()
     solver.set("rlimit", WORK, "timeout", PATIENCE)
     solver.from_string(text)
     return bool(solver.check() == z3.unsat)
@@ -86,7 +92,7 @@ class Domain:
 
     def add(self, value: Coef, relation: str) -> None:
         """Keep the part where `value relation 0`. The value is defined there, so its denominator is not 0."""
-        constant, found = factors(value)
+        constant, found = factors(value) if isinstance(value, Ratio) else (value, [])
         wanted, product = SIGNS[relation], 1
         for poly, exponent in found:
             if exponent < 0:
@@ -154,10 +160,9 @@ class Domain:
     def evident(self, poly: Ratio) -> Signs:
         """The signs that are left by what is known of the polynomial, and by the signs of its terms."""
         terms = []
-        for coefficient, powers in terms_of(poly):
-            signs = frozenset([_sign(coefficient)])
-            for index, exponent in powers.items():
-                signs = _times(signs, _power(self._known(generator(index)), exponent))
+        for signs, powers in _signed_terms(poly):
+            for variable, exponent in powers:
+                signs = _times(signs, _power(self._known(variable), exponent))
             terms.append(signs)
         possible = frozenset().union(*terms)
         if possible >= {-1, 1}:

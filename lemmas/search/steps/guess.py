@@ -95,7 +95,7 @@ class Draw:
         return self.values[name] + term.shift if term.op == "n" else self.values[name]
 
     def _pick(self, *options: float) -> Array:
-        return self.random.choice(np.array(options, dtype=float), self.size)
+        return np.array(options, dtype=float)[self.random.integers(len(options), size=self.size)]
 
     def _vectors(self, zero: Array) -> Array:
         options = (0, 0, 1, 1, -1, 2) + (-2, 3, -3, 0.5, -0.5, 0.125, 4, 5, 10, -10, 100) * self.fine
@@ -115,13 +115,13 @@ class Draw:
             options += [1j * top, 1j * top, least + 1j * height, top * turn, top * (1 + turn) / 2]
             options += [(a + b) / 2 + (a - b) / 2 * turn for a, b in zip(ends[::2], ends[1::2], strict=False)]
         options += [-c * unit for cls, c in classes if cls.name == "weakly_convex"]
-        slopes = np.array(options, dtype=complex) * (not operator.is_set)
+        slopes = np.array(options) * (not operator.is_set)
         pair = Point(1, slopes, slopes.real / 2), Point(0, 0 * slopes)
         fits = (
             reduce(np.minimum, (found.margin for found in inequalities(sufficient(classes), *pair, inner, True)), 0)
             > -TOLERANCE.absolute
         )
-        slope = slopes[np.argmax(fits * (1 + self.random.random(slopes.shape)), axis=0), np.arange(self.size)]
+        slope = slopes[np.argmax(fits * (1 + self.random.random(slopes.shape)), axis=0), np.arange(self.size)] + 0j
         offset = self._vectors(planted | operator.is_set | operator.is_linear)
         rough = (not operator.is_single_valued) & (slope.imag == 0)
         boxed = rough & (self.random.random(self.size) < (0.9 if operator.is_set else 0.3))
@@ -154,12 +154,13 @@ class Draw:
         failing = np.flatnonzero(admissible & (truth == 0))
         shapes = self.shapes.values()
         columns = [*self.values.values(), *(c for s in shapes for c in (s.slope, 2 * s.offset, 3 * s.weight))]
+        columns = [column[failing] for column in columns] if len(failing) else []
         size = sum(
             (abs(c) + (c != 0) + sum(c * k != np.round(c * k) for k in (1, 2, 4, 12)) for c in columns),
-            np.zeros(self.size),
+            np.zeros(len(failing)),
         )
-        size += sum(np.isfinite(s.low) + 1.0 * np.isfinite(s.high) for s in shapes)
-        failing = failing[np.argsort(size[failing], kind="stable")]
+        size += sum(np.isfinite(s.low[failing]) + 1.0 * np.isfinite(s.high[failing]) for s in shapes)
+        failing = failing[np.argsort(size, kind="stable")]
         return self._support(np.flatnonzero(admissible & (truth == 1)), failing), map(self.exact, failing.tolist())
 
     def _support(self, holding: Array, failing: Array) -> int:

@@ -1,8 +1,9 @@
 """Rational points of a parameter domain: generic ones for proofs, plain and extreme ones for counterexamples."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, pairwise
 from random import Random
 from typing import Any, Literal
@@ -10,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, terms_of, variables
 from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, script
 from lemmas.formulas.numbers import fraction, rational
 
@@ -47,7 +48,10 @@ class Sample:
 
     def exact(self, value: Coef) -> Any:
         """Raises ZeroDivisionError at a pole."""
-        return value.top(*self._all) / value.bottom(*self._all) if isinstance(value, Ratio) else fmpq(0) + value
+        if not isinstance(value, Ratio):
+            return fmpq(0) + value
+        top = value.top(*self._all)
+        return top if value.bottom.is_one() else top / value.bottom(*self._all)
 
     def __call__(self, value: Coef) -> float:
         if not isinstance(value, Ratio):
@@ -63,11 +67,16 @@ def interior(conditions: Iterable[Condition]) -> list[Condition]:
 
 def solve(conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
     """A point from z3, with irrational values rounded. A fresh context keeps it independent of earlier questions."""
+    return _solved(script(conditions), work)
+
+
+@lru_cache(maxsize=512)
+def _solved(text: str, work: int) -> Sample | None:
     import z3
 
     solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
     solver.set("rlimit", work, "timeout", PATIENCE)
-    solver.from_string(script(conditions))
+    solver.from_string(text)
     if solver.check() != z3.sat:
         return None
     model = solver.model()
@@ -75,6 +84,11 @@ def solve(conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
     return Sample(
         {i: rational((v.approx(30) if z3.is_algebraic_value(v) else v).as_fraction()) for i, v in found.items()}
     )
+
+
+@lru_cache(maxsize=256)
+def _memory(_key: Hashable) -> list[Any]:
+    return []
 
 
 class Sampler:
@@ -90,6 +104,15 @@ class Sampler:
         self._asked = False
 
     def draw(self, style: Style) -> Sample | None:
+        """Each attempt at a case begins with the same draws, so they are remembered."""
+        key = tuple(self.conditions), tuple(self.order), frozenset(self.whole), self.random.getstate(), style
+        if not (memory := _memory(key)):
+            memory += self._draw(style), self.random.getstate()
+        found: Sample | None = memory[0]
+        self.random.setstate(memory[1])
+        return found
+
+    def _draw(self, style: Style) -> Sample | None:
         for attempt in range(24):
             if attempt == 12 and not self._asked:
                 self._asked, self._anchor = True, solve(interior(self.conditions))
@@ -167,7 +190,7 @@ class Sampler:
 def _restricted(poly: Ratio, index: int, values: dict[int, Any]) -> dict[int, Fraction]:
     """The polynomial in one variable, as exponent -> coefficient."""
     line: dict[int, Any] = {}
-    for c, powers in monomials(poly.top):
+    for c, powers in terms_of(poly):
         term = math.prod((values[i] ** e for i, e in powers.items() if i != index), start=c)
         line[powers.get(index, 0)] = line.get(powers.get(index, 0), 0) + term
     return {e: fraction(c) for e, c in line.items() if c}
