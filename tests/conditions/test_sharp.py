@@ -61,6 +61,28 @@ def test_an_end_with_no_formula_is_bracketed(pose, stands):
     assert stands(question, found.high_end.trial, "refuted")
 
 
+@pytest.mark.parametrize(
+    ("says", "expected"),
+    [
+        ("f(u - grad(f, u)) - f(v) <= t*|u - v|^2", "t >= 1/6"),
+        ("f(u - 1.5*grad(f, u)) + 2*t*|grad(f, u)|^2 <= f(u)", "t <= 3/16"),
+        ("|u - grad(f, u)/2 - v| <= t*|u - v|", "t >= 1"),
+    ],
+)
+def test_a_best_constant_comes_from_one_program(pose, stands, monkeypatch, says, expected):
+    monkeypatch.delattr("verify.conditions.proposal.Proposal.survey")
+    question = pose(says, "grad(f, v) = 0", f="smooth_convex(1)")
+    found = interval(question, "t")
+    assert found.range == expected and found.low_end.exact and found.high_end.exact
+    assert len(found.proofs) == 2 and all(stands(question, proof, "proved") for proof in found.proofs)
+    assert stands(question, found.low_end.trial or found.high_end.trial, "refuted")
+
+
+def test_a_term_of_either_sign_gives_no_ray(pose):
+    question = pose("t*<T(u) - T(v), u - v> <= |u - v|^2", T="nonexpansive")
+    assert interval(question, "t").range == "-1 <= t <= 1"
+
+
 def test_a_second_interval_is_pointed_out(pose):
     outcome = sharp(pose("|u|^2 <= t^2*|u|^2", "t >= 3"), "t", {})
     assert outcome.extra["range"] == "t >= 1" and "proved again, as at t = -" in outcome.details[0]

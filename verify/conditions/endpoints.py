@@ -22,7 +22,7 @@ def end_of(question: Question, proposal: Proposal, guess: Guess, side: int) -> E
         return End(included=False, exact=True, cause="unbounded", reason="the proof needs no bound on this side")
     for places in _PLACES[:: 2 if question.is_asymptotic else 1]:  # A search for sequences is slow.
         for value, fixed in _outside(proposal, guess, side, places):
-            if (found := _failure(question, proposal.name, value, fixed)) is not None:
+            if (found := _failure(question, proposal, value, fixed)) is not None:
                 (cause, reason, trial), exact = found, places == _PLACES[0]
                 far = _moved(text, side, places + _shift(proposal, guess, side)) if fixed else value
                 ends = None if exact else _ordered(text, far, side)
@@ -38,14 +38,17 @@ def _ordered(inner: str, outer: str, side: int) -> tuple[str, str]:
     return (inner, outer) if side > 0 else (outer, inner)
 
 
-def _failure(question: Question, name: str, value: str, fixed: list[str]) -> tuple[Cause, str, Trial | None] | None:
+def _failure(
+    question: Question, proposal: Proposal, value: str, fixed: list[str]
+) -> tuple[Cause, str, Trial | None] | None:
     """Why the claim does not stand with the name at this value, if that can be shown."""
+    name = proposal.name
     setting, point = question.setting, [f"{name} = {value}", *fixed]
     edited, where = question.assuming(*point), " and ".join(point)
     ranges = [show(c) for c in dict.fromkeys(setting.ranges) if name in parameters_in(setting.reads(c))]
     if ranges and not is_consistent(edited) and is_consistent(question.assuming(*fixed)):
         return "class", f"the classes of the operators need {' and '.join(ranges)}", None
-    trial = edited.settle()
+    trial = edited.settle() if proposal.is_patient else edited.decide(0)
     if trial.verdict == "refuted":
         return "refuted", f"at {where} it is false: {trial.reason}", trial
     if trial.is_undefined:

@@ -34,9 +34,15 @@ class Located:
 
 
 class Proposal:
-    """`others` are the parameters that the ends may depend on. The claim must hold whatever the rest are."""
+    """`others` are the parameters that the ends may depend on. The claim must hold whatever the rest are.
 
-    def __init__(self, question: Question, boundaries: Boundaries, name: str, others: Sequence[str]) -> None:
+    Without patience, only the quick searches look for a counterexample beyond an end.
+    """
+
+    def __init__(
+        self, question: Question, boundaries: Boundaries, name: str, others: Sequence[str], *, is_patient: bool = True
+    ) -> None:
+        self.is_patient = is_patient
         self.question, self.boundaries, self.name, self.others = question, boundaries, name, others
         self.located: list[Located] = []
 

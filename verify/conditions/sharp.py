@@ -9,6 +9,7 @@ from lemmas.formulas.numbers import fraction, rational
 from lemmas.search.steps.samples import simplest
 from verify.conditions.bounds import Bound
 from verify.conditions.endpoints import end_of
+from verify.conditions.factor import ray
 from verify.conditions.findings import CONTRADICTION, Range, Trial, plain
 from verify.conditions.parameters import Boundaries, Point, independent, is_consistent, samples
 from verify.conditions.proposal import SIDES, Guess, Located, Proposal
@@ -25,6 +26,8 @@ def sharp(original: Question, name: str, values: Mapping[str, str]) -> Outcome:
     if not is_consistent(question):
         return Outcome(verdict="undecided", reason=CONTRADICTION)
     others = [other for other in independent(question, question.parameters()) if other != name]
+    if not others and (found := _by_one_program(question, name)) is not None:
+        return Outcome(verdict="proved", reason=_reason(found, name, ""), extra=plain(found))
     narrowed = question.doubtful().pointwise()
     boundaries = Boundaries(narrowed, name)
     boundaries.read(narrowed.assuming(*assumed.assumed))
@@ -43,12 +46,24 @@ def sharp(original: Question, name: str, values: Mapping[str, str]) -> Outcome:
     hint = f"; give {', '.join(others)} a value each to search further" if others else ""
     if found is None:
         return Outcome(verdict="undecided", reason=f"it was proved for no value of {name}{hint}")
-    is_exact = found.low_end.exact and found.high_end.exact
-    reason = f"it holds for {found.range}" if found.range else f"it holds for every {name}"
-    if others and not proposal.others and found.range and not question.is_asymptotic:
-        reason += f", whatever {', '.join(others)} may be{hint}"
-    reason += "" if is_exact else "; an end is only bracketed"
+    is_uniform = others and not proposal.others and found.range and not question.is_asymptotic
+    reason = _reason(found, name, f", whatever {', '.join(others)} may be{hint}" if is_uniform else "")
     return Outcome(verdict="proved", reason=reason, details=_elsewhere(proposal), extra=plain(found))
+
+
+def _reason(found: Range, name: str, scope: str) -> str:
+    reason = f"it holds for {found.range}{scope}" if found.range else f"it holds for every {name}"
+    return reason if found.low_end.exact and found.high_end.exact else f"{reason}; an end is only bracketed"
+
+
+def _by_one_program(question: Question, name: str) -> Range | None:
+    boundaries = Boundaries(question.saying("0 <= 0"), name)
+    if (found := ray(question, boundaries, name)) is None:
+        return None
+    guesses = {found.side: Guess((found.end,), True), -found.side: Guess((), False)}
+    proposal = Proposal(question, boundaries, name, [], is_patient=False)
+    proposal.located.append(Located(proposal.line({}), Fraction(0), {}))
+    return _range(question, proposal, guesses, found.proofs)
 
 
 def _by_formulas(question: Question, proposal: Proposal) -> Range | None:

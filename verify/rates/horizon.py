@@ -1,7 +1,5 @@
 """The worst case after N steps: the constant of one semidefinite program, proved just above and refuted just below."""
 
-import math
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
@@ -19,13 +17,13 @@ from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare, number
 from lemmas.search.direct import direct, least_factor
+from lemmas.search.rates.constants import beside, blur, simple
 from lemmas.search.steps.counterexamples import Counterexamples
-from lemmas.search.steps.samples import simplest
 from verify.rates.bounds import Bound
 from verify.rates.question import RateQuestion, fresh_names
 
 _GAPS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2)  # relative to the constant
-_BLUR = 1e-7
+_TINY = 1e-14
 _HUGE = Fraction(10**4)  # refuted, to show that the trouble is real, where no multiple is found
 
 
@@ -40,28 +38,13 @@ def after_steps(question: RateQuestion, steps: int, seed: int) -> tuple[Bound, B
     if constant is None:
         cause = "no multiple was found; --per must bound all that the first step reads, unless [assume] does"
         return horizon.refuted(_HUGE) or no_instance, Bound(value=None, lines=[cause])
-    below = map(horizon.refuted, _near(constant, -1) if constant > _BLUR**2 else ())
+    below = map(horizon.refuted, beside(constant, -1, _GAPS) if constant > _TINY else ())
     low = next(filter(None, below), no_instance)
-    above = map(horizon.proved, chain(_tight(constant, Fraction(low.value or 0)), _near(constant, 1)))
+    tight = list(simple(constant))
+    if low.value and not tight and abs(Fraction(low.value) - constant) < blur(constant) / 10:
+        tight = [Fraction(low.value)]
+    above = map(horizon.proved, chain(tight, beside(constant, 1, _GAPS)))
     return low, next(filter(None, above), Bound(value=None, lines=[f"none was found near {constant:.6g}"]))
-
-
-def _tight(constant: float, attained: Fraction) -> Iterator[Fraction]:
-    """The constant itself, if it seems to be a fraction: one too simple to lie so close by chance, or an instance's."""
-    width = _BLUR * max(abs(constant), 1e-2)
-    guess = simplest(Fraction(constant - width), Fraction(constant + width))
-    if guess.denominator**2 * width < 1e-2:
-        yield guess
-    elif abs(attained - constant) < width / 10:
-        yield attained
-
-
-def _near(constant: float, side: int) -> Iterator[Fraction]:
-    """Short decimals on one side, ever further off."""
-    for gap in _GAPS:
-        distance = gap * max(abs(constant), 1e-9)
-        unit = Fraction(10) ** math.floor(math.log10(2 * distance))
-        yield side * math.ceil(Fraction(side * constant + distance) / unit) * unit
 
 
 class _Horizon:
