@@ -121,7 +121,11 @@ def _at_one_step(question: Question, seed: int, hints: tuple[Term, ...]) -> Proo
 
 @lru_cache(maxsize=512)
 def _looks_false(question: Question, seed: int) -> bool:
-    return Refuter(statement(*question), seed).looks_false()
+    """On numbers alone a proof is quicker than an instance, which may have to solve equations."""
+    attempts = Attempts(*question, seed)
+    if not attempts.setting.reads_vectors(question.link) and at_one_step(attempts, 0) is not None:
+        return False
+    return Refuter(attempts.statement, seed).looks_false()
 
 
 def _by_induction(question: Question, seed: int, hints: tuple[Term, ...], deepest: int = 2) -> Proof | None:
