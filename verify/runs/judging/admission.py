@@ -18,7 +18,8 @@ from verify.runs.margins import margin, scalar, shortfall
 
 _STRICT_STEPS = 6
 _OVERFLOW = 1e9
-_LAGS = 1e-2
+_LAGS = 1e-2, 3e-4
+"""For calm rules, and for those with a small constant, which magnifies what is left."""
 
 
 def tolerance(trace: Trace) -> Fraction:
@@ -73,11 +74,12 @@ def admitted(trace: Trace) -> Array:
 def lagging(space: Space, instances: Sequence[Instance], n: int) -> Array:
     """Whose rules are, even at this n, still far from a limit that is assumed of them."""
     found, values = np.zeros(len(instances), dtype=bool), floats(np.array([n, n + 1.0]), stacked(instances))
+    allowed = np.where([instance.slowness == 0 for instance in instances], *_LAGS)
     for link in space.assumptions.static:
         is_limit = link.op == "=" and any(side.op in ("lim", "limsup") for side in link.args)
         if is_limit and all(part.op != "oo" for part in walk(link)):
             gap = abs(values.value(minus(*without_limits(link).args)))
-            found |= np.broadcast_to(gap, (len(instances), 2)).min(axis=-1) > _LAGS
+            found |= np.broadcast_to(gap, (len(instances), 2)).min(axis=-1) > allowed
     return found
 
 

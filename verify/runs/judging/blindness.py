@@ -1,16 +1,50 @@
-"""Members of a class that no run can draw, and on which theorems are known to fail."""
+"""Operators and rules that a theorem admits and no run can draw, of kinds on which theorems are known to fail."""
 
 from collections.abc import Iterator
 
 from lemmas.meaning.setting import Setting
+from lemmas.notation.printer import show
+from lemmas.notation.terms import ASYMPTOTICS, Term, walk
+from lemmas.search.stock.hints import reads
+from verify.runs.drawing.assumptions import Assumptions
+from verify.runs.drawing.unnamed import size_of
 
 _DEMICLOSED = ("demiclosed", "weakly_continuous", "nonexpansive", "firmly_nonexpansive", "averaged", "contraction",
                "strict_pseudocontraction", "linear")  # fmt: skip
 _CONTINUOUS = ("weakly_continuous", "uniformly_continuous", "comonotone")
 
 
-def blind_spots(setting: Setting) -> Iterator[str]:
+def blind_spots(assumptions: Assumptions) -> Iterator[str]:
     """Each as a reason why runs that converge do not support a theorem."""
+    yield from _of_classes(assumptions.setting)
+    for link in filter(_asks_for_a_subsequence, assumptions.static):
+        yield f"{show(link)} may hold by ever rarer terms, and their rules meet it at every second n at least"
+    for name in assumptions.setting.vector_sequences:
+        if _may_wander(size_of(name).name, assumptions):
+            yield f"{name} may wander ever more slowly, and it converges in all of them"
+
+
+def _may_wander(name: str, assumptions: Assumptions) -> bool:
+    """Whether its differences must vanish, which bars alternation, and beyond that it is at most bounded."""
+    parts = [part for link in assumptions.static for part in walk(link)]
+    limits = [part for part in parts if part.op in ("lim", "limsup", "sum") and reads(part, name)]
+    shifts = [{part.shift for part in walk(limit) if part.name == name} for limit in limits]
+    return bool(limits) and all(limit.op != "sum" for limit in limits) and all(len(read) > 1 for read in shifts)
+
+
+def _asks_for_a_subsequence(link: Term) -> bool:
+    """Whether it bounds a limsup from below, or a liminf from above, by a constant."""
+    if link.op not in ("<", "<=", ">", ">=", "="):
+        return False
+    low, high = link.args[::-1] if ">" in link.op else link.args
+    pairs = [(low, "liminf", high), (high, "liminf" if link.op == "=" else "limsup", low)]
+    return any(
+        limit.op == kind and not any(part.op in (*ASYMPTOTICS, "oo") for part in walk(bound))
+        for limit, kind, bound in pairs
+    )
+
+
+def _of_classes(setting: Setting) -> Iterator[str]:
     solving = {part.name for condition in setting.solution for part in setting.reads(condition)}
     steps = [setting.definitions[name].body for name in setting.memory()]
     applied = {part.name for step in steps for part in setting.reads(step) if part.op == "apply"}

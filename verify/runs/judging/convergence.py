@@ -15,7 +15,7 @@ from verify.runs.judging.trends import VISIBLE, drops, is_level, vanishes, windo
 
 _SAMPLES = 6
 _PERIOD = 12
-_AHEAD = 12 * 2**21
+_AHEAD = 12 * 2**21, 12 * 2**41
 
 
 class Convergence:
@@ -48,7 +48,7 @@ class Convergence:
             | trapped
             | (astray & (misses[-1] > 5000 * doubt)),
             "the iterates keep moving away": motion.drifts & ((drops(misses)[-1] < 0.005) | (misses[-1] < VISIBLE)),
-            "the error grows like a power of n": motion.swells & (misses[-1] > 1.5 * misses[0] + 1e-3),
+            "the error keeps growing": motion.swells & (misses[-1] > 1.5 * misses[0] + 1e-3),
         }
         self.admitted = motion.admitted
         self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted & ~ended & ~motion.in_transit
@@ -69,11 +69,14 @@ class Convergence:
                 name: (batch.constants[letter] - near.states[name][near.steps :])[:, rows] / 4
                 for letter, name in batch.setting.unknowns.items()
             }
-            trace = motion.displaced(rows, shifts, _AHEAD, 15 * _PERIOD)
-            errors = Target(trace.batch, self._anchors).error(trace.path()[1:]).reshape(3, 5 * _PERIOD, -1).max(axis=1)
-            first, second = np.diff(errors, axis=0)
+            errors, idle = (self._errors(motion.displaced(rows, shifts, jump, 15 * _PERIOD)) for jump in _AHEAD)
+            first, second = np.diff(errors - idle, axis=0)  # What the weights do not drive is the same in both.
             found[rows] = (first > 1e-11) & (abs(second / first - 1) < 0.1) & (errors[-1] < self._misses[rows])
         return found
+
+    def _errors(self, trace: Trace) -> Array:
+        """The largest in each third of the trace."""
+        return Target(trace.batch, self._anchors).error(trace.path()[1:]).reshape(3, trace.steps // 3, -1).max(axis=1)
 
     def _ended(self) -> Array:
         """Runs whose step has no value where one of its points is a solution. A paper would stop there."""

@@ -9,6 +9,7 @@ from lemmas.notation.printer import show
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.pieces import FADED, FAR, Number, Pieces, Vector, rational
+from verify.runs.drawing.unnamed import direction_of, size_of
 from verify.runs.judging.admission import complete_rules
 
 
@@ -17,7 +18,10 @@ def describe(space: Space, instance: Instance) -> list[str]:
     lines = [f"dimension {problem.size}"]
     lines += [describe_operator(setting.operators[name], problem.operators[name]) for name in setting.operators]
     lines += [f"{name} = {show(term)}" for name, term in complete_rules(space, instance.rules).items()]
-    lines += [f"{name} = {show(space.assumptions.unnamed.formula(name))}" for name in setting.vector_sequences]
+    for name in setting.vector_sequences:
+        centre = space.assumptions.unnamed.centres[name]
+        offset = "" if centre.op == "zero" else f"{show(centre)} + "
+        lines.append(f"{name} = {offset}({size_of(name).name})*({direction_of(name).name})")
     for (name, shift), vector in sorted(problem.vectors.items()):
         if name in setting.unknowns and setting.solution:
             lines.append(f"{name} = {_vector(vector)}, a solution")

@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +24,9 @@ from verify.runs.judging.target import Anchors
 
 _EXAMPLES = 32
 _NEAR_MISSES = 6
+_CHEAP_STEP = 40
+_APART = 2**32
+"""Added to a seed for further draws, so that they are not those of a neighbouring seed."""
 
 
 class Hunt(NamedTuple):
@@ -67,18 +69,32 @@ def _thrift(space: Space) -> int:
     return 3 if space.assumptions.searches else 1
 
 
+def _is_cheap(space: Space) -> bool:
+    setting = space.setting
+    parts = {part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)}
+    return not space.assumptions.searches and len(parts) <= _CHEAP_STEP
+
+
 def _batches(survey: Survey) -> Iterator[list[Instance]]:
     """A broad sweep in low dimensions, then the worst that a search finds, then wide spaces, then what is lacking."""
     space, seed, thrift = survey.space, survey.seed, _thrift(survey.space)
     is_anchored = survey.anchors is not None
-    yield (sweep := space.sample(seed, Plan(24 // thrift, 16, 20, 24 if is_anchored else 40, brisk=is_anchored)))
+    broad = Plan(24 // thrift, 16, 20, 24 if is_anchored else 40, brisk=is_anchored)
+    yield (sweep := space.sample(seed, broad))
     climbed = climb(space, seed, _EXAMPLES // thrift)
     survey.examples = climbed.examples
-    yield climbed.worst + near_misses(space, sweep + climbed.worst, seed, _NEAR_MISSES // thrift)
-    with suppress(Rejected):
-        yield space.sample(seed, Plan(6 // thrift, 4, 4, 4, WIDE))
+    worst = climbed.worst + near_misses(space, sweep + climbed.worst, seed, _NEAR_MISSES // thrift)
+    yield worst + (_further(space, seed + _APART, broad) if _is_cheap(space) else [])
+    yield _further(space, seed, Plan(6 // thrift, 4, 4, 4, WIDE))
     if survey.admitted and Exercise(space, survey.admitted).shortcoming() is not None:
-        yield space.sample(seed + 1, Plan(96, 1, 2, 2))
+        yield _further(space, seed + 2 * _APART, Plan(96, 1, 2, 2))
+
+
+def _further(space: Space, seed: int, plan: Plan) -> list[Instance]:
+    try:
+        return space.sample(seed, plan)
+    except Rejected:
+        return []
 
 
 def _hunt(space: Space, anchors: Anchors, seed: int) -> Hunt:
@@ -91,7 +107,7 @@ def _hunt(space: Space, anchors: Anchors, seed: int) -> Hunt:
         return _undecided(doubt, survey.counts())
     exercise = Exercise(space, survey.admitted)
     outcome = survey.outcome(list(exercise.lines()), {"exercised": exercise.summary()})
-    if (shortcoming := next(blind_spots(space.setting), None) or exercise.shortcoming()) is not None:
+    if (shortcoming := next(blind_spots(space.assumptions), None) or exercise.shortcoming()) is not None:
         outcome = replace(outcome, verdict="undecided", reason=f"the runs do not stall, but {shortcoming}")
     return Hunt(outcome, [])
 

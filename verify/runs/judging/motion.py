@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lemmas.search.stock.shapes import CLOSE, GRAZING
+from lemmas.search.stock.shapes import CLOSE, GRAZING, HAIR
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.judging.admission import admitted, lagging
@@ -60,8 +60,7 @@ class Motion:
         self.paces = self._moves * _LAGS_SO_FAR
         self.undefined = np.isnan(self.distance[-1]) & ~(self.distance > _ESCAPE).any(axis=0)
         self.escapes, self.spirals = self._escapes(), self._spirals_out()
-        # The distance grows by a factor from window to window, and what drives it is not summable.
-        self.swells = self.calm & (drops(self._reach) < -0.2).all(axis=0) & (drops(self.paces) < -0.2).all(axis=0)
+        self.swells = self._swells(far_distances[-1])
         self.in_transit = self._in_transit()
         self.circles, self.drifts = self._circles() | self._revolves(), self._drifts()
 
@@ -96,11 +95,16 @@ class Motion:
 
     def _in_transit(self) -> Array:
         """Runs that have yet to show their course: an adaptive step still moves, or they return from far away."""
-        found = (self.distance > _ESCAPE).any(axis=0)
+        found = (self.distance > _ESCAPE).any(axis=0) & ~self.swells
         for name in self._adaptive:
             steps = self.far[0].path(name)
             found |= ~self.calm & _differ(steps[-1], steps[-1 - _LAG])
         return found & ~self.escapes
+
+    def _swells(self, farthest: Array) -> Array:
+        """The distance grows by a factor from window to window, and what drives it is not summable."""
+        outward = (_over_a_lag(farthest) > 0).all(axis=0) & (self.slowness < HAIR)
+        return (drops(self._reach) < -0.2).all(axis=0) & (drops(self.paces) < -0.2).all(axis=0) & (self.calm | outward)
 
     def _spirals_out(self) -> Array:
         """Growth at one exponential rate, however small, all along the run and far ahead."""
@@ -115,6 +119,8 @@ class Motion:
         now, spread = drops(self._reach), drops(self.spread)
         ahead = drops(self._far_distance[1:].reshape(5, _LAG, -1).max(axis=1))
         keeps = (now[-1] < 1e-10) & (ahead[-2:] < 1e-13).all(axis=0) & (spread[-1] < 0.01)
+        # A drift away from the planted solution hides it if the orbit shrinks slowly.
+        keeps &= (ahead[-2:] > -1e-13).all(axis=0) | (self.calm & (spread[-1] < 1e-3))
         if self._is_precise:  # Floats miss it if a small orbit shrinks at a great distance from the planted solution.
             offsets = self.far[0].iterates()[-3 * _LAG :] - self.batch.solution
             squares = (offsets * offsets).sum(axis=-1).reshape(3, _LAG, -1).max(axis=1)
