@@ -10,7 +10,9 @@ TESTS = Path(__file__).parent.parent
 
 @cache
 def _load(name):
-    path = next(p for folder in ("runs/theorems", "cases") if (p := TESTS / folder / f"{name}.toml").exists())
+    path = next(
+        p for folder in ("runs/theorems", "runs/forms", "cases") if (p := TESTS / folder / f"{name}.toml").exists()
+    )
     return next(find_sources(path)).audit
 
 

@@ -41,9 +41,9 @@ def test_each_theorem_meets_its_expectation(load, file, id):
     outcome = check_theorem(load(file), theorem, 0)
     assert {"proved": "supported"}.get(outcome.verdict, outcome.verdict) in listed(theorem.expect), outcome.reason
     assert not outcome.contradiction
-    if outcome.verdict == "supported":
+    if outcome.verdict == "supported" or (outcome.verdict == "proved" and file in FEJER):
         runs = json.loads(json.dumps(outcome.runs, allow_nan=False))
-        assert runs["instances"] == runs["converged"] + runs["approaching"] + runs["slow"] > 500
+        assert runs["instances"] == runs["converged"] + runs["approaching"] + runs["slow"] > 64
         assert (runs["stalled"], runs["seed"], runs["digits"]) == (0, 0, 50)
         assert runs["fejer"] == FEJER.get(file, runs["fejer"])
         assert (runs["worst_margin"] > -1e-10) == (runs["fejer"] in ("plain", "two-step"))

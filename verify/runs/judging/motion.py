@@ -27,6 +27,8 @@ _ESCAPE = 1e9
 _SOUND = 1e25
 """Beyond this distance, a run is near the walls that stand for infinity."""
 _RESTARTS = 2
+_SETTLED, _COLLAPSED = 1e-6, 1e-12
+"""An adaptive step has done moving if its relative change is below the first, or its size below the second."""
 
 
 def length(vectors: Array) -> Array:
@@ -77,8 +79,8 @@ class Motion:
                 late = self._with_steps_of(late)
             spread = length(over_windows(np.ptp, late.path()))
             grows = ~(spread[-1] <= np.minimum(2.5 * spread[-2] + VISIBLE, 1e4))
-            for name in self._adaptive:
-                grows &= self.calm[found] | ~_differ(late.path(name)[0], _last_sound(late, name))
+            for name in self._adaptive:  # A step that is still coming down may yet end the growth.
+                grows &= ~(abs(_last_sound(late, name) / late.path(name)[0])[:, 0] < 1 - _SETTLED)
             found[found] = grows
         return found
 
@@ -97,8 +99,10 @@ class Motion:
         """Runs that have yet to show their course: an adaptive step still moves, or they return from far away."""
         found = (self.distance > _ESCAPE).any(axis=0) & ~self.swells
         for name in self._adaptive:
-            steps = self.far[0].path(name)
-            found |= ~self.calm & _differ(steps[-1], steps[-1 - _LAG])
+            steps = abs(self.far[0].path(name)[-1 - 2 * _LAG :: _LAG, :, 0])
+            before, last = drops(steps)
+            is_geometric = (abs(last - before) < 0.01 * abs(last)) & (steps[-1] > _COLLAPSED)
+            found |= (abs(last) > _SETTLED) & (is_geometric | ~self.calm)
         return found & ~self.escapes
 
     def _swells(self, farthest: Array) -> Array:
@@ -201,10 +205,6 @@ def _last_sound(trace: Trace, name: str) -> Array:
     """For each run, the value of a state at the end, or just before the iterates get out of hand."""
     sound = np.logical_and.accumulate(distance(trace) < _SOUND).sum(axis=0)
     return trace.path(name)[np.maximum(sound - 1, 0), np.arange(trace.batch.size)]
-
-
-def _differ(one: Array, other: Array) -> Array:
-    return (abs(one - other) > 1e-6 * abs(one))[..., 0]
 
 
 def _over_a_lag(values: Array) -> Array:
