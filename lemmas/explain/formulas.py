@@ -11,6 +11,7 @@ from lemmas.checker.steps.ratio import Coef, Ratio, factors, monomials
 from lemmas.notation.printer import show
 
 _NAME = re.compile(r"\w+(\[[^\]]*\])?")
+_MOST_VECTORS = 8
 
 
 def signed_sum(terms: Iterable[str]) -> str:
@@ -43,10 +44,14 @@ def _product(constant: Coef, texts: list[str]) -> str:
 
 
 class Writer:
+    """It `is_long` for a run of many steps with numbers for parameters. No shorter spelling is then sought."""
+
     def __init__(self, context: Context) -> None:
         self.context = context
         self._vectors: dict[Combo, str] = {}
         self._open: set[int] = set()
+        parameters = set(range(len(context.bindings.names))) - context.derived - context.bindings.scalars.keys()
+        self.is_long = len(context.basis) > _MOST_VECTORS and not parameters
         self.spelling = {vector: show(term) for vector, term in context.spelling.items()}
         self.named = {text: v for v, text in self.spelling.items() if len(v.terms) > 1 and _NAME.fullmatch(text)}
 
@@ -111,7 +116,7 @@ class Writer:
         """The vector as the statement wrote it, or with named points put back while that shortens it."""
         options = [self.spelling[vector]] if vector in self.spelling else []
         best = vector
-        for _ in range(len(self.named)):
+        for _ in range(0 if self.is_long else len(self.named)):
             tries = [
                 best + (unit(name) - point) * (best[key] / point[key])
                 for name, point in self.named.items()

@@ -10,6 +10,7 @@ from lemmas.checker.steps.halfspaces import HalfSpace
 from lemmas.checker.steps.problem import ABSURD
 from lemmas.checker.steps.proof import Leaf, sums
 from lemmas.checker.steps.ratio import Coef, read
+from lemmas.checker.steps.symbolic import QUOTIENTS
 from lemmas.explain.formulas import Writer, factor, signed_sum
 from lemmas.meaning.classes import Point, inequalities
 
@@ -62,7 +63,7 @@ def proof_lines(leaves: Sequence[Leaf]) -> list[str]:
         body = list(reader.lines())
         lines += [f"Case {case}:", *(f"  {line}" for line in body)] if case else body
     forgotten = leaves[0].case.forgotten if leaves else ()
-    if points := [name for name in forgotten if not name.startswith(("min(", "max("))]:
+    if points := [name for name in forgotten if name != QUOTIENTS and not name.startswith(("min(", "max("))]:
         lines.insert(0, f"This does not use the definition of {' or '.join(points)}.")
     if len(leaves) > len(possible) > 1:
         lines.append("No other case can occur.")
@@ -133,6 +134,12 @@ class _Reader:
             u, v = step["cauchy"]
             yield f"{head} By Cauchy-Schwarz:"
             yield f"    {writer.scalar(inner(self._vector(u), self._vector(v)))} <= {self._norm(u)}*{self._norm(v)}"
+        elif "linear" in step:
+            point = signed_sum(writer.times(self._value(c), factor(place)) for place, c in step["at"].items())
+            graph = self.leaf.problem.graphs[step["linear"]]
+            bound = next(c for cls, c in graph.classes if cls.name == "linear")
+            yield f"{head} As {graph.name} is linear and bounded:"
+            yield f"    |{graph.name}(p)|^2 <= {writer.times(bound**2, '|p|^2')}  [for p = {point}]"
         elif "triangle" in step:
             left, *right = (writer.times(self._value(c), self._norm(v)) for c, v in [step["of"], *step["triangle"]])
             yield f"{head} By the triangle inequality:"
@@ -160,10 +167,12 @@ class _Reader:
         writer = self.writer
         if label.startswith("step "):
             return writer.times(multiplier, f"(the slack of {label})")
+        reason = re.sub(r"(?<= is )\w+", lambda cls: _WORDS.get(cls[0], cls[0].replace("_", " ")), label)
+        if writer.is_long:
+            return f"{writer.times(multiplier, '(the slack)')}  [{reason}]"
         value = self._fact(label)
         single = len(value.terms) == 1 and not value.is_plain
         text = writer.scalar(value * multiplier) if single else writer.times(multiplier, factor(writer.scalar(value)))
-        reason = re.sub(r"(?<= is )\w+", lambda cls: _WORDS.get(cls[0], cls[0].replace("_", " ")), label)
         return f"{text}  [{reason if len(reason) < 70 or label in self._of_operators else 'assumed or proved above'}]"
 
     def _fact(self, label: str) -> Combo:

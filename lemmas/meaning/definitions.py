@@ -12,7 +12,7 @@ from lemmas.notation.syntax import Syntax, parts, place, reference
 from lemmas.notation.terms import TRIAL, Term, rewritten
 from lemmas.notation.vocabulary import Vocabulary
 
-MAX_CHAIN = 40
+MAX_CHAIN = 120
 
 # A name, and the step at which its equation is used, counted from the step that reads it.
 Use = tuple[str, int]

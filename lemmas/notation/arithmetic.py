@@ -20,7 +20,7 @@ from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place,
 from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, number, shifted
 from lemmas.notation.vocabulary import Vocabulary
 
-MAX_SHIFT = 30
+MAX_SHIFT = 50
 
 _SPOKEN = {"scalar": "a scalar", "vector": "a vector", "set": "a set of vectors", "condition": "a condition"}
 

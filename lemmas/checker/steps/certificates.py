@@ -30,9 +30,12 @@ class Step(TypedDict, total=False):
     cauchy         <u, v> <= |u|*|v|
     triangle, of   w*|u| <= sum of c*|v|, for `of = [w, u]`, as w*u = sum of c*v
     root, sum      b <= a, for `root = [a, b]`, as a >= 0 and the sum is a^2 - b^2
+    linear, at     the bound of that linear map, at a combination of the points at which it is known
     """
 
     have: str
+    linear: str
+    at: dict[str, str]
     cauchy: list[Coordinates]
     triangle: list[Weighted]
     of: Weighted

@@ -39,6 +39,16 @@ def _constant(case: Branching, name: str, ball: numbers.Number) -> Coef:
     return value
 
 
+def enclosed(case: Branching, value: Coef) -> Coef:
+    """A variable for an expression in constants. All that is known of it is a ball that holds it."""
+    if not isinstance(value, Ratio):
+        return value
+    constants = case.context.domain.constants
+    variable = case.context.derive(_label(case, f"({case.context.text(value)})", "enclosed", value))
+    constants.add(variable, constants.ball(value))
+    return variable
+
+
 def pi(case: Branching) -> Coef:
     with ctx.workprec(numbers.PRECISION):
         return _constant(case, _label(case, "pi", "pi"), arb.pi())

@@ -53,7 +53,9 @@ class Formula:
         return Vector(dot(column, x) for column in zip(*self.matrix, strict=True))
 
     def inside(self, x: Vector) -> bool:
-        return self._clip(x).same(x)
+        gaps = [a - low for a, (low, _) in zip(x, self.box, strict=False) if low is not None]
+        gaps += [high - a for a, (_, high) in zip(x, self.box, strict=False) if high is not None]
+        return all(sign(gap) >= 0 for gap in gaps)
 
     def value(self, x: Vector) -> Number:
         if not self.inside(x):

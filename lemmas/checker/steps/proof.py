@@ -80,7 +80,7 @@ def check_leaf(problem: Problem, node: Tree) -> None:
     for label, terms in node.get("implied", {}).items():
         _modus_ponens(problem, label, terms)
     for number, step in enumerate(node.get("steps", ()), 1):
-        found = apply_step(context, step)
+        found = _linear_bound(problem, step) if "linear" in step else apply_step(context, step)
         context.assume(f"step {number}", found.value, found.relation)
     if "sum" in node:
         _check_sum(context, ABSURD if node.get("absurd") else problem.goal, node["sum"])
@@ -106,6 +106,16 @@ def vector(context: Context, data: Coordinates) -> Combo:
     if not set(data) <= set(context.basis):
         raise Rejected(f"the statement has no vector {min(set(data) - set(context.basis))}")
     return Combo((name, coefficient(context, text)) for name, text in data.items())
+
+
+def _linear_bound(problem: Problem, step: Step) -> Fact:
+    """A linear map takes a combination of points to the same combination of their images."""
+    graph = problem.graphs[step["linear"]]
+    bound = {cls.name: c for cls, c in graph.classes}["linear"]
+    points = {place: point for point, place in graph.points.items()}
+    terms = [(points[place], coefficient(problem.context, text)) for place, text in step["at"].items()]
+    x, u = total(point.x * c for point, c in terms), total(point.u * c for point, c in terms)
+    return Fact(inner(x, x) * bound**2 - inner(u, u))
 
 
 def apply_step(context: Context, step: Step) -> Fact:

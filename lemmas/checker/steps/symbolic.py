@@ -9,7 +9,7 @@ from lemmas.checker.steps import elementary
 from lemmas.checker.steps.backtracking import backtrack
 from lemmas.checker.steps.branching import NEGATION, Branch, Branching, signed
 from lemmas.checker.steps.context import Context, Unsupported
-from lemmas.checker.steps.gram import Combo, inner, scalar, unit
+from lemmas.checker.steps.gram import ONE, Combo, inner, scalar, unit
 from lemmas.checker.steps.graphs import Graph
 from lemmas.checker.steps.halfspaces import HalfSpace, written_out
 from lemmas.checker.steps.ratio import Coef, Ratio, parts, variables
@@ -23,9 +23,14 @@ from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Op, Term
 
 __all__ = ["NEGATION", "Branch", "Symbolic"]
 
+QUOTIENTS = "[irrational quotients]"
+
 
 class Symbolic(Evaluator, Branching):
-    """A `forgotten` name is taken as an arbitrary vector. It must still have a value."""
+    """A `forgotten` name is taken as an arbitrary vector. It must still have a value.
+
+    If `QUOTIENTS` are forgotten, each is a constant of its own, which keeps the coefficients polynomials.
+    """
 
     def __init__(
         self, setting: Setting, context: Context, choices: Mapping[str, bool], forgotten: Container[str]
@@ -227,6 +232,11 @@ class Symbolic(Evaluator, Branching):
         context, (top, bottom) = self.context, map(self.value, term.args)
         divisor = context.measure(bottom)
         self.require(signed(term.args[1], "!="), divisor)
+        if QUOTIENTS in self.forgotten and isinstance(divisor, Ratio) and context.domain.constants.covers(divisor):
+            is_constant = top.is_plain and context.domain.constants.covers(top[ONE])
+            if term.kind == "scalar" and is_constant:
+                return scalar(elementary.enclosed(self, top[ONE] / divisor))
+            return top * elementary.enclosed(self, 1 / divisor)
         if not variables(divisor) & context.meaning.keys():
             return top.__truediv__(divisor)
         if term.kind == "scalar":

@@ -9,8 +9,9 @@ from scipy.linalg import qr
 
 from lemmas.checker.steps.gram import Combo
 from lemmas.search.steps.cone import Floats
-from lemmas.search.steps.sdp import with_duals
+from lemmas.search.steps.sdp import minimise, with_duals
 
+Facts = Mapping[str, tuple[Combo, bool]]  # for each label, the form and whether it is an equation
 NOISE = 1e-11
 
 
@@ -46,7 +47,7 @@ def tables(forms: Sequence[Combo], names: Sequence[str], keys: Sequence[Hashable
 
 
 class Centre(NamedTuple):
-    """Multipliers amid the best, and the worst case that shows no better `margin` to exist."""
+    """A solution amid the best of a program and of its dual: multipliers, and a Gram matrix with its other values."""
 
     margin: float
     multipliers: Floats
@@ -72,8 +73,7 @@ class Cone:
     scale: Floats
 
     @staticmethod
-    def of(goal: Combo, facts: Mapping[str, tuple[Combo, bool]]) -> "Cone":
-        """Each fact has its label, its form, and whether it is an equation."""
+    def of(goal: Combo, facts: Facts) -> "Cone":
         facts = {label: fact for label, fact in facts.items() if fact[0]}
         forms = [goal, *(form for form, _ in facts.values())]
         every = list(dict.fromkeys(key for form in forms for key in form.terms))
@@ -117,7 +117,14 @@ class Cone:
         t, values, _, gram = found
         return Centre(t[-1], t[:-1], gram, values)
 
-    def violation(self) -> tuple[float, Floats, Floats] | None:
+    def least(self, label: str) -> float | None:
+        """The least multiplier that this fact can have."""
+        at, count = self.labels.index(label), len(self.labels)
+        signs, positive = np.append(1, np.full(count, -1)), np.eye(count, count + 1, 1)[~self.free]
+        found = minimise(np.eye(count)[at], self.linear.T * signs, positive, self.gram.transpose(1, 2, 0) * signs)
+        return None if found is None else float(found[at] * self.scale[0] / self.scale[at + 1])
+
+    def violation(self) -> Centre | None:
         """A Gram matrix and values at which the facts hold and the goal fails, all by the greatest margin.
 
         They are the dual solution of a program in weights of the forms. The trace and the slacks add up to 1.
@@ -133,7 +140,7 @@ class Cone:
         if found is None:
             return None
         t, values, _, worst = found
-        return t[-1] / count, worst, values[:-1]
+        return Centre(t[-1] / count, t[:-1], worst, values[:-1])
 
     def face(self, kernel: Mapping[str, Combo], support: Sequence[int]) -> "Cone":
         """With only the facts of the support, and a remainder that vanishes on the kernel.

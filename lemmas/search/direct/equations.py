@@ -59,12 +59,12 @@ class Equations:
             basis.setdefault(name, zero)
             slopes = [slope(form, name) for form in forms]
             if forms[0][name, name]:  # The linear ones first, and then along a line that keeps them.
-                basis[name] += _shift(slopes[1:], [-at(form) for form in forms[1:]], zero)
+                basis[name] += shift(slopes[1:], [-at(form) for form in forms[1:]], zero)
                 way = slope(forms[0], name)
-                way += _shift(slopes[1:], [-dot(way, other) for other in slopes[1:]], zero)
+                way += shift(slopes[1:], [-dot(way, other) for other in slopes[1:]], zero)
                 basis[name] += way * _least_root(dot(way, way), dot(way, slope(forms[0], name)), at(forms[0]))
             else:
-                basis[name] += _shift(slopes, [-at(form) for form in forms], zero)
+                basis[name] += shift(slopes, [-at(form) for form in forms], zero)
         for key, form in reversed(self.for_values.items()):
             values[key] = values.get(key, 0) - at(form)
 
@@ -73,11 +73,13 @@ def _holds(form: Combo, name: str) -> bool:
     return any(name in key for key in form.terms)
 
 
-def _shift(normals: list[Vector], changes: list[Number], zero: Vector) -> Vector:
+def shift(normals: list[Vector], changes: list[Number], zero: Vector) -> Vector:
     """A vector with these inner products, and with as few coordinates as that takes."""
     table = np.array([[float(a) for a in normal] for normal in normals]).reshape(len(normals), len(zero))
     rows = independent(table.T)
     columns = independent(table[rows])
+    if len(columns) < len(rows):
+        raise Rejected("the equations are too close to dependent")
     solved = solve([[*(normals[i][j] for j in columns), changes[i]] for i in rows], len(rows))
     moves = {j: move for j, (move,) in zip(columns, solved, strict=True)}
     return Vector(moves.get(j, fmpq(0)) for j in range(len(zero)))

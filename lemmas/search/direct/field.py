@@ -8,6 +8,7 @@ from flint import arb, ctx, fmpq, fmpq_mpoly_ctx, fmpz_mat
 from lemmas.checker.steps.constants import Constants
 from lemmas.checker.steps.ratio import Coef, Poly, generator, substitute
 from lemmas.formulas.numbers import PRECISION
+from lemmas.search.steps.samples import Sample
 
 Exact = Any  # fmpq or Algebraic
 MOST_ROOTS = 5
@@ -82,11 +83,12 @@ def ball(number: Exact) -> arb:
 class Field:
     """With too many roots, or with other constants, it is not `exact`: nearby rationals stand in for them all."""
 
-    def __init__(self, constants: Constants) -> None:
+    def __init__(self, constants: Constants, sample: Sample | None = None) -> None:
         self.radicands: list[Exact] = []
         self.variables: list[Coef] = []
         self._squares: list[Poly] = []
         self._values: dict[int, Exact] = {}
+        self._sample = sample or Sample({})
         self._numbers: dict[Coef, Exact] = {}
         self._bases: dict[tuple[int, int], dict[tuple[int, ...], arb]] = {}
         self.is_exact = constants.balls.keys() == constants.radicands.keys()
@@ -136,12 +138,15 @@ class Field:
         return self.element(a), self.element(b)
 
     def number(self, value: Coef) -> Exact:
-        """The value of a coefficient that reads constants alone."""
+        """The value of a coefficient with its parameters at the sample."""
         if isinstance(value, fmpq | int):
             return fmpq(0) + value
         if value not in self._numbers:
-            self._numbers[value] = substitute(value, self._values.__getitem__)
+            self._numbers[value] = substitute(value, self._value)
         return self._numbers[value]
+
+    def _value(self, index: int) -> Exact:
+        return self._values[index] if index in self._values else self._sample.exact(generator(index))
 
     def coefficient(self, number: Exact) -> Coef:
         """The inverse of `number`."""

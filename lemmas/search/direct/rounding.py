@@ -43,22 +43,22 @@ class Rounding:
     def __init__(self, field: Field) -> None:
         self.field, self.looks_false, self._faces = field, False, 0
 
-    def multipliers(self, cone: Cone, depth: int = 0) -> tuple[Multipliers, Sequence[str]] | None:
-        """With them, the basis vectors on which the remainder is definite. Its rank is their number."""
+    def multipliers(self, cone: Cone, depth: int = 0) -> tuple[Multipliers, Cone] | None:
+        """With them, their face. The remainder is definite on its basis vectors, and its rank is their number."""
         centre = cone.centre()
         if depth == 0:
             self._faces, self.looks_false = 0, centre is None or centre.margin < 0
         if centre is None or centre.margin < FALSE_BELOW:
             return None
         if centre.margin > NOISE and (found := _rounded(cone, centre.multipliers)) is not None:
-            return found, cone.names
+            return found, cone
         sizes = dict(zip(cone.labels, centre.multipliers * cone.scale[0] / cone.scale[1:], strict=True))
         for face in faces(cone, centre, self.field) if depth < MOST_REDUCTIONS else ():
             if len(independent(face.linear[1:])) < len(face.keys):  # The goal has a part that no fact cancels.
                 continue
             near = np.array([sizes[label] for label in face.labels]) * face.scale[1:] / face.scale[0]
             if (found := _rounded(face, near)) is not None:
-                return found, face.names
+                return found, face
             self._faces += 1
             if self._faces > MOST_FACES:
                 return None
@@ -99,6 +99,15 @@ def _exactly(cone: Cone, weights: list[Exact], pivots: list[int]) -> Multipliers
     if any(float(w) < 0 and not is_free for w, is_free in zip(weights, cone.free, strict=True)):
         return None
     return {label: w for label, w in zip(cone.labels, weights, strict=True) if w}
+
+
+def corrected(cone: Cone, weights: Multipliers, missing: Combo) -> Multipliers:
+    """The multipliers, changed so that their facts add up to a little more in the linear coordinates."""
+    near = np.array([abs(float(weights.get(label, 0))) for label in cone.labels]) * cone.scale[1:] / cone.scale[0]
+    pivots = independent(cone.linear[1:].T, np.where(cone.free, 1, 1e-6) + near)
+    rows = [[*(cone.forms[at + 1][key] for at in pivots), missing[key]] for key in cone.keys]
+    changes = ((cone.labels[at], change) for at, (change,) in zip(pivots, solve(rows, len(pivots)), strict=True))
+    return Combo([*weights.items(), *changes]).terms
 
 
 def _rows(form: Combo) -> tuple[list[str], Any]:

@@ -11,16 +11,19 @@ from lemmas.checker.steps.branching import Branch
 from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.problem import Case, derive
+from lemmas.checker.steps.problem import Case, Problem, derive
+from lemmas.checker.steps.symbolic import QUOTIENTS
 from lemmas.meaning.statement import N, Statement, is_leaf
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, times
+from lemmas.search.direct.field import MOST_ROOTS
+from lemmas.search.direct.leaves import Leaves
+from lemmas.search.direct.linear_maps import Defects
 from lemmas.search.direct.program import NotNumeric, Program
 from lemmas.search.direct.witness import witnesses
 from lemmas.search.steps.cases import sampler_for
 from lemmas.search.steps.instances import fails
 from lemmas.search.steps.samples import Sample
-from lemmas.search.steps.sdp import minimise
 
 MOST_CASES, LARGE = 40, 7
 FAILURES = (Unsupported, NotNumeric, ArithmeticError, np.linalg.LinAlgError)  # Floats may fail; they only propose.
@@ -62,7 +65,7 @@ class Direct:
 
     def __init__(self, statement: Statement) -> None:
         self.statement = statement
-        self._suspect: Program | None = None
+        self._suspect: Problem | None = None
         self._cases = 0
 
     def proof(self) -> Tree | None:
@@ -73,13 +76,14 @@ class Direct:
         """Each fails the statement in exact arithmetic."""
         return self._found[1]
 
+    @property
+    def looks_false(self) -> bool:
+        """Whether the program of some case has no solution even in floats."""
+        return self.proof() is None and self._suspect is not None
+
     @cached_property
     def _found(self) -> tuple[Tree | None, list[Concrete]]:
-        """A min or max of quantities that the vectors decide is first taken as a number that they bound."""
-        setting = self.statement.setting
-        extrema = [part for part in setting.reads(self.statement.goal) if part.op in ("min", "max")]
-        bounded = tuple(sorted(show(part) for part in extrema if setting.reads_vectors(part)))
-        for forgotten in dict.fromkeys([bounded, ()]) if is_numeric(self.statement) else ():
+        for forgotten in self._views() if is_numeric(self.statement) else ():
             self._suspect = None
             with suppress(*FAILURES):
                 if (tree := self._tree(Case(forgotten=forgotten))) is not None:
@@ -88,6 +92,14 @@ class Direct:
                     if fails(self.statement, instance):
                         return None, [instance]
         return None, []
+
+    def _views(self) -> list[tuple[str, ...]]:
+        """What to forget. A min or max of what the vectors decide is first taken as a number that they bound."""
+        setting, goal = self.statement.setting, self.statement.goal
+        extrema = [part for part in setting.reads(goal) if part.op in ("min", "max") and setting.reads_vectors(part)]
+        roots = {part for term in (goal, *self.statement.given) for part in setting.reads(term) if part.op == "sqrt"}
+        views = list(dict.fromkeys([tuple(sorted(map(show, extrema))), ()]))
+        return views if len(roots) <= MOST_ROOTS else [(*view, QUOTIENTS) for view in views]
 
     def _tree(self, case: Case) -> Tree | None:
         self._cases += 1
@@ -99,26 +111,26 @@ class Direct:
             first = self._tree(case.choose(branch.label, True))
             second = None if first is None else self._tree(case.choose(branch.label, False))
             return None if first is None or second is None else {"if": branch.label, "then": first, "else": second}
-        program = Program(problem)
         if problem.context.domain.is_empty():
             return {}
         if problem.undefined:
             return None
-        if (forced := program.vanishing()) is not None:
+        leaves = Leaves(Program(problem))
+        if (forced := leaves.vanishing()) is not None:
             vector, otherwise = forced
             tree = self._tree(case.split(vector, "="))
             return None if tree is None else {"split": vector, "is": "=", "then": tree, "else": otherwise}
-        tree = program.proof()
-        if tree is None and program.looks_false:
-            self._suspect = program
+        tree = leaves.proof()
+        if tree is None and leaves.looks_false:
+            self._suspect = problem
         return tree
 
     def _witnesses(self) -> Iterator[Concrete]:
-        if (program := self._suspect) is not None and program.goal:
-            context = program.context
-            has_others = len(context.bindings.names) > len(context.derived)
-            plain = sampler_for(program.problem, 0).draw("plain") if has_others else None
-            yield from witnesses(self.statement, program, plain or Sample({}))
+        """Parameters that the vectors do not depend on take plain values."""
+        if (problem := self._suspect) is not None:
+            has_others = len(problem.context.bindings.names) > len(problem.context.derived)
+            plain = sampler_for(problem, 0).draw("plain") if has_others else None
+            yield from witnesses(self.statement, problem, plain or Sample({}))
 
 
 def least_factor(statement: Statement) -> float | None:
@@ -130,10 +142,6 @@ def least_factor(statement: Statement) -> float | None:
             for k in (1, 2)
         )
         per = twice.goal - once.goal
-        cone = once.cone_of(once.goal - per, once.labels, {"per": (-per, True)})
-        at, count = cone.labels.index("per"), len(cone.labels)
-        signs = np.append(1, np.full(count, -1))
-        positive = np.eye(count, count + 1, 1)[~cone.free]
-        found = minimise(np.eye(count)[at], cone.linear.T * signs, positive, cone.gram.transpose(1, 2, 0) * signs)
-        return None if found is None else float(found[at] * cone.scale[0] / cone.scale[at + 1])
+        cone = once.cone_of(once.goal - per, once.labels, {**Defects(once).facts, "per": (-per, True)})
+        return cone.least("per")
     return None

@@ -2,34 +2,40 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import numpy as np
-from flint import ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.constants import Constants
 from lemmas.checker.steps.gram import ONE, Combo
+from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import Coef, substitute
+from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Number, Rejected, Vector, exact_power
 from lemmas.meaning.statement import Statement
-from lemmas.search.direct.cone import NOISE, Cone
+from lemmas.search.direct.cone import NOISE, Centre, Cone
 from lemmas.search.direct.equations import Equations
-from lemmas.search.direct.program import Program
+from lemmas.search.direct.linear_maps import Defects, as_matrices, linear_graphs
+from lemmas.search.direct.program import NotNumeric, Program
 from lemmas.search.steps.cone import Floats
 from lemmas.search.steps.instances import assemble
 from lemmas.search.steps.samples import Sample
 
-MOST_ITERATIONS = 60
+MOST_ITERATIONS, MOST_ROUNDS = 60, 3
+ROOM = 1e-9
 LOW_RANKS = (1, 2, 3, 5)
 
 
 class _Roots(Sample):
-    """Square roots are surds. Any other variable is one that the vectors do not depend on, and has a plain value."""
+    """The sample, with surds for its square roots and balls for its other constants."""
 
-    def __init__(self, constants: Constants, plain: Sample) -> None:
-        super().__init__(plain.values)
-        self.plain, self.roots = plain, dict[int, Number]()
+    def __init__(self, constants: Constants, sample: Sample) -> None:
+        super().__init__(sample.values)
+        self.roots: dict[int, Number] = dict(constants.balls)
         for index, radicand in constants.radicands.items():
             self.roots[index] = exact_power(self.exact(radicand), fmpq(1, 2))
 
@@ -37,31 +43,70 @@ class _Roots(Sample):
         return fmpq(0) + substitute(value, lambda i: self.roots[i] if i in self.roots else self.values.get(i, fmpq(1)))
 
 
-def witnesses(statement: Statement, program: Program, plain: Sample) -> Iterator[Concrete]:
+def witnesses(statement: Statement, problem: Problem, sample: Sample) -> Iterator[Concrete]:
     """Candidates for the checker: lowest dimension first, and in each dimension the coarsest rounding first."""
-    cone = program.cone
-    found = cone.violation() if cone.names and program.field.is_exact else None
-    if found is None or found[0] < NOISE:
+    try:
+        program = Program(problem, sample)
+    except NotNumeric:
         return
-    margin, gram, values = found
-    sizes, axes = np.linalg.eigh(gram)
-    factor = (axes * np.sqrt(sizes.clip(0)))[:, ::-1]
+    if not program.goal:
+        return
+    defects = Defects(program)
+    if (found := _with_room(program.cone_of(program.goal, program.labels, defects.facts))) is None:
+        return
+    cone, centre = found
+    spaces = np.array([defects.places[name][0] if name in defects.places else "" for name in cone.names])
+    factor = np.zeros((len(spaces), len(spaces)))
+    for rows in (np.flatnonzero(spaces == space) for space in set(spaces)):  # No form joins two of them.
+        sizes, axes = np.linalg.eigh(centre.gram[np.ix_(rows, rows)])
+        factor[rows, : len(rows)] = (axes * np.sqrt(sizes.clip(0)))[:, ::-1]
     with ctx.workprec(PRECISION):
-        sample = _Roots(program.context.domain.constants, plain)
-    equations = Equations(
-        Combo((key, sample.exact(program.field.coefficient(c))) for key, c in form.terms.items())
-        for form, is_free in zip(cone.forms[1:], cone.free, strict=True)
-        if is_free
-    )
-    for rank in [*(rank for rank in LOW_RANKS if rank < len(factor)), len(factor)]:
-        if (inside := _inside(cone, factor[:, :rank], values, margin)) is None:
-            continue
-        for basis, heights in _rounded(cone, *inside):
-            instance = None
-            with ctx.workprec(PRECISION), suppress(Rejected, ZeroDivisionError):
-                equations.meet(basis, heights)
-                instance = assemble(statement, program.problem, sample, basis, heights, rank)
-            yield from filter(None, [instance])
+        exact = _Exact(statement, program, cone, _Roots(problem.context.domain.constants, sample))
+    size = int((spaces == "").sum())
+    for rank in [*(rank for rank in LOW_RANKS if rank < size), size]:
+        if (inside := _inside(cone, factor[:, :rank], centre.values, centre.margin)) is not None:
+            yield from filter(None, starmap(exact.instance, _rounded(cone, *inside)))
+
+
+def _with_room(cone: Cone) -> tuple[Cone, Centre] | None:
+    """Inequalities that leave one another no slack are equations. The weights of the program point them out."""
+    for _ in range(MOST_ROUNDS if cone.names else 0):
+        centre = cone.violation()
+        if centre is None or centre.margin < -ROOM:
+            return None
+        is_tight = centre.multipliers > 1e3 * abs(cone.at(centre.gram, centre.values))
+        if centre.margin > ROOM or is_tight[0] or not (is_tight[1:] & ~cone.free).any():
+            return (cone, centre) if centre.margin > NOISE else None
+        cone = replace(cone, free=cone.free | is_tight[1:])
+    return None
+
+
+class _Exact:
+    """Makes instances of rounded vectors and values, which it moves to meet the equations and the linear maps."""
+
+    def __init__(self, statement: Statement, program: Program, cone: Cone, sample: Sample) -> None:
+        self.statement, self.program, self.sample = statement, program, sample
+        self.has_matrices = any(linear_graphs(program))
+        graphs = program.problem.graphs
+        pairs = ((graph, graphs.get(f"{name}*")) for name, graph in graphs.items())
+        met = {label for graph, adjoint in pairs if adjoint for label, _ in graph.adjoint_facts(adjoint)}
+        self.equations = Equations(
+            Combo((key, sample.exact(program.field.coefficient(c))) for key, c in form.terms.items())
+            for label, form, is_free in zip(cone.labels, cone.forms[1:], cone.free, strict=True)
+            if is_free and label in program.facts and label not in met
+        )
+
+    def instance(self, basis: dict[str, Vector], values: dict[Any, Number], steps: int) -> Concrete | None:
+        basis = {name: vector for name, vector in basis.items() if name in self.program.context.basis}
+        with ctx.workprec(PRECISION), suppress(Rejected, Undefined, ZeroDivisionError):
+            is_rational = not self.program.field.radicands
+            matrices = as_matrices(self.program, basis, 1 / steps) if self.has_matrices and is_rational else {}
+            self.equations.meet(basis, values)
+            dimension = len(next(iter(basis.values())))
+            found = assemble(self.statement, self.program.problem, self.sample, basis, values, dimension, matrices)
+            numbers = (a for value in found.values.values() for a in (value if isinstance(value, Vector) else [value]))
+            return None if any(isinstance(a, arb) for a in numbers) else found
+        return None
 
 
 def _slacks(cone: Cone, vectors: Floats, values: Floats) -> Any:
@@ -84,7 +129,7 @@ def _inside(cone: Cone, vectors: Floats, values: Floats, margin: float) -> tuple
     x, damping = np.concatenate([vectors.ravel(), values]), 1e-6
     for _ in range(MOST_ITERATIONS):
         missing = lack(x)
-        if (abs(missing) <= np.where(is_equation, 1e-15, 0.9 * wanted)).all():
+        if (abs(missing) <= np.where(is_equation, max(1e-15, 1e-7 * margin), 0.9 * wanted)).all():
             return parts(x)
         rows = is_equation | (missing < 0)
         slopes = np.hstack([2 * (cone.gram[rows] @ parts(x)[0]).reshape(rows.sum(), -1), cone.linear[rows]])
@@ -100,7 +145,7 @@ def _inside(cone: Cone, vectors: Floats, values: Floats, margin: float) -> tuple
     return None
 
 
-def _rounded(cone: Cone, vectors: Floats, values: Floats) -> Iterator[tuple[dict[str, Vector], dict[Any, Any]]]:
+def _rounded(cone: Cone, vectors: Floats, values: Floats) -> Iterator[tuple[dict[str, Vector], dict[Any, Any], int]]:
     """In a basis that makes many coordinates 0. Where no constant fixes the scale, the numbers are whole."""
     vectors = vectors @ np.linalg.qr(vectors.T)[0]
     has_scale = ONE in cone.keys
@@ -113,4 +158,4 @@ def _rounded(cone: Cone, vectors: Floats, values: Floats) -> Iterator[tuple[dict
             basis = {
                 name: Vector(fmpq(int(a), below) for a in row) for name, row in zip(cone.names, whole, strict=True)
             }
-            yield basis, {key: fmpq(int(a), 2 * below**2) for key, a in zip(cone.keys, heights, strict=True)}
+            yield basis, {key: fmpq(int(a), 2 * below**2) for key, a in zip(cone.keys, heights, strict=True)}, steps

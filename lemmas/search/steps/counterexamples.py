@@ -25,7 +25,7 @@ from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.statement import N, Statement, statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare, number, shifted
-from lemmas.search.direct import direct
+from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.continuation import Continuer
 from lemmas.search.steps.guess import leaves
 from lemmas.search.steps.instances import fails, shrink
@@ -158,6 +158,8 @@ class _Search:
         for later in self.delays[:1] if self.has_states else [0]:
             searched = refutable(self.question, later)
             yield from self._continued(searched, direct(searched).instances(), later)
+            for dimension in (1, 2) if direct(searched).looks_false and is_large(searched) else ():
+                yield from self._guessed(later, fine=True, dimension=dimension)  # Its table may extend to no operator.
 
     def thoroughly(self, stuck: Stuck) -> Iterator[Counterexample]:
         if not self.has_states:

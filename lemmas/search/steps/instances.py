@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import arb, fmpq, fmpq_mat
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.counterexample import violates
@@ -21,7 +21,7 @@ from lemmas.meaning.statement import Statement
 from lemmas.search.steps.guess import leaves
 from lemmas.search.steps.samples import Sample, nearby
 
-MOST_FITTED = 6  # dimensions, in which a matrix is sought for an operator that need not be linear
+MOST_FITTED = 6  # dimensions, in which a matrix is sought for an operator
 
 
 def fails(statement: Statement, instance: Concrete) -> bool:
@@ -43,8 +43,12 @@ def assemble(
     basis: Mapping[str, Vector],
     values: Mapping[str, Any],
     dimension: int,
+    matrices: Mapping[str, Formula] | None = None,
 ) -> Concrete:
-    """The instance with these basis vectors and function values. An operator is a formula wherever one fits."""
+    """The instance with these basis vectors and function values. An operator is a formula wherever one fits.
+
+    A table cannot hold balls, so where a point is one, the operator only comes near the points.
+    """
     context, zero = problem.context, Vector([fmpq(0)] * dimension)
 
     def at(vector: Combo) -> Vector:
@@ -59,18 +63,33 @@ def assemble(
     for name, operator in statement.setting.operators.items():
         found = _chosen_first(problem.graphs[name]) if name in problem.graphs else []
         points = [Point(at(p.x), at(p.u), values.get(next(iter(p.value.terms)), 0) if p.value else 0) for p in found]
+        if any(isinstance(a, arb) for p in points for a in (*p.x, *p.u, p.value)):
+            operators[name] = _straightened(points)
+            continue
         duals = problem.graphs[f"{name}*"].points if f"{name}*" in problem.graphs else {}
         least = [instance.value(c) for cls, c in operator.classes if c and cls.name.startswith("strongly")]
         plain = scaling(dimension, max(least, default=0))
         operators[name] = Table(tuple(dict.fromkeys(points))) if points else plain
         is_rational = all(isinstance(a, fmpq) for p in points for a in (*p.x, *p.u))
-        if not is_rational or (dimension > MOST_FITTED and not operator.is_linear):
+        if matrices and name in matrices:
+            operators[name] = matrices[name]
+            continue
+        if not is_rational or dimension > MOST_FITTED:
             continue
         for formula in _formulas(points, [Point(at(p.x), at(p.u)) for p in duals], plain, operator.is_function):
             if formula.belongs(operator, [(cls, c and instance.value(c)) for cls, c in operator.classes]):
                 operators[name] = formula
                 break
     return instance
+
+
+def _straightened(points: list[Point]) -> Formula:
+    """A multiple of the identity, moved to pass through the first point, with about the mean slope to the others."""
+    x, u = (Vector(a if isinstance(a, fmpq) else nearby(float(a), 1e-6) for a in v) for v in points[0][:2])
+    rise = sum(float(dot(p.x - x, p.u - u)) for p in points)
+    run = sum(float(dot(p.x - x, p.x - x)) for p in points)
+    slope = nearby(rise / run, abs(rise / run) / 20) if run else fmpq(0)
+    return replace(scaling(len(x), slope), offset=u - x * slope)
 
 
 def _chosen_first(graph: Graph) -> list[Point]:

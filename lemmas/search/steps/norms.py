@@ -317,9 +317,3 @@ def sides_to_square(problem: Problem) -> tuple[Coef, Coef] | None:
     goal = problem.goal.value
     splits = _splits(problem, goal[ONE]) if goal.is_plain else ()
     return next(((a, b) for a, b in splits if all(problem.context.domain.holds(side, ">=") for side in (a, b))), None)
-
-
-def squared_goal(problem: Problem) -> Combo:
-    """A goal of the same sign, with its two norms squared if it compares two."""
-    sides = sides_to_square(problem)
-    return problem.goal.value if sides is None else scalar(sides[0] ** 2 - sides[1] ** 2)

@@ -11,12 +11,12 @@ from numpy.linalg import LinAlgError
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.problem import Case, Problem, derive
 from lemmas.meaning.statement import Statement
+from lemmas.search.direct.witness import witnesses
 from lemmas.search.steps.cases import possible_cases, sampler_for
 from lemmas.search.steps.guess import guess
 from lemmas.search.steps.instances import fails
 from lemmas.search.steps.lowdim import in_dimension
 from lemmas.search.steps.samples import Sample
-from lemmas.search.steps.worst import worst_cases
 
 MOST_CASES = 12
 Stuck = Sequence[tuple[Case, list[Sample]]]
@@ -75,7 +75,7 @@ class Refuter:
         for case, samples in cases:
             for sample in samples:
                 with suppress(ZeroDivisionError):
-                    yield from worst_cases(self.statement, derive(self.statement, case), sample)
+                    yield from witnesses(self.statement, derive(self.statement, case), sample)
         for dimension in (2, 3):
             for case, samples in cases[:2]:
                 yield from in_dimension(self.statement, derive(self.statement, case), dimension, [*samples[:4], None])

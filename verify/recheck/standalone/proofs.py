@@ -153,6 +153,9 @@ class Leaf(Facts):
             for coefficient in sum((v * c for c, v in terms), u * -w).values():
                 self._identity(coefficient, "the sum of the vectors in a triangle inequality")
             return sum(c * norm(v) for c, v in terms) - w * norm(u), ">="
+        if "linear" in step and self.has(name := step["linear"].rstrip("*"), "linear"):
+            x = self._vector(step["at"])
+            return (self.classes(name)["linear"] * norm(x)) ** 2 - norm(self.linear(step["linear"], x)) ** 2, ">="
         if "have" in step:
             self._check_sum(found := self.value(parse(step["have"])), relation, step["sum"])
             return found, relation

@@ -135,7 +135,8 @@ class Terms(Case):
                 finite.append(arg)
         if not finite:
             raise Undefined
-        if tree in map(parse, self.forgotten):  # The proof uses only that it is on one side of each argument.
+        if any(text.startswith(f"{name}(") and parse(text) == tree for text in self.forgotten):
+            # The proof uses only that it is on one side of each argument.
             relation, bound = "<=" if name == "min" else ">=", self.algebra.symbol(tree)
             for arg in finite:
                 self.learn((relation, tree, arg), bound - self.value(arg), relation)
