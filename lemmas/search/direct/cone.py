@@ -60,7 +60,8 @@ class Cone:
     """Form 0 is the goal. The others are facts, which are not negative, or are 0 where their multiplier is `free`.
 
     The floats of each form are divided by its `scale`. A basis vector or a coordinate that the forms cannot tell
-    from the others is taken as 0, as one point may be where a translation changes nothing.
+    from the others is taken as 0: one point, where a translation changes nothing, or one gradient, where the
+    function values absorb a tilt.
     """
 
     forms: Sequence[Combo]
@@ -83,8 +84,10 @@ class Cone:
         sizes = np.maximum(abs(gram).max(axis=(1, 2), initial=0), abs(linear).max(axis=1, initial=0))
         scale: Any = 2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1)))
         gram, linear = gram / scale[:, None, None], linear / scale[:, None]
-        seen = independent(gram.reshape(len(forms) * len(names), len(names)))
         told = independent(linear)
+        absorbed = np.linalg.qr(linear[:, told])[0]
+        beyond = gram - np.tensordot(absorbed, np.tensordot(absorbed.T, gram, 1), 1)
+        seen = independent(beyond.reshape(len(forms) * len(names), len(names)))
         return Cone(
             forms,
             list(facts),

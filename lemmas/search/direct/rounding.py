@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat
 
 from lemmas.checker.steps.gram import Combo, total
 from lemmas.search.direct.cone import NOISE, Cone, independent, is_pair, tables
-from lemmas.search.direct.faces import faces
+from lemmas.search.direct.faces import evident_face, faces
 from lemmas.search.direct.field import Exact, Field
 from lemmas.search.steps.cone import Floats
 
@@ -45,6 +45,7 @@ class Rounding:
 
     def multipliers(self, cone: Cone, depth: int = 0) -> tuple[Multipliers, Cone] | None:
         """With them, their face. The remainder is definite on its basis vectors, and its rank is their number."""
+        cone = evident_face(cone)
         centre = cone.centre()
         if depth == 0:
             self._faces, self.looks_false = 0, centre is None or centre.margin < 0

@@ -47,7 +47,7 @@ def assemble(
 ) -> Concrete:
     """The instance with these basis vectors and function values. An operator is a formula wherever one fits.
 
-    A table cannot hold balls, so where a point is one, the operator only comes near the points.
+    A table cannot hold balls. Where a point is one, the operator is the plainest of its classes.
     """
     context, zero = problem.context, Vector([fmpq(0)] * dimension)
 
@@ -63,12 +63,11 @@ def assemble(
     for name, operator in statement.setting.operators.items():
         found = _chosen_first(problem.graphs[name]) if name in problem.graphs else []
         points = [Point(at(p.x), at(p.u), values.get(next(iter(p.value.terms)), 0) if p.value else 0) for p in found]
-        if any(isinstance(a, arb) for p in points for a in (*p.x, *p.u, p.value)):
-            operators[name] = _straightened(points)
-            continue
         duals = problem.graphs[f"{name}*"].points if f"{name}*" in problem.graphs else {}
         least = [instance.value(c) for cls, c in operator.classes if c and cls.name.startswith("strongly")]
         plain = scaling(dimension, max(least, default=0))
+        if any(isinstance(a, arb) for p in points for a in (*p.x, *p.u, p.value)):
+            points = []
         operators[name] = Table(tuple(dict.fromkeys(points))) if points else plain
         is_rational = all(isinstance(a, fmpq) for p in points for a in (*p.x, *p.u))
         if matrices and name in matrices:
@@ -81,15 +80,6 @@ def assemble(
                 operators[name] = formula
                 break
     return instance
-
-
-def _straightened(points: list[Point]) -> Formula:
-    """A multiple of the identity, moved to pass through the first point, with about the mean slope to the others."""
-    x, u = (Vector(a if isinstance(a, fmpq) else nearby(float(a), 1e-6) for a in v) for v in points[0][:2])
-    rise = sum(float(dot(p.x - x, p.u - u)) for p in points)
-    run = sum(float(dot(p.x - x, p.x - x)) for p in points)
-    slope = nearby(rise / run, abs(rise / run) / 20) if run else fmpq(0)
-    return replace(scaling(len(x), slope), offset=u - x * slope)
 
 
 def _chosen_first(graph: Graph) -> list[Point]:
