@@ -76,8 +76,8 @@ def test_a_rational_rate_is_found_exactly(rate, text, words, known):
 
 def test_the_output_shows_the_function_the_instance_and_what_was_set_aside(rate):
     status, out, _ = rate(FORWARD_BACKWARD, *SET, "--of", "f(x[n]) + g(x[n]) - f(z) - g(z)")
-    assert status == 0 and "between 0.81 and 0.8101" in out
-    assert all(part in out for part in ("V = ", "V[n+1] <= 0.8101*V", "f(v) = 50*v^2", "set aside: sum(t) = oo"))
+    assert status == 0 and "exactly 0.81" in out
+    assert all(part in out for part in ("V = ", "V[n+1] <= 0.81*V", "f(v) = 50*v^2", "set aside: sum(t) = oo"))
 
 
 def test_a_quantity_must_vanish_where_the_method_rests(rate):

@@ -31,6 +31,12 @@ def independent(table: Floats, weights: Floats | float = 1.0) -> list[int]:
     return sorted(map(int, order[:rank]))
 
 
+def coordinates(forms: Sequence[Combo]) -> tuple[list[str], list[Hashable]]:
+    """The basis vectors that the forms read, and their other keys."""
+    every = list(dict.fromkeys(key for form in forms for key in form.terms))
+    return sorted({name for key in every if is_pair(key) for name in key}), [key for key in every if not is_pair(key)]
+
+
 def tables(forms: Sequence[Combo], names: Sequence[str], keys: Sequence[Hashable], number: Any = float) -> Any:
     """The symmetric matrix of each form, and its other coefficients. What is not listed is taken as 0."""
     kind = float if number is float else object
@@ -77,9 +83,7 @@ class Cone:
     def of(goal: Combo, facts: Facts) -> "Cone":
         facts = {label: fact for label, fact in facts.items() if fact[0]}
         forms = [goal, *(form for form, _ in facts.values())]
-        every = list(dict.fromkeys(key for form in forms for key in form.terms))
-        names = sorted({name for key in every if is_pair(key) for name in key}, key=lambda name: (name == "z", name))
-        keys = [key for key in every if not is_pair(key)]
+        names, keys = coordinates(forms)
         gram, linear = tables(forms, names, keys)
         sizes = np.maximum(abs(gram).max(axis=(1, 2), initial=0), abs(linear).max(axis=1, initial=0))
         scale: Any = 2.0 ** np.round(np.log2(np.where(sizes > 0, sizes, 1)))

@@ -12,6 +12,7 @@ from lemmas.search.direct.field import Exact
 from lemmas.search.direct.linear_maps import Defects
 from lemmas.search.direct.program import REST, Program
 from lemmas.search.direct.rounding import Multipliers, Rounding, corrected, spanning, squares
+from lemmas.search.direct.units import in_units
 from lemmas.search.steps.cone import write_vector
 
 STRICT = ("strict",)
@@ -19,11 +20,11 @@ Squares = Iterable[tuple[Exact, Combo]]
 
 
 class Leaves:
-    """After a failure, `looks_false` says that the program had no solution even in floats."""
+    """After a failure, `margin` is that of the program, and is negative if that has no solution even in floats."""
 
     def __init__(self, program: Program) -> None:
         self.program, self.field, self.defects = program, program.field, Defects(program)
-        self.looks_false = False
+        self.margin = 0.0
 
     def vanishing(self) -> tuple[Coordinates, Tree] | None:
         """A vector that one fact forces to be 0, as `|u|^2 <= 0` does, and the proof that it cannot be otherwise."""
@@ -44,7 +45,7 @@ class Leaves:
         near = program.near()
         for labels in [near, program.labels] if len(near) < len(program.labels) else [near]:
             found = rounding.multipliers(self._cone(labels))
-            self.looks_false = rounding.looks_false
+            self.margin = rounding.margin
             if found is not None and (leaf := self._leaf(*found)) is not None:
                 return leaf
         return None
@@ -87,7 +88,8 @@ class Leaves:
     def _for_true_constants(self, weights: Multipliers, face: Cone) -> Multipliers:
         """The function values must cancel for the constants themselves, and not for the rationals near them."""
         values = [self.program.claim, *(self.program.facts[label].value * -w for label, w in weights.items())]
-        return corrected(face, weights, Combo(term for v in values for term in v.terms.items() if not is_pair(term[0])))
+        missing = Combo(term for value in values for term in value.terms.items() if not is_pair(term[0]))
+        return corrected(face, weights, in_units(missing, self.program.units))
 
     def _sum(self, weights: Multipliers, found: Squares) -> Sum:
         terms, factors = Sum(), self.program.factors

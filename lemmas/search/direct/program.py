@@ -1,6 +1,7 @@
 """One case of a statement with numbers for coefficients: its goal and its facts as exact forms."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from functools import cached_property
 
 from flint import fmpq
@@ -12,6 +13,7 @@ from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.meaning.classes import Point
 from lemmas.search.direct.cone import Cone, Facts, is_pair
 from lemmas.search.direct.field import Field
+from lemmas.search.direct.units import Units, balancing, in_units
 from lemmas.search.steps.norms import sides_to_square
 from lemmas.search.steps.quadratic import conjugate
 from lemmas.search.steps.samples import Sample
@@ -101,11 +103,25 @@ class Program:
             far |= {found.label for found in group if _is_far(found, order)}
         return [label for label in self.labels if label not in far]
 
+    @cached_property
+    def units(self) -> Units:
+        """Those of the coordinates of every cone."""
+        return balancing([self.goal, *map(self.fact, self.near())])
+
+    def in_either_units(self) -> Iterator["Program"]:
+        """Coefficients that decay along the run can mislead the balancing, so the plain units are tried after it."""
+        yield self
+        if self.units:
+            plain = copy(self)
+            plain.units = {}
+            yield plain
+
     def cone_of(self, goal: Combo, labels: Iterable[str], more: Facts) -> Cone:
         facts = {label: (self.fact(label), self.facts[label].relation == "=") for label in labels} | dict(more)
         if goal[ONE] or any(form[ONE] for form, _ in facts.values()):
             facts.setdefault(REST, (self.fact(REST), False))
-        return Cone.of(goal, facts)
+        scaled = {label: (in_units(form, self.units), is_free) for label, (form, is_free) in facts.items()}
+        return Cone.of(in_units(goal, self.units), scaled)
 
 
 def _is_far(found: Hypothesis, order: Mapping[Point, int]) -> bool:

@@ -37,18 +37,18 @@ def solve(rows: Sequence[Sequence[Exact]], count: int) -> list[list[Exact]]:
 class Rounding:
     """Finds exact multipliers, on a smaller face each time that the program has no interior.
 
-    `looks_false` says that the last program had no solution even in floats.
+    `margin` is that of the last program before it was reduced.
     """
 
     def __init__(self, field: Field) -> None:
-        self.field, self.looks_false, self._faces = field, False, 0
+        self.field, self.margin, self._faces = field, 0.0, 0
 
     def multipliers(self, cone: Cone, depth: int = 0) -> tuple[Multipliers, Cone] | None:
         """With them, their face. The remainder is definite on its basis vectors, and its rank is their number."""
         cone = evident_face(cone)
         centre = cone.centre()
         if depth == 0:
-            self._faces, self.looks_false = 0, centre is None or centre.margin < 0
+            self._faces, self.margin = 0, -np.inf if centre is None else centre.margin
         if centre is None or centre.margin < FALSE_BELOW:
             return None
         if centre.margin > NOISE and (found := _rounded(cone, centre.multipliers)) is not None:

@@ -20,6 +20,7 @@ from lemmas.search.direct.field import MOST_ROOTS
 from lemmas.search.direct.leaves import Leaves
 from lemmas.search.direct.linear_maps import Defects
 from lemmas.search.direct.program import NotNumeric, Program
+from lemmas.search.direct.rounding import FALSE_BELOW
 from lemmas.search.direct.witness import witnesses
 from lemmas.search.steps.cases import sampler_for
 from lemmas.search.steps.instances import fails
@@ -115,15 +116,20 @@ class Direct:
             return {}
         if problem.undefined:
             return None
-        leaves = Leaves(Program(problem))
-        if (forced := leaves.vanishing()) is not None:
+        program = Program(problem)
+        if (forced := Leaves(program).vanishing()) is not None:
             vector, otherwise = forced
             tree = self._tree(case.split(vector, "="))
             return None if tree is None else {"split": vector, "is": "=", "then": tree, "else": otherwise}
-        tree = leaves.proof()
-        if tree is None and leaves.looks_false:
-            self._suspect = problem
-        return tree
+        margins = []
+        for leaves in map(Leaves, program.in_either_units()):
+            if (tree := leaves.proof()) is not None:
+                return tree
+            margins.append(leaves.margin)
+            if leaves.margin < FALSE_BELOW:
+                break
+        self._suspect = problem if min(margins) < 0 else None
+        return None
 
     def _witnesses(self) -> Iterator[Concrete]:
         """Parameters that the vectors do not depend on take plain values."""

@@ -21,6 +21,7 @@ from lemmas.search.direct.cone import NOISE, Centre, Cone
 from lemmas.search.direct.equations import Equations
 from lemmas.search.direct.linear_maps import Defects, as_matrices, linear_graphs
 from lemmas.search.direct.program import NotNumeric, Program
+from lemmas.search.direct.units import Units
 from lemmas.search.steps.cone import Floats
 from lemmas.search.steps.instances import assemble
 from lemmas.search.steps.samples import Sample
@@ -49,8 +50,11 @@ def witnesses(statement: Statement, problem: Problem, sample: Sample) -> Iterato
         program = Program(problem, sample)
     except NotNumeric:
         return
-    if not program.goal:
-        return
+    for scaled in program.in_either_units() if program.goal else ():
+        yield from _from_program(statement, scaled, sample)
+
+
+def _from_program(statement: Statement, program: Program, sample: Sample) -> Iterator[Concrete]:
     defects = Defects(program)
     if (found := _with_room(program.cone_of(program.goal, program.labels, defects.facts))) is None:
         return
@@ -61,11 +65,11 @@ def witnesses(statement: Statement, problem: Problem, sample: Sample) -> Iterato
         sizes, axes = np.linalg.eigh(centre.gram[np.ix_(rows, rows)])
         factor[rows, : len(rows)] = (axes * np.sqrt(sizes.clip(0)))[:, ::-1]
     with ctx.workprec(PRECISION):
-        exact = _Exact(statement, program, cone, _Roots(problem.context.domain.constants, sample))
+        exact = _Exact(statement, program, cone, _Roots(program.context.domain.constants, sample))
     size = int((spaces == "").sum())
     for rank in [*(rank for rank in LOW_RANKS if rank < size), size]:
         if (inside := _inside(cone, factor[:, :rank], centre.values, centre.margin)) is not None:
-            yield from filter(None, starmap(exact.instance, _rounded(cone, *inside)))
+            yield from filter(None, starmap(exact.instance, _rounded(cone, *inside, program.units)))
 
 
 def _with_room(cone: Cone) -> tuple[Cone, Centre] | None:
@@ -91,13 +95,15 @@ class _Exact:
         pairs = ((graph, graphs.get(f"{name}*")) for name, graph in graphs.items())
         met = {label for graph, adjoint in pairs if adjoint for label, _ in graph.adjoint_facts(adjoint)}
         self.equations = Equations(
-            Combo((key, sample.exact(program.field.coefficient(c))) for key, c in form.terms.items())
-            for label, form, is_free in zip(cone.labels, cone.forms[1:], cone.free, strict=True)
+            Combo((key, sample.exact(program.field.coefficient(c))) for key, c in program.fact(label).terms.items())
+            for label, is_free in zip(cone.labels, cone.free, strict=True)
             if is_free and label in program.facts and label not in met
         )
 
     def instance(self, basis: dict[str, Vector], values: dict[Any, Number], steps: int) -> Concrete | None:
-        basis = {name: vector for name, vector in basis.items() if name in self.program.context.basis}
+        units = self.program.units
+        basis = {name: v * units.get(name, 1) for name, v in basis.items() if name in self.program.context.basis}
+        values = {key: value * units.get(key, 1) for key, value in values.items()}
         with ctx.workprec(PRECISION), suppress(Rejected, Undefined, ZeroDivisionError):
             is_rational = not self.program.field.radicands
             matrices = as_matrices(self.program, basis, 1 / steps) if self.has_matrices and is_rational else {}
@@ -145,14 +151,18 @@ def _inside(cone: Cone, vectors: Floats, values: Floats, margin: float) -> tuple
     return None
 
 
-def _rounded(cone: Cone, vectors: Floats, values: Floats) -> Iterator[tuple[dict[str, Vector], dict[Any, Any], int]]:
+def _rounded(
+    cone: Cone, vectors: Floats, values: Floats, units: Units
+) -> Iterator[tuple[dict[str, Vector], dict[Any, Any], int]]:
     """In a basis that makes many coordinates 0. Where no constant fixes the scale, the numbers are whole."""
     vectors = vectors @ np.linalg.qr(vectors.T)[0]
     has_scale = ONE in cone.keys
-    size = np.sqrt(values[cone.keys.index(ONE)]) if has_scale else abs(vectors).max()
+    size = np.sqrt(values[cone.keys.index(ONE)] * float(units.get(ONE, 1))) if has_scale else abs(vectors).max()
     bound = np.append(True, ~cone.free)
     for steps in (1, 2, 3, 4, 6, 10, 20, 50, *(10**digits for digits in range(2, 13))):
         whole, heights = np.round(vectors / size * steps), np.round(values / size**2 * 2 * steps**2)
+        if has_scale:
+            heights[cone.keys.index(ONE)] = 2 * steps**2 / float(units.get(ONE, 1))
         if (_slacks(cone, whole, heights / 2)[bound] >= 0).all():
             below = steps if has_scale else 1
             basis = {
