@@ -30,6 +30,7 @@ _MEANS: dict[type, str] = {
     rules.Formula: "the formula in n",
     rules.Sum: "adding inequalities",
     rules.Squeeze: "the limit laws",
+    rules.Converge: "the limit laws",
     rules.Triangle: "the triangle inequality",
     rules.Continuity: "continuity",
     rules.Floor: "induction on n",

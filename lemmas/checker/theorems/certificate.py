@@ -51,6 +51,12 @@ class Squeeze(Rule, frozen=True, kw_only=True):
     size: Size
     of: str
     uses: Uses = []
+    beside: Uses = []  # whole sums whose size is known, each with its multiplier
+
+
+class Converge(Rule, frozen=True, kw_only=True):
+    of: str
+    beside: Uses
 
 
 class Triangle(Rule, frozen=True, kw_only=True):
@@ -144,7 +150,7 @@ class Opial(Rule, frozen=True, kw_only=True):
 
 
 Line = (
-    Claim | Step | Formula | Sum | Squeeze | Triangle | Continuity | Floor | Weights
+    Claim | Step | Formula | Sum | Squeeze | Converge | Triangle | Continuity | Floor | Weights
     | Gauge | Growth | Fejer | Xu | Cluster | Projection | Opial
 )  # fmt: skip
 

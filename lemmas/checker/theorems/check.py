@@ -31,6 +31,7 @@ _RULES: dict[type, Any] = {
     rules.Step: estimates.step,
     rules.Sum: estimates.added,
     rules.Squeeze: estimates.squeeze,
+    rules.Converge: estimates.converge,
     rules.Triangle: estimates.triangle,
     rules.Continuity: estimates.continuity,
     rules.Gauge: recursions.gauge,

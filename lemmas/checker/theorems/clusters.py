@@ -179,11 +179,12 @@ def _inclusion(
         summands.append(part.summand(element))
     residual = terms.added(summands, "vector")
     reading.need(reading.known.has("vanishes", terms.norm(residual)), f"|{show(residual)}| tends to 0")
-    # The last element that stands under no adjoint is bounded as the others are.
-    last = [part for part in found.parts if not part.adjoints][:1]
-    for part, (_, element) in zip(found.parts, graph, strict=True):
-        if not (last and part is last[0]):
-            reading.need(reading.known.has("bounded", terms.norm(element)), f"{show(element)} is bounded")
+    # One element that stands under no adjoint is bounded because the others are: its factor is a positive constant.
+    bounds = [reading.known.has("bounded", terms.norm(element)) for _, element in graph]
+    spared = next((k for k, part in enumerate(found.parts) if not bounds[k] and not part.adjoints), None)
+    for k, (_, element) in enumerate(graph):
+        if k != spared:
+            reading.need(bounds[k], f"{show(element)} is bounded")
     return {part.element: pair[1] for part, pair in zip(found.parts, graph, strict=True) if part.source != "remainder"}
 
 

@@ -4,12 +4,13 @@ from typing import cast
 
 from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.evidence import check_proved
-from lemmas.checker.steps.gram import total
+from lemmas.checker.steps.gram import Combo, total
 from lemmas.checker.steps.proof import Leaf, check_proof
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Claim, Continuity, Formula, Squeeze, Step, Sum, Triangle
-from lemmas.checker.theorems.facts import Shown, read_condition
+from lemmas.checker.theorems.certificate import Claim, Continuity, Converge, Formula, Squeeze, Step, Sum, Triangle, Uses
+from lemmas.checker.theorems.facts import SIZES, Kind, Shown, read_condition, some
 from lemmas.checker.theorems.reading import Reading
+from lemmas.checker.theorems.run import Run
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.statement import Statement
@@ -27,13 +28,26 @@ def claim(line: Claim, reading: Reading) -> None:
 
 
 def formula(line: Formula, reading: Reading) -> None:
-    """A condition in n alone is decided by `lemmas.formulas`."""
+    """A condition on formulas in n is decided by `lemmas.formulas`, for all constants that the hypotheses allow."""
     setting = reading.run.stated
     says = setting.parse(line.says, "condition")
-    if setting.reads_vectors(says) or decide(setting, says, {}).verdict != "proved":
+    run = reading.run
+    constants = [at for at, h in enumerate(run.hypotheses, 1) if _is_on_constants(run, h.condition)]
+    assuming = [run.hypotheses[at - 1].condition for at in constants]
+    symbols = frozenset(setting.scalars)
+    if (
+        setting.reads_vectors(says)
+        or decide(setting, says, run.formulas, assuming, symbols=symbols).verdict != "proved"
+    ):
         raise Rejected(f"it is not shown that {line.says}")
+    reading.because |= {-at for at in constants}
     for kind, term in read_condition(setting, says):
         reading.conclude(kind, term)
+
+
+def _is_on_constants(run: Run, condition: Term) -> bool:
+    parts = run.setting.reads(condition)
+    return not any(part.kind == "vector" or part.op in ("sequence", "defined", "n", "at") for part in parts)
 
 
 def step_statement(line: Step, reading: Reading) -> Statement:
@@ -90,10 +104,35 @@ def squeeze(line: Squeeze, reading: Reading) -> None:
     if line.uses:
         value = reading.algebra.form(term)
         reading.need(known.is_nonnegative(value), f"{line.of} >= 0")
-        reading.need(known.is_at_most(line.size, value + reading.combination(line.uses)), f"{line.of} is small")
+        larger = value + reading.combination(line.uses) - _multiples(reading, line.beside, SIZES[line.size])
+        reading.need(known.is_at_most(line.size, larger), f"{line.of} is small")
     else:
         reading.need(known.has(line.size, term), f"{line.of} is small")
     reading.conclude(line.size, term)
+
+
+def _multiples(reading: Reading, beside: Uses, kinds: tuple[Kind, ...]) -> Combo:
+    """A sum of bounded multiples of terms that are known to be of these kinds."""
+    found = []
+    for text, multiplier in beside:
+        form, factor = reading.form(text), reading.coefficient(multiplier)
+        same = (fact.because for fact in reading.known.of_kind(*kinds) if reading.algebra.form(fact.term) == form)
+        reading.need(some(same), f"the size of {text} is known")
+        reading.need(reading.parameters.has("bounded", factor), f"{multiplier} is bounded")
+        found.append(form * factor)
+    return total(found)
+
+
+def converge(line: Converge, reading: Reading) -> None:
+    """A constant multiple of a convergent term converges, and still does once terms that vanish are added."""
+    (_, multiplier), *_ = line.beside or [("", "0")]
+    if not reading.algebra.is_steady(reading.coefficient(multiplier)):
+        raise Rejected(f"{multiplier} is no constant")
+    known = _multiples(reading, line.beside[:1], ("converges",)) + _multiples(
+        reading, line.beside[1:], SIZES["vanishes"]
+    )
+    reading.need(reading.known.has_form("vanishes", reading.form(line.of) - known), f"{line.of} converges")
+    reading.conclude("converges", reading.term(line.of))
 
 
 def length(vector: Term, squared: bool, factor: Term = terms.ONE) -> Term:

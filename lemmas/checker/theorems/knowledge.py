@@ -15,6 +15,7 @@ from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Fact, Kind, S
 from lemmas.checker.theorems.parameters import Memory, Parameters, summands
 from lemmas.checker.theorems.run import Run
 from lemmas.meaning.classes import Operator
+from lemmas.meaning.indices import is_state
 from lemmas.notation.terms import RELATIONS, Term, compare, shifted
 
 Monomial = tuple[int, ...]  # of measures
@@ -71,8 +72,8 @@ class Knowledge:
             if _compares_numbers(fact.term) and self.algebra.margin(fact.term).is_plain:
                 self.parameters.add(fact)
             return
-        if fact.kind == "converges" and not fact.local and self.algebra.form(fact.term).is_plain:
-            self.parameters.add(replace(fact, kind="vanishes", term=terms.less(shifted(fact.term, 1), fact.term)))
+        if fact.kind == "converges" and not fact.local and self.whole is self:
+            self._keep(replace(fact, kind="vanishes", term=terms.less(shifted(fact.term, 1), fact.term)))
         if self.algebra.form(fact.term).is_plain:
             self.parameters.add(fact)
         if fact.kind in SIZES["bounded"]:
@@ -107,15 +108,18 @@ class Knowledge:
     # Signs
 
     def is_nonnegative(self, value: Combo) -> Shown:
-        """Term by term, or beyond a known inequality."""
+        """Term by term, or beyond a multiple of a known inequality."""
         if found := self.termwise(value):
             return found
         for fact in self.of_kind("holds"):
             if _compares_numbers(fact.term) and fact.term.op != "!=":
                 margin = self.algebra.margin(fact.term)
-                fits = not margin.is_plain and margin.terms.keys() <= value.terms.keys()
-                if fits and (found := self.termwise(value - margin)):
-                    return both(fact.because, found)
+                if margin.is_plain or not margin.terms.keys() <= value.terms.keys():
+                    continue
+                key = max(margin.terms)
+                for factor in (fmpq(1), value[key] / margin[key]):
+                    if found := self.termwise(value - margin * factor):
+                        return every([fact.because, found, self.parameters.holds(factor, ">=")])
         return None
 
     def termwise(self, value: Combo) -> Shown:
@@ -209,6 +213,8 @@ class Knowledge:
         yield from self._near_a_bounded_vector(form, weight)
         if op in ("defined", "sequence") and vector.shift and not isinstance(weight, Ratio):
             yield self.whole.is_bounded(replace(vector, shift=0))
+        for shift in NEARBY[1:] if is_state(self.run.setting, vector) and not isinstance(weight, Ratio) else ():
+            yield from self.whole._near_a_bounded_vector(self.algebra.form(shifted(vector, shift)), weight)
         if (body := self.algebra.meaning(vector)) is not None:
             yield self.is_bounded(body, weight)
         elif op in ("add", "neg", "if"):

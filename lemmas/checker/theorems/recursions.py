@@ -40,7 +40,7 @@ def _recursion(line: Recursion, reading: Reading) -> Inequality:
     margin = mean * (1 - t + c) + b * t - form(r) + d - form(shifted(a, 1))
     reading.need(known.termwise(margin - reading.combination(line.uses)), f"the recursion of {line.a} holds")
     reading.need(known.is_nonnegative(form(a)), f"{line.a} >= 0")
-    reading.need(known.is_nonnegative(form(r)), f"{line.r} >= 0")
+    reading.need(_each_is_nonnegative(reading, r) or known.is_nonnegative(form(r)), f"{line.r} >= 0")
     reading.need(_between(reading, 0, t, 1), f"0 <= {line.t} <= 1")
     reading.need(
         both(reading.parameters.holds(c, ">="), reading.parameters.has("summable", c)), f"{line.c} is summable"
@@ -72,10 +72,14 @@ def gauge(line: Gauge, reading: Reading) -> None:
 
 def _nonnegative_parts(reading: Reading, term: Term) -> list[Term]:
     """The summands, if none is negative: each then lies between 0 and the sum. Otherwise the term alone."""
-    parts = list(term.args) if term.op == "add" else [term]
-    signs = every(reading.known.termwise(reading.algebra.form(part)) for part in parts)
+    signs = _each_is_nonnegative(reading, term) if term.op == "add" else None
     reading.because |= signs or set()
-    return parts if signs else [term]
+    return list(term.args) if signs else [term]
+
+
+def _each_is_nonnegative(reading: Reading, term: Term) -> Shown:
+    parts = term.args if term.op == "add" else (term,)
+    return every(reading.known.is_nonnegative(reading.algebra.form(part)) for part in parts)
 
 
 def growth(line: Growth, reading: Reading) -> None:

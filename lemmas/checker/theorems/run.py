@@ -48,6 +48,7 @@ class Run:
         self.setting = setting.extended(sequences=self.gauges, vectors=vectors)
         self.hypotheses = list(_hypotheses(setting))
         self.equations: list[int] = []  # the hypotheses that normal forms have written in
+        self.formulas: dict[str, Term] = {}  # sequences that an equation gives by roots or the like of n
         self.algebra = self._algebra()
         self.valued: set[Term] = set()  # terms that are proved to have a value at every n
         self.spellings: dict[str, Term] = {}
@@ -119,8 +120,8 @@ class Run:
                 self.equations.append(at)
                 continue
             for name, formula in sorted(solutions_of(link), key=lambda found: found[0] in limited):
-                if name.name not in {*solved, *constant} and self._may_stand_for(name, formula, solved):
-                    solved[name.name] = formula
+                if name.name not in {*solved, *constant, *self.formulas} and self._may_stand_for(name, formula, solved):
+                    (self.formulas if _is_beyond_algebra(self.setting, formula) else solved)[name.name] = formula
                     self.equations.append(at)
                     break
         return Algebra(self.setting, solved, frozenset(constant))
@@ -147,6 +148,13 @@ class Run:
             return None if written is None else self.abstracted(written, opaque)
 
         return rewritten(term, image)
+
+
+def _is_beyond_algebra(setting: Setting, formula: Term) -> bool:
+    parts = setting.reads(formula)
+    powers = (part for part in parts if part.op == "pow" and (part.args[1].op != "number" or part.args[1].value % 1))
+    calls = (part for part in parts if part.op in ("sqrt", "exp", "log", "sin", "cos", "factorial"))
+    return all(part.op != "sequence" for part in parts) and any(map(setting.moves, (*powers, *calls)))
 
 
 def _hypotheses(setting: Setting) -> Iterator[Hypothesis]:

@@ -106,8 +106,14 @@ def has_value(known: Knowledge, term: Term) -> Shown:
 def _is_in_the_domain(known: Knowledge, function: str, point: Term) -> Shown:
     """A function is finite where it has a subgradient: at a solution, and at a value of its prox."""
     places = [part.point for found in known.run.requirements for part in found.parts if part.operator == function]
-    while (body := known.run.setting.body(point)) is not None:
+    setting = known.run.setting
+    is_iterate = is_state(setting, point)
+    if is_iterate:  # For large n a step has computed it.
+        point = setting.definitions[point.name].body
+    while (body := setting.body(point)) is not None:
         point = body
+    if is_iterate:
+        return PLAINLY if (point.op, point.name) == ("prox", function) else None
     if point.op == "prox" and point.name == function:
         return known.parameters.holds(known.algebra.coefficient(point.args[0]), ">")
     return PLAINLY if point in places else None

@@ -22,10 +22,10 @@ from lemmas.notation.terms import Term
 from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import step_calls, vanishing
 from lemmas.search.theorems.draft import Draft
-from lemmas.search.theorems.prover import Search
+from lemmas.search.theorems.prover import Search, study_parameters
+from lemmas.search.theorems.recursions import let_gains_vanish
 from lemmas.search.theorems.smallness import Smallness
 from lemmas.search.theorems.spelling import measured, unrolled
-from lemmas.search.theorems.stepsizes import study_step_sizes
 
 _SIZES: dict[Kind, Size] = {"bounded": "bounded", "vanishes": "vanishes", "summable": "summable"}
 
@@ -35,6 +35,7 @@ class Study(NamedTuple):
 
     lines: list[Line]
     aids: list[Term]
+    consequences: list[Term]
     reached: list[str]
     progress: str
 
@@ -44,9 +45,12 @@ def _study(setting: Setting, seed: int, wholly: bool) -> Study:
     search = Search(setting, seed)
     if wholly:
         search.converges(None)
+        for found in search.recursions:
+            let_gains_vanish(search.draft, found)
     else:
-        study_step_sizes(search.draft)
-    return Study([checked.line for checked in search.draft.lines], search.draft.aids, search.reached, search.progress)
+        study_parameters(search.draft)
+    draft = search.draft
+    return Study([found.line for found in draft.lines], draft.aids, draft.consequences, search.reached, search.progress)
 
 
 def search_claim(setting: Setting, link: Term, seed: int = 0) -> Attempt:
@@ -72,7 +76,7 @@ def search_claim(setting: Setting, link: Term, seed: int = 0) -> Attempt:
 def _replayed(setting: Setting, seed: int, study: Study, link: Term) -> Draft:
     """A claim about any solution can use nothing from the line on that chooses one."""
     draft = Draft(Knowledge(Run(setting)), seed)
-    draft.aids = list(study.aids)
+    draft.aids, draft.consequences = list(study.aids), list(study.consequences)
     for line in study.lines:
         if isinstance(line, Xu) and line.along and draft.run.reads_solution(link):
             break

@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
+from flint import fmpq
+
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Cluster, Witness
 from lemmas.checker.theorems.clusters import graph_point
 from lemmas.checker.theorems.solutions import Part, Requirement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, rewritten
+from lemmas.notation.terms import Term, compare, rewritten
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.references import summands
+from lemmas.search.theorems.searched import residual_over_step_vanishes
 from lemmas.search.theorems.smallness import Smallness, draw_consequences, draw_roots
 from lemmas.search.theorems.spelling import CALLS, unrolled
 
@@ -29,6 +32,7 @@ def vanishing(draft: Draft) -> Smallness:
     if draft.aids:
         draw_consequences(draft)
         draw_roots(draft)
+        residual_over_step_vanishes(draft)
     return Smallness(draft, "vanishes", step_calls(draft))
 
 
@@ -67,7 +71,27 @@ class Clusters:
     def _is_near(self, point: Term, wanted: Term) -> bool:
         return self.small.shows(terms.less(self.names.get(point, point), self._wanted(wanted)))
 
+    def _sublevel(self, found: Requirement) -> list[tuple[Term, Term]] | None:
+        """The level of a half-space is at most the length of its normal times the way from its base to a member."""
+        draft = self.draft
+        for call in (call for call in self.calls if call.op == "project"):
+            (normal, base, level), member = call.args[:3], self.names.get(call, call)
+            values = [part for part in draft.setting.reads(level) if (part.op, part.name) == ("value", found.operator)]
+            way = terms.less(base, member)
+            if values and self._is_near(values[0].args[0], found.point) and self.small.shows(way):
+                excess = Term("max", "scalar", (terms.less(values[0], found.rest), terms.ZERO))
+                says = compare(excess, "<=", terms.scaled(terms.norm(normal), terms.norm(way)))
+                lies = compare(level, "<=", terms.dot(normal, way))
+                opaque = [call.args[-1], *values[0].args, *draft.letters()]
+                is_shown = draft.step(lies, opaque) and draft.step(says, [normal, base, member], [lies])
+                if is_shown and draft.step(compare(excess, ">=", terms.ZERO), values[0].args):
+                    draft.squeeze("vanishes", excess, [(fmpq(1), says)])
+                    return [(values[0], terms.ONE)]
+        return None
+
     def _single(self, found: Requirement) -> list[tuple[Term, Term]] | None:
+        if found.shape == "sublevel":
+            return self._sublevel(found)
         for call in (call for call in self.calls if call.name == found.operator):
             if found.shape == "membership" and self._is_near(call, found.point):
                 return [(call, terms.ONE)]

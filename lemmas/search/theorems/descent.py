@@ -1,257 +1,35 @@
-"""Finds an inequality, coefficients and all: a quadratic form as class inequalities plus squares from a catalogue.
+"""Finds an inequality, coefficients and all: a quadratic form as a sum of the terms of a catalogue.
 
 A linear program at one point of the parameters picks the terms, elimination gives their weights for all parameters,
 and the limit laws confirm the signs. The prover of single steps then proves the result as any other step.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations, permutations
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 from flint import fmpq
 
-from lemmas.checker.steps.gram import Combo, expand, inner, unit
+from lemmas.checker.steps.gram import Combo
 from lemmas.checker.steps.ratio import Coef, generator, parts, quotient, variables
 from lemmas.checker.steps.signs import Domain
-from lemmas.checker.theorems import terms
-from lemmas.meaning.classes import Point, inequalities
-from lemmas.notation.printer import write
-from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten
+from lemmas.notation.terms import Term
 from lemmas.search.steps.cone import Column, Weights, eliminate, keys_of, matrix, parameters, replace
 from lemmas.search.steps.lift import Linear
-from lemmas.search.steps.samples import Sample, Sampler
+from lemmas.search.steps.samples import Sample, Sampler, Style
+from lemmas.search.theorems.catalogue import POINTS, Catalogue, Space
 from lemmas.search.theorems.draft import Draft, Weighted
-from lemmas.search.theorems.references import Reference, Rest, Site, site_of
-from lemmas.search.theorems.spelling import CALLS, difference, measured, unrolled
 
-SAMPLES = 6
+SAMPLES = 5
+REFINEMENTS = 4
+MOST_SETS = 10  # that are tried, each without a column of one that failed
+FEW = 120  # columns, among all of which a shared set is sought
 SMALL = fmpq(1, 100)
-# What the program gains by one unit of a square: of the difference of two points, of two images, and of anything else.
-POINTS, IMAGES, OTHER, WANTED = 1.0, 0.3, 0.0, 100.0
+WANTED = 100.0  # what the program gains by one unit of a square that is asked for
 
 
-class Space:
-    """Inner products of the vectors of a step, with the `cuts` taken as arbitrary vectors."""
-
-    def __init__(self, draft: Draft, cuts: Sequence[Term]) -> None:
-        self.draft, self.cuts = draft, tuple(cuts)
-        self._cut: dict[Term, Term] = {}
-
-    def cut(self, term: Term) -> Term:
-        def image(part: Term) -> Term | None:
-            if part in self.cuts:
-                return Term("vector", "vector", name=write(part))
-            if part.kind == "scalar" and self.draft.form(part).is_plain:
-                return part
-            body = self.draft.algebra.meaning(part)
-            return None if body is None else self.cut(body)
-
-        if term not in self._cut:
-            self._cut[term] = rewritten(term, image)
-        return self._cut[term]
-
-    def vector(self, term: Term) -> Combo:
-        return self.draft.form(self.cut(term))
-
-    def coordinates(self, value: Combo) -> Combo:
-        """A combination of inner products, over pairs of atoms, with linear maps moved to one side."""
-        found = expand(value).terms.items()
-        return Combo((self._pair(*key) if isinstance(key, tuple) and key else key, c) for key, c in found)
-
-    def _pair(self, left: int, right: int) -> tuple[object, ...]:
-        (first, before), (second, after) = self._chain(left), self._chain(right)
-        word = (*_adjoint(before), *after)
-        return min((first, word, second), (second, _adjoint(word), first))
-
-    def _chain(self, atom: int) -> tuple[int, tuple[tuple[str, bool], ...]]:
-        if atom not in self.draft.algebra.images:
-            return atom, ()
-        op, name, inside = self.draft.algebra.images[atom]
-        base, word = self._chain(inside)
-        return base, ((name, op == "adj"), *word)
-
-    def square(self, term: Term) -> Combo:
-        return self.coordinates(inner(vector := self.vector(term), vector))
-
-    def scalar(self, term: Term) -> Combo | None:
-        """None if the term is not a quadratic form."""
-        found, algebra = Combo(), self.draft.algebra
-        for indices, c in self.draft.form(self.cut(term)).terms.items():
-            measures = [algebra.measures[index] for index in indices]
-            ops = [measure.op for measure in measures]
-            if ops == ["inner"] or (ops == ["norm", "norm"] and indices[0] == indices[1]):
-                found += inner(measures[0].vectors[0], measures[0].vectors[-1]) * c
-            elif ops == ["value"]:
-                found += self.value(measures[0].spellings[0].name, measures[0].vectors[0]) * c
-            else:
-                return None
-        return self.coordinates(found)
-
-    def value(self, function: str, point: Combo) -> Combo:
-        return unit(f"{function} {sorted((atom, str(c)) for atom, c in point.terms.items())}")
-
-
-def _adjoint(word: Sequence[tuple[str, bool]]) -> tuple[tuple[str, bool], ...]:
-    return tuple((name, not is_adjoint) for name, is_adjoint in reversed(word))
-
-
-@dataclass
-class Catalogue:
-    """The terms of which an inequality may be made, with what the program gains by each."""
-
-    space: Space
-    columns: list[Column] = field(default_factory=list)
-    worth: dict[Column, float] = field(default_factory=dict)
-    vectors: dict[Column, Term] = field(default_factory=dict)
-    aids: dict[Column, Term] = field(default_factory=dict)
-    steps: list[Coef] = field(default_factory=list)  # the parameters of resolvents
-    _seen: dict[Combo, Column] = field(default_factory=dict)
-
-    def add(self, value: Combo, worth: float = -1e-3, free: bool = False) -> Column:
-        column = Column(value, free=free)
-        if value:
-            self.columns.append(column)
-            self.worth[column] = worth
-        return column
-
-    def add_square(self, vector: Term, worth: float = OTHER) -> None:
-        """Of the multiples of one vector, that with the plainest coefficients is kept."""
-        form = self.space.vector(vector)
-        if not form:
-            return
-        key = form / form[min(form.terms)]
-        if (known := self._seen.get(key)) is not None:
-            if _intricacy(form) >= _intricacy(self.space.vector(self.vectors[known])):
-                return
-            worth = max(worth, self.worth.pop(known))
-            self.columns.remove(known)
-            del self.vectors[known]
-        self._seen[key] = column = self.add(self.space.square(vector), worth)
-        self.vectors[column] = vector
-
-
-def _intricacy(form: Combo) -> int:
-    return sum(len(variables(c)) for c in form.terms.values())
-
-
-def catalogue(space: Space, reference: Reference, roots: Sequence[Term], points: Sequence[Term]) -> Catalogue:
-    """For the calls that the `roots` make. `points` are the deviations of further points of the step."""
-    draft, found = space.draft, Catalogue(space)
-    parts = [part for part in unrolled(draft.known, *roots, stops=space.cuts) if part not in space.cuts]
-    calls = [part for part in parts if part.op in CALLS and draft.algebra.moves(part)]
-    names = {draft.algebra.meaning(part): part for part in parts if part.op == "defined"}
-    graphs: dict[tuple[str, bool], list[Site]] = {}
-    near: list[Term] = []
-    for call in calls:
-        named = names.get(call, call)
-        if call.op == "project":
-            near.append(named)
-            continue
-        point, element = site_of(call, named)
-        sites = graphs.setdefault((call.name, call.op == "adj"), [])
-        sites += [site for site in [(point, element), *reference.sites(call)] if site not in sites]
-        near.append(point)
-        if call.op == "apply":
-            near.append(named)
-        if call.op in ("J", "prox"):
-            found.steps.append(draft.algebra.coefficient(call.args[0]))
-    gaps = _gaps(space, reference, points, near)
-    for between in gaps:
-        found.add_square(between, POINTS)
-    slopes = [slope for key, sites in graphs.items() for slope in _add_graph(found, *key, sites)]
-    slopes += _add_aids(found, reference, calls)
-    for point in near:
-        found.add_square(reference.deviation(point))
-    for slope in slopes:
-        for between in gaps:
-            _add_young(found, slope, between)
-    for first, second in combinations(gaps, 2) if len(gaps) <= 10 else ():
-        _add_young(found, first, second)
-    return found
-
-
-def _gaps(space: Space, reference: Reference, ends: Sequence[Term], points: Sequence[Term]) -> list[Term]:
-    """Between the `ends`, which are deviations, and between the points that rest at one place."""
-    places: dict[Combo, list[Term]] = {}
-    for point in dict.fromkeys(points):
-        places.setdefault(space.vector(reference.place(point)), []).append(reference.deviation(point))
-    groups = [[*ends, *places.pop(space.vector(unknown), [])] for unknown in space.draft.run.unknowns]
-    found = (gap(*pair) for group in (*groups, *places.values()) for pair in combinations(dict.fromkeys(group), 2))
-    return [vector for vector in dict.fromkeys(found) if space.vector(vector)]
-
-
-def gap(first: Term, second: Term) -> Term:
-    """The difference of two deviations, without the references where they cancel."""
-    signed = [(term.args if term.op == "add" else (term,)) for term in (first, second)]
-    left = [term for term in signed[0] if term not in signed[1]]
-    return terms.added([*left, *(terms.negative(term) for term in signed[1] if term not in signed[0])], "vector")
-
-
-def _add_young(found: Catalogue, first: Term, second: Term) -> None:
-    found.add_square(difference(first, second))
-    found.add_square(difference(first, terms.negative(second) if second.op != "add" else _turned(second)))
-
-
-def _turned(vector: Term) -> Term:
-    return terms.added(map(terms.negative, vector.args), "vector")
-
-
-def _add_graph(found: Catalogue, name: str, is_adjoint: bool, sites: list[Site]) -> Iterator[Term]:
-    """Add the class inequalities between the points, and yield the images' differences in units of length."""
-    space, draft = found.space, found.space.draft
-    operator = draft.setting.operators[name]
-    classes = [(cls, constant and draft.algebra.coefficient(constant)) for cls, constant in operator.classes]
-    classes = [pair for pair in classes if not is_adjoint or pair[0].name == "linear"]
-    sites = [*sites, (ZERO_VECTOR, ZERO_VECTOR)] if operator.is_linear else sites
-    is_ordered = operator.is_function or operator.is_set
-
-    def point(site: Site) -> Point:
-        x, u = map(space.vector, site)
-        return Point(x, u, space.value(name, x) if operator.is_function else 0)
-
-    for first, second in (permutations if is_ordered else combinations)(sites, 2):
-        one, other = point(first), point(second)
-        for inequality in inequalities(classes, one, other, inner, one.x == one.u or other.x == other.u):
-            found.add(space.coordinates(inequality.margin))
-        dx, du = gap(first[0], second[0]), gap(first[1], second[1])
-        found.add_square(du, IMAGES)
-        for cls, constant in classes:
-            for a, b in cls.factors(constant) if cls.factors else ():
-                found.add_square(draft.spell.combination([(fmpq(0) + a, dx), (fmpq(0) + b, du)], "vector"))
-        for steepest in operator.steepest:
-            if slope := draft.algebra.coefficient(steepest):
-                yield terms.scaled(draft.spell.coefficient(1 / slope), du)
-
-
-def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term]) -> Iterator[Term]:
-    """Add the aids that speak of this part of the step alone, and the linear equations of the solution."""
-    space, draft = found.space, found.space.draft
-    atoms = {atom for term in (*calls, *space.cuts) for atom in space.vector(term).terms}
-    for aid in draft.aids:
-        sides = [space.scalar(side) for side in aid.args]
-        vectors = measured(draft.known, aid)
-        moving = {a for v in vectors for a in space.vector(v).terms if draft.algebra.moves(draft.algebra.atoms[a])}
-        if sides[0] is None or sides[1] is None or not moving <= atoms:
-            continue
-        found.aids[found.add((sides[0] - sides[1]) * (1 if aid.op[0] == ">" else -1))] = aid
-        for vector in vectors:
-            found.add_square(vector, IMAGES)
-        if all(side.op == "pow" for side in aid.args):  # (c*|u|)^2 <= (d*|v|)^2 leaves the squares of c*u +- d*v.
-            lengths = [next(iter(draft.form(side.args[0]).terms.values())) for side in aid.args]
-            if len(vectors) == 2:
-                yield terms.scaled(draft.spell.coefficient(lengths[0] / lengths[1]), vectors[0])
-    for call in calls:
-        if call.op == "project":
-            found.add_square(difference(terms.less(call.args[-1], call), call.args[0]), IMAGES)
-    for equation in reference.equations if isinstance(reference, Rest) else ():
-        bases = atoms | {atom for unknown in draft.run.unknowns for atom in space.vector(unknown).terms}
-        for atom in sorted(bases | set(draft.algebra.images)):
-            found.add(space.coordinates(inner(space.vector(equation), unit(atom))), 0, free=True)
-
-
-def samples(draft: Draft, used: Iterable[int]) -> Iterator[Sample]:
-    """Values of the letters as they may be at a large n."""
+def sampler(draft: Draft, used: Iterable[int]) -> Sampler:
+    """Draws values of the letters as they may be at a large n."""
     letters = sum(map(generator, used), fmpq(0))
     domain = Domain()
     for value, relation, _ in draft.parameters.pointwise(letters):
@@ -264,8 +42,22 @@ def samples(draft: Draft, used: Iterable[int]) -> Iterator[Sample]:
             domain.add(SMALL - value, ">")
             if relation != "nonpositive":
                 domain.add(SMALL + value, ">")
-    sampler = Sampler(domain, variables(letters), draft.seed)
-    return filter(None, (sampler.draw("generic") for _ in range(SAMPLES)))
+    return Sampler(domain, variables(letters), draft.seed)
+
+
+def _samples(drawing: Sampler, combos: Sequence[Combo], style: Style = "generic") -> Iterator[Sample]:
+    drawn = filter(None, (drawing.draw(style) for _ in range(SAMPLES)))
+    return (sample for sample in drawn if _is_regular(sample, combos))
+
+
+def _is_regular(sample: Sample, combos: Sequence[Combo]) -> bool:
+    try:
+        for combo in combos:
+            for value in combo.terms.values():
+                sample(value)
+    except ZeroDivisionError:
+        return False
+    return True
 
 
 def richest(found: Catalogue, target: Combo) -> Weights | None:
@@ -279,6 +71,15 @@ def richest(found: Catalogue, target: Combo) -> Weights | None:
             mean = {key: (best.get(key, 0) + other.get(key, 0)) / 2 for key in {**best, **other}}
             best = other if _told(found, best) <= _told(found, other) else mean
     return best
+
+
+def independent(space: Space, vectors: Iterable[Term]) -> Iterator[Term]:
+    """Those that are no combination of the ones before them."""
+    rows: dict[object, Combo] = {}
+    for vector in vectors:
+        if replace(form := space.vector(vector), rows):
+            rows = eliminate([form], rows) or rows
+            yield vector
 
 
 def _told(found: Catalogue, weights: Weights) -> set[Column]:
@@ -295,22 +96,97 @@ def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None
     draft, columns = found.space.draft, found.columns
     combos = [target, *(column.value for column in columns)]
     keys, program, tried = keys_of(combos), Linear(target, columns), set()
-    cost = -np.array([WANTED if column is wanted else found.worth[column] for column in columns])
+    worth = [found.worth[column] for column in columns]
+    if wanted is not None:  # Only a contraction comes before it.
+        worth = [
+            WANTED if column is wanted else w if w > WANTED else -1e-3 for column, w in zip(columns, worth, strict=True)
+        ]
+    cost = -np.array(worth)
     bounds = [(-1e5 if column.free else 0, 1e5) for column in columns]
-    for sample in samples(draft, parameters(combos)) if columns else ():
-        try:
-            table = matrix(combos, keys, sample)
-        except ZeroDivisionError:
-            continue
+    for sample in _samples(sampler(draft, parameters(combos)), combos) if columns else ():
+        table = matrix(combos, keys, sample)
         solved = linprog(cost, A_eq=table[:, 1:], b_eq=table[:, 0], bounds=bounds, method="highs-ds")
-        if not solved.success:
+        if not solved.success or (wanted is not None and solved.x[columns.index(wanted)] < 1e-9):
             return
         support = tuple(int(at) for at in np.flatnonzero(abs(solved.x) > 1e-9))
         if support not in tried:
             tried.add(support)
-            weights = program.lift(support)
-            if weights is not None and all(c.free or draft.parameters.holds(w, ">=") for c, w in weights.items()):
+            if (weights := program.lift(support)) is not None and _wrong_sign(draft, weights) is None:
                 yield weights
+    if columns and (weights := _everywhere(found, target, wanted)) is not None:
+        yield weights
+
+
+def _wrong_sign(draft: Draft, weights: Weights) -> Coef | None:
+    return next((w for column, w in weights.items() if not column.free and not draft.parameters.holds(w, ">=")), None)
+
+
+def _everywhere(found: Catalogue, target: Combo, wanted: Column | None) -> Weights | None:
+    """The best sum at one point may fail at another. This one has few terms, and asks only for some of `wanted`."""
+    signed = {column: Column(column.value) if found.worth[column] > WANTED else column for column in found.columns}
+    originals = {copy: column for column, copy in signed.items() if column is not wanted}
+    if wanted is None:
+        weights = fewest(found.space.draft, target, list(originals))
+        return weights and {originals[column]: weight for column, weight in weights.items()}
+    scale = Column(-target)
+    weights = fewest(found.space.draft, -wanted.value, [scale, *originals])
+    if not weights or scale not in weights:
+        return None
+    divisor = weights.pop(scale)
+    weights = {wanted: 1 / divisor, **{originals[column]: weight / divisor for column, weight in weights.items()}}
+    return weights if _wrong_sign(found.space.draft, weights) is None else None
+
+
+def fewest(draft: Draft, target: Combo, columns: Sequence[Column], spare: Container[Column] = ()) -> Weights | None:
+    """The cheapest sum at some sample, or else a least set of columns that serves at every sample.
+
+    Where a weight turns negative, that is a further sample. A `spare` column may have any weight above -1.
+    """
+
+    def wrong_sign(weights: Weights) -> Coef | None:
+        return _wrong_sign(draft, {column: w + 1 if column in spare else w for column, w in weights.items()})
+
+    combos = [target, *(column.value for column in columns)]
+    drawing, program = sampler(draft, parameters(combos)), Linear(target, columns)
+    points = [*islice(_samples(drawing, combos), 2), *_samples(drawing, combos, "edge")]
+    supports: list[set[int]] = []
+    for at, sample in enumerate(points):
+        if (cheapest := _cheapest(combos, columns, sample)) is None:
+            return None
+        weights = None if cheapest in supports else program.lift(sorted(cheapest))
+        if weights is not None:
+            if (wrong := wrong_sign(weights)) is None:
+                return weights
+            if at < REFINEMENTS and (further := drawing.violating(wrong)) and _is_regular(further, combos):
+                points.append(further)
+        supports.append(cheapest)
+    if len(columns) > FEW:
+        program = Linear(target, [columns[at] for at in sorted(set[int]().union(*supports))])
+    waiting = [list(program.columns)]
+    for kept in islice(waiting, MOST_SETS if len(columns) <= FEW else 1):
+        program = Linear(target, kept)
+        support = program.shared(points) if points and kept else None
+        weights = None if support is None else program.lift(support)
+        if weights is not None and (wrong := wrong_sign(weights)) is None:
+            return weights
+        if weights is not None and (further := drawing.violating(wrong)) and _is_regular(further, combos):
+            points.append(further)
+        waiting += [kept] if support else []
+        waiting += [[*kept[:at], *kept[at + 1 :]] for at in reversed(support or ())]
+    return None
+
+
+def _cheapest(combos: Sequence[Combo], columns: Sequence[Column], sample: Sample) -> set[int] | None:
+    """The columns of a solution at the sample. Early ones cost less than late ones."""
+    from scipy.optimize import linprog
+
+    table = matrix(combos, keys_of(combos), sample)
+    table /= np.maximum(np.linalg.norm(table, axis=0), 1e-300)
+    order = np.array([*range(len(columns)), *(at for at, column in enumerate(columns) if column.free)])
+    signs = np.where(np.arange(len(order)) < len(columns), 1.0, -1.0)
+    cost = 1 + 4 * order / len(columns)
+    solved = linprog(cost, A_eq=table[:, order + 1] * signs, b_eq=table[:, 0], method="highs-ds")
+    return {int(at) for at in order[solved.x > 1e-9]} if solved.success else None
 
 
 def gains(found: Catalogue, weights: Weights) -> Weighted:
@@ -318,9 +194,11 @@ def gains(found: Catalogue, weights: Weights) -> Weighted:
     return [(weights[column], vector) for column, vector in found.vectors.items() if column in weights]
 
 
-def prove(found: Catalogue, weights: Weights, says: Term) -> bool:
-    """Add the inequality that a decomposition shows."""
+def prove(found: Catalogue, weights: Weights, says: Term, coefficients: Sequence[Coef] = ()) -> bool:
+    """Add the inequality that a decomposition shows. `coefficients` are further ones that it has."""
     draft = found.space.draft
     given = [aid for column, aid in found.aids.items() if column in weights]
-    signs = draft.signs([*found.steps, *(weight for column, weight in weights.items() if not column.free)])
+    signs = draft.signs(
+        [*found.steps, *filter(None, coefficients), *(weight for column, weight in weights.items() if not column.free)]
+    )
     return draft.step(says, [*found.space.cuts, *draft.letters()], given, signs)

@@ -10,7 +10,7 @@ from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import RECIPROCAL
-from lemmas.checker.theorems.certificate import Line, Size, Squeeze, Step, Uses, Xu
+from lemmas.checker.theorems.certificate import Line, Size, Squeeze, Step, Sum, Uses, Xu
 from lemmas.checker.theorems.check import Checked, check_line
 from lemmas.checker.theorems.estimates import step_statement
 from lemmas.checker.theorems.facts import Because
@@ -20,13 +20,17 @@ from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare
 from lemmas.search.steps.prover import Prover
+from lemmas.search.steps.refuter import Refuter
 from lemmas.search.theorems.spelling import Speller
 
 Weighted = list[tuple[Coef, Term]]
 
 
 class Draft:
-    """`aids` are known inequalities with vectors that a later search may use, such as the rule of an adaptive step."""
+    """`aids` are known inequalities with vectors that a later search may use, such as the rule of an adaptive step.
+
+    `consequences` are further ones that only serve to show a residual small.
+    """
 
     def __init__(self, known: Knowledge, seed: int, whole: "Draft | None" = None) -> None:
         self.known, self.seed = known, seed
@@ -35,6 +39,7 @@ class Draft:
         self.spell: Speller = whole.spell if whole else Speller(known)
         self.numbers: Iterator[int] = whole.numbers if whole else count(1)
         self.aids: list[Term] = list(whole.aids) if whole else []
+        self.consequences: list[Term] = list(whole.consequences) if whole else []
         self.lines: list[Checked] = []
         self.obstacle = ""
         self.moduli: list[Coef] = []  # constants by which a distance is known to exceed that to the solution
@@ -66,8 +71,9 @@ class Draft:
         given: Sequence[Term] = (),
         signs: Sequence[Term] = (),
         thorough: bool = True,
+        guessed: bool = False,
     ) -> bool:
-        """Have the prover of single steps show the inequality."""
+        """Have the prover of single steps show the inequality. A `guessed` one is first tried on instances."""
         if self.known.known(says):
             return True
         key = says, (*opaque, *given, *signs)
@@ -77,12 +83,28 @@ class Draft:
         kept = [term for term in opaque if term in read]
         line = Step(says=self.text(says), given=self.texts(given), signs=self.texts(signs), opaque=self.texts(kept))
         with suppress(Rejected, Unsupported):
-            prover = Prover(step_statement(line, Reading(self.known, 0)), self.seed)
+            statement = step_statement(line, Reading(self.known, 0))
+            if guessed and Refuter(statement, self.seed).looks_false():
+                raise Rejected("a small instance fails it")
+            prover = Prover(statement, self.seed)
             proof = prover.prove(False) or (prover.prove(True) if thorough else None)
             if proof is not None and self.add(replace(line, proof=dict(proof))):
                 return True
         self._failed.add(key)
         return False
+
+    def named(self, value: Term) -> Term:
+        """The name that the file gives to a vector, if it gives one."""
+        names = (
+            Term("defined", "vector", name=name, shift=k) for k in range(-1, 3) for name in self.setting.definitions
+        )
+        return next((name for name in names if self.setting.body(name) == value), value)
+
+    def restate(self, says: Term) -> bool:
+        """State at this index what is known at another."""
+        return any(fact.term == says for fact in self.known.of_kind("holds")) or self.add(
+            Sum(says=self.text(says), uses=[(self.text(says), "1")])
+        )
 
     def signs(self, values: Iterable[Coef]) -> list[Term]:
         """What is known of the sign of each factor of the values, for the prover of single steps."""
@@ -103,7 +125,9 @@ class Draft:
         letters = [self.form(p)[()] for p in sorted(parts, key=write) if self._is_parameter(p)]
         allowed = set[int]().union(*map(variables, letters))
         premises = {premise for letter in letters for premise in self.parameters.pointwise(letter)}
-        usable = sorted((p for p in premises if variables(p.value) and variables(p.value) <= allowed), key=str)
+        usable = sorted(
+            (p for p in premises if variables(p.value) and variables(p.value) <= allowed), key=lambda p: str(p.value)
+        )
         return list(dict.fromkeys(filter(None, (self._sign(p.value) for p in usable if p.relation != "="))))
 
     def _is_parameter(self, term: Term) -> bool:

@@ -1,6 +1,6 @@
 """Goes point by point, as papers do: bounds the squared deviation of each point by those of earlier ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from flint import fmpq
@@ -8,9 +8,10 @@ from flint import fmpq
 from lemmas.checker.steps.gram import Combo, total
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Sum
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import descent
-from lemmas.search.theorems.descent import Space
+from lemmas.search.theorems.catalogue import Space, catalogue, gap_between
 from lemmas.search.theorems.draft import Draft, Weighted
 from lemmas.search.theorems.references import Reference, summands, written
 from lemmas.search.theorems.spelling import CALLS, difference, unrolled
@@ -30,8 +31,9 @@ class Bound:
 class Estimates:
     """`lemmas` are the inequalities that were proved for single points, each after those that it rests on."""
 
-    def __init__(self, draft: Draft, reference: Reference) -> None:
-        self.draft, self.reference, self.form = draft, reference, draft.form
+    def __init__(self, draft: Draft, reference: Reference, leaves: Sequence[Term] = ()) -> None:
+        """The estimates go back to the states, or to the `leaves`."""
+        self.draft, self.reference, self.form, self.leaves = draft, reference, draft.form, leaves
         self.lemmas: list[tuple[Term, Term]] = []  # a deviation, and the inequality on its square
         self.errors: set[Term] = set()
         self._bounds: dict[tuple[Term, Combo], Bound | None] = {}
@@ -45,9 +47,12 @@ class Estimates:
             self._bounds[key] = self._estimate(point, centre)
         return self._bounds[key]
 
+    def _is_leaf(self, point: Term) -> bool:
+        return point in self.leaves or self.reference.is_leaf(point)
+
     def _estimate(self, point: Term, centre: Term) -> Bound | None:
         deviation = difference(point, centre)
-        if self.reference.is_leaf(point) and self.form(centre) == self.form(self.reference.of(point)):
+        if self._is_leaf(point) and self.form(centre) == self.form(self.reference.of(point)):
             return Bound([(fmpq(1), terms.square(deviation))])
         splits = [self._split(point, brackets) for brackets in (True, False)]
         for parts in splits[: 1 + (splits[0] != splits[1])]:
@@ -59,11 +64,11 @@ class Estimates:
 
     def _split(self, point: Term, brackets: bool) -> Weighted:
         """The point as a combination of earlier points, errors and fixed vectors. A bracket may count as a point."""
-        if self.reference.is_leaf(point) or written(self.draft, point).op in CALLS:
+        if self._is_leaf(point) or written(self.draft, point).op in CALLS:
             return [(fmpq(1), point)]
 
         def is_whole(c: Coef, part: Term) -> bool:
-            if part.op not in ("add", "defined") or self.reference.is_leaf(part):
+            if part.op not in ("add", "defined") or self._is_leaf(part):
                 return part.op == "defined"
             if written(self.draft, part).op in CALLS:
                 return True
@@ -135,7 +140,7 @@ class Estimates:
         """`|sum c_i u_i|^2 = s*sum c_i |u_i|^2 - sum c_i c_j |u_i - u_j|^2`, s = sum c_i. States may extrapolate."""
         holds, weight = self.draft.parameters.holds, sum((c for c, _ in parts), fmpq(0))
         is_convex = all(holds(c, ">=") for c, _ in parts) and holds(1 - weight, ">=")
-        if not is_convex and not (weight == 1 and all(self.reference.is_leaf(part) for _, part in parts)):
+        if not is_convex and not (weight == 1 and all(self._is_leaf(part) for _, part in parts)):
             return None
         deviations = [self.reference.deviation(part) for _, part in parts]
         children = []
@@ -146,7 +151,7 @@ class Estimates:
         right = [(weight * c, terms.square(inner)) for (c, _), inner in zip(parts, deviations, strict=True)]
         for at, (c, _) in enumerate(parts):
             for other in range(at + 1, len(parts)):
-                gap = descent.gap(deviations[at], deviations[other])
+                gap = gap_between(deviations[at], deviations[other])
                 right.append((-c * parts[other][0], terms.square(gap)))
         return self._identity(deviation, right, children, parts, [])
 
@@ -156,7 +161,7 @@ class Estimates:
         """State what holds for any vectors in place of the parts. The square of the pushes is left out."""
         draft = self.draft
         if self.form(terms.square(deviation)) == self.form(draft.spell.combination(right)):
-            return self._composed(right, [], children)
+            return self.composed(right, [], children)
         says = compare(terms.square(deviation), "<=" if pushes else "=", draft.spell.combination(right))
         opaque = [part for _, part in parts if self._moves(part) and part.op != "add"]
         opaque += [partner for part in opaque for partner in self.reference.partners(part)]
@@ -165,9 +170,9 @@ class Estimates:
         if not draft.step(says, [*opaque, *named, *draft.letters()], (), signs):
             return None
         self.lemmas.append((deviation, says))
-        return self._composed(right, [(fmpq(1 if pushes else -1), says)], children)
+        return self.composed(right, [(fmpq(1 if pushes else -1), says)], children)
 
-    def _composed(self, right: Weighted, uses: Weighted, children: list[tuple[Term, Bound]]) -> Bound:
+    def composed(self, right: Weighted, uses: Weighted, children: list[tuple[Term, Bound]]) -> Bound:
         """Put the bound of each child in place of its square."""
         bounds = {terms.square(inner): bound for inner, bound in children}
         found, used = [], list(uses)
@@ -186,8 +191,8 @@ class Estimates:
         for _, (cut, centre) in zip(range(MOST_CUTS), self._cuts(roots), strict=False):
             if (inside := self.of(cut, centre)) is None:
                 continue
-            if right := self.against(deviation, roots, cut, centre):
-                return self._composed(right[0], [(fmpq(1), right[1])], [(difference(cut, centre), inside)])
+            if right := self.against([deviation], roots, [(cut, centre)]):
+                return self.composed(right[0], [(fmpq(1), right[1])], [(difference(cut, centre), inside)])
         return None
 
     def _cuts(self, roots: list[Term]) -> Iterator[tuple[Term, Term]]:
@@ -197,7 +202,7 @@ class Estimates:
         if len(roots) == 1 and call.op in CALLS and call.op != "project" and self._moves(call.args[-1]):
             seen.append(self.form(call.args[-1]))
             yield call.args[-1], self.reference.argument(call)
-        leaves = [part for part in unrolled(draft.known, *roots) if self.reference.is_leaf(part)]
+        leaves = [part for part in unrolled(draft.known, *roots) if self._is_leaf(part)]
         for part in unrolled(draft.known, *roots, stops=leaves):
             is_point = part.op in ("defined", "add", *CALLS) and self._moves(part) and [part] != roots
             if is_point and self.form(part) not in seen and (len(roots) > 1 or self.form(part) != self.form(call)):
@@ -206,15 +211,43 @@ class Estimates:
                     seen.append(self.form(part))
                     yield part, self.reference.of(part)
 
+    def by_its_move(self, point: Term, start: Term) -> tuple[Coef, Term] | None:
+        """The greatest p found with `|point - z|^2 <= |start - z|^2 - p*|point - start|^2`, and that inequality."""
+        draft, deviation, move = self.draft, self.reference.deviation, terms.less(point, start)
+
+        def inequality(p: Coef) -> Term:
+            right = [(fmpq(1), terms.square(deviation(start))), (-p, terms.square(move))]
+            return compare(terms.square(deviation(point)), "<=", draft.spell.combination(right))
+
+        for share, inner in self._split(point, True):  # A relaxed step has what its full step has.
+            is_relaxed = inner != point and self.form(move) == self.form(difference(inner, start)) * share
+            if is_relaxed and draft.parameters.holds(share, ">") and (full := self.by_its_move(inner, start)):
+                says = inequality(p := (full[0] + 1 - share) / share)
+                if draft.step(says, [inner, start, *draft.letters()], [full[1]], draft.signs([share, full[0]])):
+                    return p, says
+        lemma = self.against([deviation(point)], [point], [(start, self.reference.of(start))], move)
+        p = next((-c for c, term in lemma[0] if self.form(term) == self.form(terms.square(move))), 0) if lemma else 0
+        if not lemma or not p:
+            return None
+        says = inequality(p)
+        is_shown = draft.known.known(says) or draft.add(Sum(says=draft.text(says), uses=[(draft.text(lemma[1]), "1")]))
+        return (p, says) if is_shown else None
+
     def against(
-        self, deviation: Term, roots: list[Term], cut: Term, centre: Term, wanted: Term | None = None
+        self, deviations: list[Term], roots: list[Term], cuts: list[tuple[Term, Term]], wanted: Term | None = None
     ) -> tuple[Weighted, Term] | None:
-        """`|deviation|^2 <= k*|cut - centre|^2` less squares, with the least k, if that is at most 1 or nearly so."""
-        draft, start = self.draft, difference(cut, centre)
-        space = Space(draft, [cut, *self.reference.partners(cut)])
-        found = descent.catalogue(space, self.reference, roots, [start, deviation])
-        contraction = found.add(space.square(start), FIRST, free=True)
-        target = space.square(start) - space.square(deviation)
+        """`|deviation|^2 <= k*|cut - centre|^2` less squares, with the least k, if that is at most 1 or nearly so.
+
+        Several deviations, and several cuts, are summed.
+        """
+        draft, starts = self.draft, [difference(*cut) for cut in cuts]
+        space = Space(draft, [point for cut, _ in cuts for point in (cut, *self.reference.partners(cut))])
+        if len(cuts) == 1:
+            found = catalogue(space, self.reference, roots, [*starts, *deviations])
+        else:
+            found = catalogue(space, self.reference, roots, [], [*space.cuts, *roots])
+        contraction = found.add(total(map(space.square, starts)), FIRST, free=True)
+        target = contraction.value - total(map(space.square, deviations))
         if wanted is None:
             weights = descent.richest(found, target)
         else:
@@ -226,11 +259,11 @@ class Estimates:
         if not (draft.parameters.holds(fall, ">=") or draft.parameters.has("summable", fall)):
             return None
         squares = [(-c, terms.square(vector)) for c, vector in descent.gains(found, weights)]
-        right = [(1 - fall, terms.square(start)), *squares]
-        says = compare(terms.square(deviation), "<=", draft.spell.combination(right))
+        right = [*((1 - fall, terms.square(start)) for start in starts), *squares]
+        says = compare(terms.added(map(terms.square, deviations)), "<=", draft.spell.combination(right))
         if not descent.prove(found, weights, says):
             return None
-        self.lemmas.append((deviation, says))
+        self.lemmas += [(deviation, says) for deviation in deviations]
         return right, says
 
 

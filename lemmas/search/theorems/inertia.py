@@ -1,7 +1,5 @@
 """Inertia with no summability hypothesis: the energy of Alvarez and Attouch (2001) makes the steps square summable."""
 
-from dataclasses import replace
-
 from flint import fmpq
 
 from lemmas.checker.theorems import terms
@@ -12,23 +10,23 @@ from lemmas.search.theorems.recursions import Recursion
 from lemmas.search.theorems.spelling import difference, unrolled
 
 
-def steps_are_summable(estimates: Estimates, state: Term, found: Recursion) -> Recursion | None:
+def steps_are_summable(estimates: Estimates, found: Recursion) -> None:
     """With w = x + q*d and |x[n+1] - z|^2 <= |w - z|^2 - p*|x[n+1] - w|^2, the energy a - q*a[n-1] + K*|d|^2 falls.
 
     K = q*(1 + q)/(1 - q) serves whenever any K does, which is when p*(1 - q)^2 > q*(1 + q).
     """
     draft, reference, q = estimates.draft, estimates.reference, found.q
+    state = found.points[0]
     spell, following = draft.spell, shifted(state, 1)
     step, next_step = difference(state, shifted(state, -1)), difference(following, state)
     extrapolated = draft.form(state) + draft.form(step) * q
     w = next((part for part in unrolled(draft.known, following) if draft.form(part) == extrapolated), None)
     if w is None or found.fall:
-        return None
+        return
     move = difference(following, w)
-    lemma = estimates.against(reference.deviation(following), [following], w, reference.of(w), move)
-    p = lemma and next((-c for c, term in lemma[0] if draft.form(term) == draft.form(terms.square(move))), None)
-    if not lemma or not p:
-        return None
+    if (lemma := estimates.by_its_move(following, w)) is None:
+        return
+    p = lemma[0]
     inertia = spell.coefficient(q)
     _let_converge(estimates, inertia)
     weight = q * (1 + q) / (1 - q)
@@ -43,15 +41,14 @@ def steps_are_summable(estimates: Estimates, state: Term, found: Recursion) -> R
     says = compare(young, "<=", right)
     signs = draft.signs([q, 1 - q, 1 + q, p, 1 + q + p * (1 - q)])
     if not draft.step(says, [following, *draft.letters()], (), signs):
-        return None
+        return
     if not draft.step(compare(energy, ">=", terms.ZERO), draft.letters(), (), draft.signs([q, 1 - q])):
-        return None
+        return
     gain = terms.scaled(spell.coefficient(kept - later), terms.square(next_step))
     uses = draft.uses([(fmpq(1), lemma[1]), (fmpq(1), says)])
     if not draft.add(Fejer(a=draft.text(energy), uses=uses, r=draft.text(gain))):
-        return None
+        return
     draft.squeeze("summable", terms.square(step))
-    return replace(found)
 
 
 def _let_converge(estimates: Estimates, parameter: Term) -> None:

@@ -15,13 +15,24 @@ from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems import inertia, recursions, strong, weak
+from lemmas.search.theorems.aids import study_calls
+from lemmas.search.theorems.alternation import alternated
 from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.energy import lasting_form, settles
 from lemmas.search.theorems.estimates import Estimates
+from lemmas.search.theorems.formulas import study_formulas
+from lemmas.search.theorems.joint import Joint
+from lemmas.search.theorems.lyapunov import lyapunov_functions
 from lemmas.search.theorems.recursions import Recursion
 from lemmas.search.theorems.references import Rest
 from lemmas.search.theorems.stepsizes import study_step_sizes
+
+
+def study_parameters(draft: Draft) -> None:
+    study_formulas(draft)
+    study_step_sizes(draft)
 
 
 @dataclass
@@ -32,38 +43,58 @@ class Search:
     seed: int
     reached: list[str] = field(default_factory=list)
     missing: str = ""
+    recursions: list[Recursion] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.draft = Draft(Knowledge(Run(self.setting)), self.seed)
 
     def converges(self, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
-        study_step_sizes(draft)
+        study_parameters(draft)
         rest = Rest(draft)
-        estimates = Estimates(draft, rest)
+        study_calls(rest, *(shifted(state, 1) for state in draft.run.states))
         self.missing = "no distance to a solution is shown to fall from step to step"
-        for state, found in self._recursions(estimates) if rest.is_settled else ():
-            if because := self._from(estimates, state, found, anchors):
+        for estimates, found in self._recursions(rest) if rest.is_settled else ():
+            self.recursions.append(found)
+            if because := self._from(estimates, found, anchors):
                 return because
+        if rest.is_settled and not self.reached and anchors is None:
+            return self._by_lyapunov(rest)
         return None
 
-    def _recursions(self, estimates: Estimates) -> Iterator[tuple[Term, Recursion]]:
+    def _by_lyapunov(self, rest: Rest) -> Shown:
+        for found in lyapunov_functions(rest):
+            if settles(rest, found):
+                self.reached = ["a Lyapunov function converges and the iterates are bounded"]
+                if weak.by_opial(self.draft, lasting_form(rest, found)):
+                    return Because([self.draft.lines[-1].number])
+                self._stop()
+        return None
+
+    def _recursions(self, rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
+        yield from alternated(rest)
+        if len(self.draft.run.states) > 1:
+            joint = Joint(self.draft, rest)
+            if together := joint.recursion():
+                yield joint, together
+            return
+        estimates = Estimates(self.draft, rest)
         for definition in self.setting.definitions.values():
             if definition.is_state and definition.body.kind == "vector":
                 state = Term("defined", "vector", name=definition.name, shift=definition.lead - 1)
                 bound = estimates.of(shifted(state, 1))
                 a = terms.square(estimates.reference.deviation(state))
-                if found := bound and recursions.recursion(self.draft, a, bound):
-                    yield state, found
+                if found := bound and recursions.recursion(self.draft, [state], a, bound):
+                    yield estimates, found
 
     def _stop(self) -> None:
         self.missing = self.draft.obstacle
 
-    def _from(self, estimates: Estimates, state: Term, found: Recursion, anchors: tuple[Term, ...] | None) -> Shown:
+    def _from(self, estimates: Estimates, found: Recursion, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
         is_anchored = bool(found.fall) and not draft.parameters.has("summable", found.fall)
         if found.q and not draft.parameters.holds(found.q, "<=") and not recursions.quasi_fejer(draft, found):
-            inertia.steps_are_summable(estimates, state, found)
+            inertia.steps_are_summable(estimates, found)
         is_fejer = not is_anchored and (self._converges(found) or recursions.quasi_fejer(draft, found))
         if not recursions.bounded(estimates, found):
             self.missing = f"the iterates are not shown to be bounded: {draft.obstacle}"
@@ -72,15 +103,14 @@ class Search:
         if is_anchored:
             is_shown = strong.tends_to_zero(draft, found, anchors)
             obstacle = draft.obstacle
-            if is_shown or (strong.is_regular(draft, state) and strong.tends_to_zero(draft, found, anchors)):
+            if is_shown or (strong.is_regular(draft, found.points[0]) and strong.tends_to_zero(draft, found, anchors)):
                 return self._in_norm()
             self.missing = obstacle
         if not is_fejer and not recursions.quasi_fejer(draft, found):
             self.missing = self.missing if is_anchored else draft.obstacle
             return None
         self.reached.append("their distance to each solution converges")
-        deviation = estimates.reference.deviation(state)
-        form = [(fmpq(1), deviation, deviation)]
+        form = [(fmpq(1), deviation, deviation) for deviation in map(estimates.reference.deviation, found.points)]
         if anchors is not None:
             self.missing = "nothing pulls the run to the stated solution"
         elif weak.by_opial(draft, form) or (weak.monotone_residual(estimates, found) and weak.by_opial(draft, form)):

@@ -1,21 +1,23 @@
 """Joins the estimates of the points into one recursion, and draws from it what the lemmas on sequences give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from flint import fmpq
 
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Fejer, Gauge, Growth, Xu
-from lemmas.notation.terms import Term, shifted
+from lemmas.checker.theorems.certificate import Fejer, Gauge, Growth, Squeeze, Xu
+from lemmas.notation.terms import Term, compare, shifted
 from lemmas.search.theorems.draft import Draft, Weighted
 from lemmas.search.theorems.estimates import Bound, Estimates
 
 
 @dataclass(frozen=True)
 class Recursion:
-    """`a[n+1] <= (1 - fall)*(a + q*(a - a[n-1])) - gains + pushes`."""
+    """`a[n+1] <= (1 - fall)*(a + q*(a - a[n-1])) - gains + pushes`, where `a` sums the deviations of the `points`."""
 
+    points: Sequence[Term]
     a: Term
     fall: Coef
     q: Coef
@@ -24,7 +26,7 @@ class Recursion:
     uses: Weighted
 
 
-def recursion(draft: Draft, a: Term, bound: Bound) -> Recursion | None:
+def recursion(draft: Draft, points: Sequence[Term], a: Term, bound: Bound) -> Recursion | None:
     """The bound on `a[n+1]` as a recursion, if it rests on `a` and `a[n-1]`. The summands of `a` must fall alike."""
     levels = [draft.form(a), draft.form(shifted(a, -1))]
     weights: list[set[Coef]] = [set(), set()]
@@ -45,7 +47,7 @@ def recursion(draft: Draft, a: Term, bound: Bound) -> Recursion | None:
         return None
     # A gain whose weight vanishes tells nothing, unless the weights have a divergent sum.
     kept = [(c, term) for c, term in gains if not draft.parameters.has("summable", c)]
-    return Recursion(a, 1 - now - before, -before / (now + before), kept, pushes, bound.uses)
+    return Recursion(points, a, 1 - now - before, -before / (now + before), kept, pushes, bound.uses)
 
 
 def _texts(draft: Draft, found: Recursion, **summed: Weighted) -> dict[str, object]:
@@ -75,9 +77,25 @@ def bound_points(estimates: Estimates, gauge: Term = terms.ONE) -> None:
         if not draft.known.is_bounded(deviation, weight) and says.op == "<=":
             draft.squeeze(
                 "bounded",
-                terms.over(says.args[0], terms.power(gauge, 2) if weight != 1 else gauge),
+                terms.over(terms.square(deviation), terms.power(gauge, 2) if weight != 1 else gauge),
                 [(weight**2, says)],
             )
+
+
+def let_gains_vanish(draft: Draft, found: Recursion) -> None:
+    """Where `a` converges, be it only by a hypothesis that it falls, so that what it loses at a step tends to 0."""
+    following, uses = shifted(found.a, 1), draft.uses(found.uses)
+    falls = compare(following, "<=", found.a)
+    stated = [fact.term for fact in draft.known.of_kind("holds") if min(fact.because, default=0) < 0]
+    given = [shifted(says, by) for says in stated if draft.run.reads_solution(says) for by in (0, 1, -1)]
+    points = [shifted(point, by) for point in found.points for by in (-1, 0, 1, 2)]
+    if given and draft.step(falls, points, given, guessed=True):
+        draft.add(Fejer(a=draft.text(found.a), uses=[(draft.text(falls), "1")]))
+    change = [(draft.text(terms.less(following, found.a)), "-1")]
+    for c, square in found.gains:
+        gain = draft.text(draft.spell.combination([(c, square)]))
+        if not draft.add(Squeeze(size="vanishes", of=gain, uses=uses)):
+            draft.add(Squeeze(size="vanishes", of=gain, uses=uses, beside=change))
 
 
 def _sorted_pushes(draft: Draft, found: Recursion, t: Coef, weight: Coef) -> dict[str, Weighted]:

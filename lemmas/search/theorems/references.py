@@ -52,6 +52,8 @@ def written(draft: Draft, term: Term) -> Term:
 
 
 def site_of(call: Term, name: Term | None = None) -> Site:
+    if call.op == "adj":
+        return call.args[0], name or call
     return graph_point(call, call.args[0] if call.op in ("J", "prox") else terms.ONE, name or call)
 
 
@@ -208,7 +210,8 @@ class Rest(Reference):
             return self._call(term)
         parts = summands(draft, term, lambda _, part: part.op == "defined")
         found = total(self.form(self.of(part)) * (c if exactly else self.in_the_limit(c)) for c, part in parts)
-        return draft.spell.vector(found)
+        is_solved = any(found in (form, -form) for form in map(self.form, self.equations))
+        return ZERO_VECTOR if is_solved else draft.spell.vector(found)
 
     def in_the_limit(self, value: Coef) -> Coef:
         """The value with 0 for each letter that vanishes, where that is defined."""

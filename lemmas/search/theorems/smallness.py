@@ -154,7 +154,7 @@ class Smallness:
 def draw_consequences(draft: Draft) -> None:
     """What tends to 0 by the aids: each is multiplied by an adaptive step or by one of its own terms."""
     for _ in range(2):
-        for aid in draft.aids:
+        for aid in (*draft.aids, *draft.consequences):
             margin = draft.algebra.margin(aid)
             monomials = [draft.spell.monomial(key) for key in margin.terms if key]
             letters = [letter for letter in draft.letters() if letter in draft.setting.reads(aid)]

@@ -1,25 +1,33 @@
 """What the rule of an adaptive step gives: its sign, the inequality that it enforces, a floor, and a limit."""
 
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
+from lemmas.checker.steps import induction
+from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.evidence import claimed
 from lemmas.checker.steps.ratio import generator, parts, quotient, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Claim, Fejer, Floor
+from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.evaluator import as_quotient
-from lemmas.meaning.indices import is_state
+from lemmas.meaning.indices import conditions, is_state
 from lemmas.meaning.setting import Definition
+from lemmas.meaning.statement import statement
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import TRIAL, Term, compare, rewritten, shifted
+from lemmas.notation.terms import TRIAL, Term, compare, rewritten, shifted, walk
 from lemmas.search.steps.decision import decide_link
+from lemmas.search.steps.prover import Prover
 from lemmas.search.theorems.draft import Draft
-from lemmas.search.theorems.spelling import CALLS, unrolled
+from lemmas.search.theorems.floors import floor_of, points_of
+from lemmas.search.theorems.spelling import measured
 
 
 def study_step_sizes(draft: Draft) -> None:
-    """For each named number that the steps read and that normal forms take as it is, those that it reads first."""
+    """Each named number that is read and that normal forms take as it is, after those that it reads."""
     setting = draft.setting
-    read = set[Term]().union(*(setting.reads(d.body) for d in setting.definitions.values() if d.is_state))
+    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
+    read = set[Term]().union(*map(setting.reads, [*steps, *(found.condition for found in draft.run.hypotheses)]))
     names = {part.name for part in read if part.op == "defined" and part.kind == "scalar"}
     found = [d for d in setting.definitions.values() if d.name in names]
     for definition in sorted(found, key=lambda d: (not d.is_state, len(setting.reads(d.body)))):
@@ -34,48 +42,72 @@ class _StepSize:
         self.subject = Term("defined", "scalar", name=definition.name, shift=definition.lead)
         self.before = shifted(self.subject, -1)
         self.names = [p for p in sorted(draft.setting.reads(self.body), key=write) if p.op == "defined"]
+        self.earlier = list(draft.aids)
 
     def study(self) -> None:
         draft, subject = self.draft, self.subject
         draft.form(subject)
         if self.is_state:
-            self._invariant(compare(shifted(subject, -subject.shift), ">", terms.ZERO))
+            self._stays_positive()
         elif not self._prove(compare(subject, ">", terms.ZERO)):
-            self._prove(compare(subject, ">=", terms.ZERO))
-        ceilings, floors = [], []
-        for top, bottom in dict.fromkeys(self._branches(self.body, terms.ONE)):
-            if bottom is None:
-                ceilings += [top] if top != terms.ZERO and self._prove(compare(subject, "<=", top)) else []
-            else:
-                self._enforces(terms.scaled(subject, bottom), top)
-                floors += self._floors(top, bottom)
+            self._prove(compare(subject, ">=", terms.ZERO), True)
+        branches = list(dict.fromkeys(self._branches(self.body, terms.ONE)))
+        quotients = [(top, bottom) for top, bottom in branches if bottom is not None]
+        floors = [found for quotient in quotients if (found := floor_of(draft, *quotient))]
+        for top, bottom in quotients:
+            self._enforces(terms.scaled(subject, bottom), top)
+        plain = [top for top, bottom in branches if bottom is None and top != terms.ZERO]
+        ceilings = [top for top in plain if self._prove(compare(subject, "<=", top), True)]
         if self.body.op == "backtrack":
-            floors = self._searched()
-        for floor in floors:
-            if self._has_floor(ceilings, floor):
-                break
+            self._searched(ceilings)
+        elif floors:
+            self._has_floor(ceilings, floors, quotients)
         for ceiling in ceilings if self.is_state else ():
             self._converges(ceiling)
 
-    def _invariant(self, says: Term) -> None:
-        draft = self.draft
-        if not draft.parameters.holds(draft.algebra.margin(says)[()], ">"):
-            answer = decide_link(draft.run.stated, says, (), draft.seed, effort=1)
-            if answer.verdict == "proved" and answer.evidence:
-                draft.add(Claim(says=write(says), evidence=dict(answer.evidence)))
+    def _stays_positive(self) -> None:
+        """By induction, with the vectors of the step taken as arbitrary if that is enough."""
+        draft, setting = self.draft, self.draft.run.stated
+        says = compare(shifted(self.subject, -self.subject.shift), ">", terms.ZERO)
+        if draft.parameters.holds(draft.algebra.margin(says)[()], ">"):
+            return
+        opaque = tuple(show(name) for name in self.names if name.kind == "vector" and setting.body(name) is not None)
+        with suppress(Rejected, Unsupported):
+            question = claimed(setting, says, ()).question()
+            first = induction.first_claimed(question)
+            parts = induction.base(question, first), induction.step(question, first + 1, 1, 1)
+            base, step = (Prover(statement(*part), draft.seed, opaque=opaque).prove(False) for part in parts)
+            found = {
+                "since": first + 1,
+                "shift": 1,
+                "hypotheses": 1,
+                "first": [{"proof": base}],
+                "step": {"proof": step},
+            }
+            if (
+                base is not None
+                and step is not None
+                and draft.add(Claim(says=write(says), evidence={"induction": found}))
+            ):
+                return
+        answer = decide_link(setting, says, (), draft.seed, effort=1) if conditions(setting).start else None
+        if answer and answer.verdict == "proved" and answer.evidence:
+            draft.add(Claim(says=write(says), evidence=dict(answer.evidence)))
 
-    def _prove(self, says: Term, deeply: bool = False) -> bool:
-        """For any named vectors, or else for any of those that call no operator."""
+    def _prove(self, says: Term, deeply: bool = False, given: Sequence[Term] = ()) -> bool:
+        """For any named vectors, or else for any points, with what the earlier rules enforce."""
         draft = self.draft
         vectors = [name for name in self.names if name.kind == "vector"]
-        plain = [name for name in vectors if not any(p.op in CALLS for p in unrolled(draft.known, name))]
         letters = [letter for letter in draft.letters() if letter.op == "defined" and letter != self.subject]
-        signs = [sign for sign in draft.ranges(self.body) if self.subject not in draft.setting.reads(sign)]
+        signs = [sign for sign in draft.ranges(self.body, says) if self.subject not in draft.setting.reads(sign)]
         if self.body.op == "backtrack":
-            vectors = plain = [name for name in vectors if self.subject not in draft.setting.reads(name)]
-        if draft.step(says, [*vectors, *letters], (), signs, thorough=deeply):
+            vectors = [name for name in vectors if self.subject not in draft.setting.reads(name)]
+            return draft.step(says, [*vectors, *letters], given, signs, thorough=deeply, guessed=True)
+        if draft.step(says, [*vectors, *letters], given, signs, thorough=False, guessed=True):
             return True
-        return deeply and draft.step(says, [*plain, *letters], (), signs)
+        points = points_of(draft, *(part for part in walk(self.body) if part.op in ("norm", "inner", "defined")))
+        aids = [aid for aid in self.earlier if set(points_of(draft, aid)) <= set(points)]
+        return deeply and draft.step(says, [*points, *letters], [*given, *aids], signs, guessed=True)
 
     def _branches(self, term: Term, factor: Term) -> Iterator[tuple[Term, Term | None]]:
         """The values that the rule chooses between, each with its denominator if that reads vectors."""
@@ -103,35 +135,23 @@ class _StepSize:
             self._aid(says)
 
     def _aid(self, says: Term) -> None:
-        """An inequality between two norms is also given squared."""
+        """An inequality between two norms is also given squared, and for their inner product."""
         draft = self.draft
         draft.aids.append(says)
-        forms = [list(draft.form(side).terms) for side in says.args]
-        if all(
-            len(keys) == 1 and len(keys[0]) == 1 and draft.algebra.measures[keys[0][0]].op == "norm" for keys in forms
-        ):
+        keys = [key for side in says.args for key in draft.form(side).terms]
+        if len(keys) == 2 and all(len(key) == 1 and draft.algebra.measures[key[0]].op == "norm" for key in keys):
             squared = compare(terms.power(says.args[0], 2), says.op, terms.power(says.args[1], 2))
-            lengths = [part for side in says.args for part in draft.setting.reads(side) if part.op == "norm"]
-            opaque = [*sorted((length.args[0] for length in lengths), key=write), *draft.letters()]
             signs = draft.signs(c for side in says.args for c in draft.form(side).terms.values())
-            if draft.step(squared, opaque, [says], signs):
-                draft.aids.append(squared)
+            vectors = measured(draft.known, says)
+            low, high = (draft.spell.coefficient(c) for side in says.args for c in draft.form(side).terms.values())
+            angle = compare(
+                terms.scaled(low, terms.dot(*vectors[:2])), "<=", terms.scaled(high, terms.square(vectors[1]))
+            )
+            for lemma in (angle, squared) if says.op == "<=" else (squared,):
+                if draft.step(lemma, [*vectors, *draft.letters()], [says], signs):
+                    draft.aids.append(lemma)
 
-    def _floors(self, top: Term, bottom: Term) -> list[Term]:
-        """Guesses at a floor under the quotient: its coefficient over a power of the Lipschitz constants."""
-        draft = self.draft
-        called = {part.name for part in draft.setting.reads(bottom) if part.op in CALLS}
-        slopes = [slope for name in sorted(called - {""}) for slope in draft.setting.operators[name].steepest[:1]]
-        forms = [draft.form(top), draft.form(bottom)]
-        if not slopes or not all(forms) or forms[0].is_plain:
-            return []
-        above, below = (next(iter(form.terms.values())) for form in forms)
-        guesses = [draft.algebra.coefficient(slope) for slope in slopes]
-        guesses += [guess**2 for guess in guesses] + [a**2 + b**2 for a, b in combinations(guesses, 2)]
-        ratio = above / below if draft.parameters.holds(above / below, ">") else -above / below
-        return [draft.spell.coefficient(ratio * k / guess) for guess in guesses if guess for k in (2, 1)]
-
-    def _searched(self) -> list[Term]:
+    def _searched(self, ceilings: list[Term]) -> None:
         """A search stops where its condition holds, and did not stop one trial earlier."""
         draft, (_, shrink, test) = self.draft, self.body.args
         names = {rewritten(d.body, {self.subject: TRIAL}.get): d.name for d in draft.setting.definitions.values()}
@@ -141,23 +161,42 @@ class _StepSize:
         says = rewritten(test, lambda part: self.subject if part == TRIAL else named.get(part))
         self.names += [part for part in named.values() if part in draft.setting.reads(says)]
         if says.op not in ("<=", ">=") or not self._prove(says, True):
-            return []
-        self._aid(says)
+            return
         low, high = says.args if says.op == "<=" else says.args[::-1]
-        floors = self._floors(terms.scaled(shrink, high), rewritten(low, {self.subject: terms.ONE}.get))
-        return floors
+        found = floor_of(draft, high, rewritten(low, {self.subject: terms.ONE}.get))
+        self._aid(says)
+        if found is not None:
+            self._keeps_above(ceilings, terms.scaled(shrink, found[0]), [])
 
-    def _has_floor(self, ceilings: list[Term], floor: Term) -> bool:
+    def _has_floor(
+        self, ceilings: list[Term], floors: list[tuple[Term, Term]], quotients: list[tuple[Term, Term]]
+    ) -> None:
         draft, subject = self.draft, self.subject
+        levels, lemmas = zip(*floors, strict=True)
+        level = self._least(*levels)
         if self.is_state:
-            says = compare(subject, ">=", Term("min", "scalar", (self.before, floor)))
-            return self._prove(says, True) and draft.add(Floor(of=draft.text(self.before), level=draft.text(floor)))
-        if len(ceilings) != 1:
+            says = compare(subject, ">=", Term("min", "scalar", (self.before, level)))
+            if self._prove(says, True, lemmas):
+                draft.add(Floor(of=draft.text(self.before), level=draft.text(level)))
+        elif not self._keeps_above(ceilings, level, lemmas):  # It may be 0, but only where the residuals are.
+            vectors = [vector for quotient in quotients for side in quotient for vector in measured(draft.known, side)]
+            for square in map(terms.square, dict.fromkeys(vectors)):
+                says = compare(terms.scaled(level, square), "<=", terms.scaled(subject, square))
+                if self._prove(says, True, lemmas):
+                    draft.consequences.append(says)
+
+    def _least(self, *levels: Term) -> Term:
+        """A rational function below each of the positive levels."""
+        values = [self.draft.algebra.coefficient(level) for level in dict.fromkeys(levels)]
+        return self.draft.spell.coefficient(1 / sum(1 / value for value in values))
+
+    def _keeps_above(self, ceilings: list[Term], floor: Term, lemmas: Sequence[Term]) -> bool:
+        """The step is one of its ceilings, or above the floor."""
+        if not ceilings or not all(
+            self.draft.parameters.holds(self.draft.algebra.coefficient(c), ">") for c in ceilings
+        ):
             return False
-        share = draft.spell.coefficient(draft.algebra.coefficient(floor) / draft.algebra.coefficient(ceilings[0]))
-        least = Term("min", "scalar", (terms.ONE, share))
-        is_positive = draft.step(compare(least, ">", terms.ZERO), (), (), draft.ranges(share))
-        return is_positive and self._prove(compare(subject, ">=", terms.scaled(ceilings[0], least)), True)
+        return self._prove(compare(self.subject, ">=", self._least(floor, *ceilings)), True, lemmas)
 
     def _converges(self, ceiling: Term) -> None:
         """`t[n+1] <= (1 + c)*t + d`."""

@@ -119,5 +119,5 @@ def is_regular(draft: Draft, state: Term) -> bool:
     """Show that `|x[n+1] - x[n]|` tends to 0, by Xu's lemma on the steps."""
     a = terms.square(difference(shifted(state, 1), state))
     bound = Estimates(draft, Previous(draft)).of(shifted(state, 2))
-    found = None if bound is None else recursion(draft, a, bound)
+    found = None if bound is None else recursion(draft, [state], a, bound)
     return found is not None and draft.add(xu_line(draft, found)[0])

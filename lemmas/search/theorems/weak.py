@@ -55,8 +55,9 @@ def _opial(small: Smallness, points: list[Term], form: Form) -> bool:
 
 
 def _moduli(draft: Draft, form: Form) -> Iterator[Coef]:
-    yield from draft.moduli
-    yield from (c for c, u, v in form if u == v and draft.run.reads_solution(u) and draft.parameters.holds(c, ">"))
+    own = [c for c, u, v in form if u == v and draft.run.reads_solution(u)]
+    guesses = dict.fromkeys([*own, *draft.moduli] if len(form) == 1 else [*draft.moduli, *own])
+    return (guess for guess in guesses if draft.parameters.holds(guess, ">"))
 
 
 def monotone_residual(estimates: Estimates, found: Recursion) -> bool:

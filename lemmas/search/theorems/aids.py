@@ -1,0 +1,37 @@
+"""Inequalities that a class gives only under a premise. Each is proved once, and the later searches add it as it is."""
+
+from lemmas.checker.theorems import terms
+from lemmas.notation.terms import Term, compare
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.references import Rest, written
+from lemmas.search.theorems.spelling import CALLS, unrolled
+
+
+def study_calls(rest: Rest, *roots: Term) -> None:
+    """A half-space holds the solution, and a pseudomonotone map points away from it on the feasible set."""
+    draft = rest.draft
+    parts = list(unrolled(draft.known, *roots))
+    names = {draft.algebra.meaning(part): part for part in parts if part.op == "defined"}
+    for call in reversed([part for part in parts if part.op in CALLS and draft.algebra.moves(part)]):
+        value = names.get(call, call)
+        if call.op == "project":
+            angle = terms.dot(terms.less(call.args[-1], value), terms.less(value, rest.of(call)))
+            _offer(draft, angle, call, [call.args[-1]])
+        elif call.op == "apply" and draft.setting.operators[call.name].has("pseudomonotone"):
+            point = call.args[0]
+            inside = written(draft, point)
+            if inside.op not in CALLS and any(len(found.parts) > 1 for found in draft.run.requirements):
+                continue  # Only a projection is known to be feasible.
+            angle = terms.dot(value, terms.less(point, rest.of(point)))
+            _offer(draft, angle, call, [inside.args[-1] if inside.op == "P" else point])
+
+
+def _offer(draft: Draft, angle: Term, call: Term, arbitrary: list[Term]) -> None:
+    """The inner product is not negative, whatever the `arbitrary` vectors and the extrapolated points are."""
+    says = compare(angle, ">=", terms.ZERO)
+    named = [part for part in unrolled(draft.known, call) if part.op == "defined"]
+    plain = [name for name in named if not any(part.op in CALLS for part in unrolled(draft.known, name))]
+    shared = set(unrolled(draft.known, *call.args[:2])) if call.op == "project" else set()
+    opaque = [*plain, *(vector for vector in arbitrary if vector not in shared), *draft.letters()]
+    if says not in draft.aids and draft.step(says, opaque, (), draft.ranges(says), guessed=True):
+        draft.aids.append(says)

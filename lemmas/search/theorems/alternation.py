@@ -1,0 +1,65 @@
+"""Inertia at every second step: the extrapolated point is then Fejér monotone itself (Mu and Peng 2015).
+
+Where the next step extrapolates this one does not, so w[n+1] = x[n+1] + s*(x[n+1] - w): an over-relaxed step from w.
+"""
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from lemmas.checker.steps.ratio import Coef, variables
+from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.algebra import EVEN, parity_of
+from lemmas.notation.terms import Term, compare, shifted
+from lemmas.search.theorems import recursions
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.estimates import Bound, Estimates
+from lemmas.search.theorems.recursions import Recursion
+from lemmas.search.theorems.references import Rest
+from lemmas.search.theorems.spelling import difference, unrolled
+
+
+def alternated(rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
+    """The recursion of the extrapolated point, once its steps are shown to be square summable."""
+    draft = rest.draft
+    for state in draft.run.states if len(draft.run.states) == 1 else ():
+        following = shifted(state, 1)
+        for w in (part for part in unrolled(draft.known, following) if part.op == "defined"):
+            if inertia := _inertia(draft, w, state):
+                estimates = Estimates(draft, rest, leaves=[w])
+                share = draft.algebra.coefficient(shifted(draft.spell.coefficient(inertia), 1))
+                if found := _recursion(estimates, w, following, share):
+                    yield estimates, found
+
+
+def _inertia(draft: Draft, w: Term, state: Term) -> Coef:
+    """The q with `w = x + q*(x - x[n-1])`, if it depends on the parity of n, and otherwise 0."""
+    body = draft.algebra.meaning(w)
+    if body is None:
+        return 0
+    form = draft.form(w)
+    if body.op == "if" and (parity := parity_of(body.args[0])) is not None:
+        share = 1 - draft.algebra.letter(EVEN) if parity else draft.algebra.letter(EVEN)
+        form = draft.form(body.args[1]) * share + draft.form(body.args[2]) * (1 - share)
+    [atom] = draft.form(state).terms
+    q = form[atom] - 1
+    alternates = any(draft.algebra.letters[index] == EVEN for index in variables(q))
+    return q if alternates and form == draft.form(state) * (1 + q) - draft.form(shifted(state, -1)) * q else 0
+
+
+def _recursion(estimates: Estimates, w: Term, following: Term, s: Coef) -> Recursion | None:
+    draft, deviation = estimates.draft, estimates.reference.deviation
+    move, a = difference(following, w), terms.square(deviation(w))
+    right = [(1 + s, terms.square(deviation(following))), (-s, a), (s * (1 + s), terms.square(move))]
+    says = compare(shifted(a, 1), "<=", draft.spell.combination(right))
+    if not draft.step(says, [following, *(letter for letter in draft.letters() if letter != EVEN)]):
+        return None
+    if (lemma := estimates.by_its_move(following, w)) is None:
+        return None
+    by_move, found = Bound([(fmpq(1), a), (-lemma[0], terms.square(move))], [(fmpq(1), lemma[1])]), None
+    for inner in (by_move, estimates.of(following)):
+        bound = inner and estimates.composed(right, [(fmpq(1), says)], [(deviation(following), inner)])
+        found = recursions.recursion(draft, [w], a, bound) if bound else None
+        if found is None or not recursions.quasi_fejer(draft, found):
+            return None
+    return found
