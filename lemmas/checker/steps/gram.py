@@ -40,7 +40,7 @@ class Combo:
 
     def __hash__(self) -> int:
         if not self._hash:
-            marks = [(key, c if isinstance(c, Ratio) else c.numerator) for key, c in self.terms.items()]
+            marks = [(key, c.numerator if isinstance(c, fmpq) else c) for key, c in self.terms.items()]
             self._hash = hash(frozenset(marks))
         return self._hash
 
