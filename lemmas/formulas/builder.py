@@ -334,6 +334,8 @@ class Builder:
             parts = [self._vector(arg) for arg in args]
             sums = {name: total(part.get(name, ZERO) for part in parts) for found in parts for name in found}
             return {name: c for name, c in sums.items() if c}
+        if op not in ("neg", "mul", "div"):
+            raise Unknown(f"{show(term)} is a vector that has no formula")
         factor = -ONE if op == "neg" else self.value(args[0]) if op == "mul" else self._reciprocal(args[1])
         return {name: c * factor for name, c in self._vector(args[op == "mul"]).items() if factor}
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from lemmas.checker.sequences.claims import sequence_claim
 from lemmas.checker.sequences.counterexample import NoCounterexample, check_counterexample
+from lemmas.search.sequences.solving import recursive_counterexample
 from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
 from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
 from verify.model import Audit, Claim, Outcome
@@ -48,6 +49,12 @@ def test_a_lemma_with_a_hypothesis_loosened_is_refuted(false_lemmas_row):
     found = check_sequence_claim(NAMES, claim, 0)
     assert found.verdict == "refuted", found.reason
     assert recheck_sequence_claim(NAMES, claim, found) is None
+
+
+def test_weights_that_are_barely_summable_are_tried():
+    claim = link("lim(a) = 0", ["a >= 0", "0 < t < 1", "sum(t^0.99) = oo", "a[n+1] <= (1 - t)*a"])
+    found = recursive_counterexample(claim)
+    assert "fails" in check_counterexample(claim, found["formulas"], found["lemmas"])[-1]
 
 
 def test_a_chain_names_the_link_that_fails():

@@ -121,6 +121,10 @@ class Stock:
                 if usual != spike:
                     yield f"if({SPIKE_TEXT}, {self._shape(spike)}, {self._shape(usual)})"
 
+    def constant(self, _: str) -> Iterator[str]:
+        """The numbers that the conditions show, where a bound is attained."""
+        return map(str, ["0", "1/2", "1", *numbers_in(self.conditions)])
+
     def alternating(self, name: str) -> Iterator[str]:
         """The stock's sequences that take turns, after 0, which any other may stand beside."""
         rules = self._rules(name)
@@ -180,8 +184,8 @@ class Stock:
 def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
     """Formulas for the names that bear on the goal and fail it, and how many choices were tried.
 
-    The tries are the stock alone; the stock, and what makes a condition tight; that alone, for each name that a
-    condition can be solved for; sequences that all change sign, or all take turns; ripples; and spikes.
+    The tries are constants; the stock alone; the stock, and what makes a condition tight; that alone, for each name
+    that a condition can be solved for; sequences that all change sign, or all take turns; ripples; and spikes.
     """
     stock = Stock(claim)
     if not (names := stock.order()):
@@ -196,7 +200,7 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
         return replace(tight, options=lambda name: (family if name == lead else stock.options)(name), budget=BUDGET / 4)
 
     plain = replace(tight, derived=lambda *_: ())
-    searches = [plain, tight]
+    searches = [replace(plain, options=stock.constant, budget=BUDGET / 10), plain, tight]
     if solved:
         searches.append(replace(tight, options=unsolved))
     lead = next((name for name in names_in([claim.goal]) if stock.kinds[name] == "sequence"), None)

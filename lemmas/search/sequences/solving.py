@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice, product
+from dataclasses import replace
+from itertools import chain, islice, product
 
+from lemmas.checker.sequences.bounds import of_whole
 from lemmas.checker.sequences.claims import SequenceClaim, names_in
 from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, as_parameter_rule
+from lemmas.checker.sequences.reals import OO, Real
 from lemmas.checker.sequences.rule import FEW_TERMS, ParameterRule, RecursiveRule
 from lemmas.errors import Undefined
 from lemmas.formulas.forms import Unknown
@@ -13,6 +16,7 @@ from lemmas.formulas.substitution import at_index
 from lemmas.meaning.rewriting import is_pointwise, numbers_in, written_in
 from lemmas.notation.printer import indexed, show, write
 from lemmas.notation.terms import Term
+from lemmas.search.sequences.choices import Backtracking
 from lemmas.search.sequences.examples import Stock, completed
 from lemmas.search.sequences.invariants import Step, lemma_lists, steps_in
 
@@ -33,7 +37,8 @@ def recursive_counterexample(
     if not steps:
         return None
     others = stock.search([name for name in names if all(name != step.name for step in steps)])
-    choices = [*suspects[:MAX_DEDUCED], *islice(others, MAX_CHOICES if is_pointwise(claim.goal) else 1)]
+    unseen = () if quick or is_pointwise(claim.goal) else _summable(others, claim)
+    choices = chain(suspects[:MAX_DEDUCED], unseen, islice(others, MAX_CHOICES if is_pointwise(claim.goal) else 1))
     plausible = (found for choice in choices if (found := next(_plausible(claim, steps, choice), None)))
     for formulas, rule, recursive in islice(plausible, MAX_DEDUCED):
         for lemmas in islice(lemma_lists(recursive.deduction, claim.goal), 1 if quick else None):
@@ -42,6 +47,13 @@ def recursive_counterexample(
             if all(rule.decide(fact.condition, fact.first, lemmas).verdict == "proved" for fact in claim.required):
                 return {"formulas": formulas, "lemmas": list(map(write, lemmas))}
     return None
+
+
+def _summable(search: Backtracking, claim: SequenceClaim) -> Iterator[dict[str, str]]:
+    """Choices in which one sequence is summable. In a run, a series that barely converges seems to diverge."""
+    for name in (name for name in search.order if claim.names[name] == "sequence"):
+        is_summable = of_whole("sum", abs(Real(Term("sequence", "scalar", name=name)))) < OO
+        yield from islice(replace(search, conditions=[*search.conditions, is_summable]), 1)
 
 
 def first_terms(claim: SequenceClaim, term: Term, rules: Mapping[str, Term]) -> list[str]:
