@@ -15,6 +15,7 @@ from flint import fmpq
 from lemmas.checker.steps.gram import ONE, Combo, scalar, total, unit
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, parts, variables
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.facts import Budget
 from lemmas.formulas.numbers import Rejected, fraction, rational
 from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
@@ -61,6 +62,7 @@ class Algebra:
 
     def __init__(self, setting: Setting, solved: Mapping[str, Term], constant: frozenset[str]) -> None:
         self.setting, self.solved, self.constant = setting, solved, constant
+        self.budget = Budget()
         self.letters: list[Term] = []
         self.atoms: list[Term] = []
         self.measures: list[Measure] = []

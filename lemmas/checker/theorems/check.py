@@ -12,7 +12,7 @@ from lemmas.checker.theorems import certificate as rules
 from lemmas.checker.theorems import clusters, estimates, limits, recursions, terms
 from lemmas.checker.theorems.certificate import Certificate, Line
 from lemmas.checker.theorems.conclusions import shows
-from lemmas.checker.theorems.facts import Because, Kind, Shown, every, some
+from lemmas.checker.theorems.facts import Because, Exhausted, Kind, Shown, every, some
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.reading import Reading
 from lemmas.checker.theorems.run import Run
@@ -138,5 +138,5 @@ def _checked(setting: Setting, evidence: object, may_end: bool) -> tuple[Run, Ce
         check_witness(setting, certificate.witness)
         known, numbers = Knowledge(run), count(1)
         return run, certificate, known, [check_line(known, line, numbers) for line in certificate.lines]
-    except (msgspec.ValidationError, NotationError, Unsupported, ZeroDivisionError, RecursionError) as error:
+    except (msgspec.ValidationError, NotationError, Unsupported, ZeroDivisionError, RecursionError, Exhausted) as error:
         raise Rejected(f"the proof is malformed ({error})") from None

@@ -30,6 +30,22 @@ _MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 _INFINITY = Term("oo", "scalar")
 
 
+class Exhausted(Exception):
+    """The limit laws were asked more than any proof needs."""
+
+
+class Budget:
+    """A count and not a time, so that the outcome does not depend on the machine."""
+
+    def __init__(self, questions: int = 60_000) -> None:
+        self.left = questions
+
+    def spend(self, questions: int = 1) -> None:
+        self.left -= questions
+        if self.left < 0:
+            raise Exhausted("the search reached its limit")
+
+
 class Because(frozenset[int]):
     """The numbers of the hypotheses and lines that show something. It is true even if it needs none."""
 

@@ -12,7 +12,7 @@ from lemmas.checker.steps.ratio import Coef, Ratio
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import EVEN, RECIPROCAL, product
 from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Fact, Kind, Shown, both, every, read_condition, some
-from lemmas.checker.theorems.parameters import Memory, Parameters, summands
+from lemmas.checker.theorems.parameters import MOST_SUMMANDS, Memory, Parameters, summands
 from lemmas.checker.theorems.run import Run
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.indices import is_state
@@ -57,7 +57,7 @@ class Knowledge:
         self.clusters: list[tuple[tuple[Term, ...], dict[Term, Term], Because]] = list(whole.clusters) if whole else []
         self.anchors: tuple[Term, ...] | None = None  # once a rule has chosen the solution: see `projection`
         self._sized: list[Sized] = []
-        self._memory = Memory()
+        self._memory = Memory(run.algebra.budget)
         for fact in whole.facts if whole else _hypotheses(run):
             if whole is None or fact.kind != "diverges":  # A part of a divergent series may converge.
                 self._keep(fact)
@@ -180,7 +180,7 @@ class Knowledge:
             left, right = (self.algebra.form(terms.norm(arg)) for arg in measure.spellings[0].args)
             [(lengths, scale)] = product(left, right).terms.items()
             yield self._has_product(size, _monomial(others + Counter(lengths)), coefficient * scale)
-        if len(parts := summands(coefficient)) > 1:
+        if 1 < len(parts := summands(coefficient)) <= MOST_SUMMANDS:
             yield every(self._has_product(size, _monomial(measures), part) for part in parts)
 
     def _known_sizes(self) -> Iterator[Sized]:

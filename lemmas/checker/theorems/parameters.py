@@ -11,9 +11,10 @@ from lemmas.checker.steps.gram import ONE
 from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, monomials, parts, quotient, variables
 from lemmas.checker.steps.signs import Domain
 from lemmas.checker.theorems.algebra import Algebra
-from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Fact, Kind, Shown, both, every, some
+from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Budget, Fact, Kind, Shown, both, every, some
 from lemmas.notation.terms import shifted
 
+MOST_SUMMANDS = 12  # into which a coefficient is split
 _DEPTH = 2  # how many facts on sizes one product may be made of
 
 
@@ -39,7 +40,8 @@ def summands(value: Coef) -> list[Coef]:
 class Memory:
     """Answers that are kept. A question that meets itself is not shown that way, and is asked afresh later."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
         self._answers: dict[Hashable, Shown] = {}
         self._open: list[Hashable] = []
         self._circle = 0
@@ -53,6 +55,7 @@ class Memory:
         if key in self._open:
             self._circle = min(self._circle, self._open.index(key))
             return None
+        self._budget.spend()
         outer, depth = self._circle, len(self._open)
         self._circle = depth
         self._open.append(key)
@@ -72,7 +75,7 @@ class Parameters:
     def __init__(self, algebra: Algebra) -> None:
         self.algebra = algebra
         self.facts: list[Fact] = []
-        self._memory = Memory()
+        self._memory = Memory(algebra.budget)
         self._premises: dict[tuple[int, int], list[Premise]] = {}
 
     def add(self, fact: Fact) -> None:
@@ -171,7 +174,11 @@ class Parameters:
             if known and (found := self.has("bounded", value / poly, depth)):
                 return both(known, found)
         terms = summands(value)
-        return every(self.has(size, term, depth) for term in terms) if len(terms) > 1 and depth == _DEPTH else None
+        return (
+            every(self.has(size, term, depth) for term in terms)
+            if 1 < len(terms) <= MOST_SUMMANDS and depth == _DEPTH
+            else None
+        )
 
     def _has_size(self, premise: Premise, size: Kind) -> Shown:
         """A series of terms that are not negative converges absolutely."""

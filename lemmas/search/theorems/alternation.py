@@ -13,14 +13,14 @@ from lemmas.checker.theorems.algebra import EVEN, parity_of
 from lemmas.notation.terms import Term, compare, shifted
 from lemmas.search.theorems import recursions
 from lemmas.search.theorems.draft import Draft
-from lemmas.search.theorems.estimates import Bound, Estimates
+from lemmas.search.theorems.estimates import Estimates
 from lemmas.search.theorems.recursions import Recursion
 from lemmas.search.theorems.references import Rest
-from lemmas.search.theorems.spelling import difference, unrolled
+from lemmas.search.theorems.spelling import unrolled
 
 
 def alternated(rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
-    """The recursion of the extrapolated point, once its steps are shown to be square summable."""
+    """Recursions of the extrapolated point. The first shows that its moves are square summable."""
     draft = rest.draft
     for state in draft.run.states if len(draft.run.states) == 1 else ():
         following = shifted(state, 1)
@@ -28,8 +28,7 @@ def alternated(rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
             if inertia := _inertia(draft, w, state):
                 estimates = Estimates(draft, rest, leaves=[w])
                 share = draft.algebra.coefficient(shifted(draft.spell.coefficient(inertia), 1))
-                if found := _recursion(estimates, w, following, share):
-                    yield estimates, found
+                yield from ((estimates, found) for found in _recursions(estimates, w, following, share))
 
 
 def _inertia(draft: Draft, w: Term, state: Term) -> Coef:
@@ -47,19 +46,16 @@ def _inertia(draft: Draft, w: Term, state: Term) -> Coef:
     return q if alternates and form == draft.form(state) * (1 + q) - draft.form(shifted(state, -1)) * q else 0
 
 
-def _recursion(estimates: Estimates, w: Term, following: Term, s: Coef) -> Recursion | None:
+def _recursions(estimates: Estimates, w: Term, following: Term, s: Coef) -> Iterator[Recursion]:
     draft, deviation = estimates.draft, estimates.reference.deviation
-    move, a = difference(following, w), terms.square(deviation(w))
+    move, a = terms.less(following, w), terms.square(deviation(w))
     right = [(1 + s, terms.square(deviation(following))), (-s, a), (s * (1 + s), terms.square(move))]
     says = compare(shifted(a, 1), "<=", draft.spell.combination(right))
     if not draft.step(says, [following, *(letter for letter in draft.letters() if letter != EVEN)]):
-        return None
+        return
     if (lemma := estimates.by_its_move(following, w)) is None:
-        return None
-    by_move, found = Bound([(fmpq(1), a), (-lemma[0], terms.square(move))], [(fmpq(1), lemma[1])]), None
-    for inner in (by_move, estimates.of(following)):
-        bound = inner and estimates.composed(right, [(fmpq(1), says)], [(deviation(following), inner)])
-        found = recursions.recursion(draft, [w], a, bound) if bound else None
-        if found is None or not recursions.quasi_fejer(draft, found):
-            return None
-    return found
+        return
+    for inner in (lambda: lemma[1], lambda: estimates.of(following)):  # The second tells of more residuals.
+        bound = (found := inner()) and estimates.composed(right, [(fmpq(1), says)], [(deviation(following), found)])
+        if bound and (recursion := recursions.recursion(draft, [w], a, bound)):
+            yield recursion

@@ -3,6 +3,7 @@
 It starts from what the search for the convergence theorem has shown, whether or not that reached its end.
 """
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Line, Size, Sum, Xu
 from lemmas.checker.theorems.check import check_claim
 from lemmas.checker.theorems.conclusions import is_known, shows, sufficient
-from lemmas.checker.theorems.facts import Kind
+from lemmas.checker.theorems.facts import Exhausted, Kind
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.checker.theorems.values import always_has_value
@@ -45,8 +46,9 @@ def _study(setting: Setting, seed: int, wholly: bool) -> Study:
     search = Search(setting, seed)
     if wholly:
         search.converges(None)
-        for found in search.recursions:
-            let_gains_vanish(search.draft, found)
+        with suppress(Exhausted):
+            for found in search.recursions:
+                let_gains_vanish(search.draft, found)
     else:
         study_parameters(search.draft)
     draft = search.draft
@@ -68,7 +70,7 @@ def search_claim(setting: Setting, link: Term, seed: int = 0) -> Attempt:
                 evidence = certificate(draft, because)
                 return Attempt(check_claim(setting, [link], evidence), evidence)
             progress = f"{' and '.join(study.reached)}, which does not give it" if study.reached else study.progress
-    except Rejected as error:
+    except (Rejected, Exhausted) as error:
         progress = str(error)
     return Attempt(progress=progress)
 

@@ -146,6 +146,7 @@ def fewest(draft: Draft, target: Combo, columns: Sequence[Column], spare: Contai
     def wrong_sign(weights: Weights) -> Coef | None:
         return _wrong_sign(draft, {column: w + 1 if column in spare else w for column, w in weights.items()})
 
+    draft.algebra.budget.spend(3 * len(columns))
     combos = [target, *(column.value for column in columns)]
     drawing, program = sampler(draft, parameters(combos)), Linear(target, columns)
     points = [*islice(_samples(drawing, combos), 2), *_samples(drawing, combos, "edge")]

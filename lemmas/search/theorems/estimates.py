@@ -8,7 +8,6 @@ from flint import fmpq
 from lemmas.checker.steps.gram import Combo, total
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Sum
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import descent
 from lemmas.search.theorems.catalogue import Space, catalogue, gap_between
@@ -211,27 +210,27 @@ class Estimates:
                     seen.append(self.form(part))
                     yield part, self.reference.of(part)
 
-    def by_its_move(self, point: Term, start: Term) -> tuple[Coef, Term] | None:
-        """The greatest p found with `|point - z|^2 <= |start - z|^2 - p*|point - start|^2`, and that inequality."""
-        draft, deviation, move = self.draft, self.reference.deviation, terms.less(point, start)
-
-        def inequality(p: Coef) -> Term:
-            right = [(fmpq(1), terms.square(deviation(start))), (-p, terms.square(move))]
-            return compare(terms.square(deviation(point)), "<=", draft.spell.combination(right))
-
+    def by_its_move(self, point: Term, start: Term) -> tuple[Coef, Bound] | None:
+        """The greatest p found with `|point - z|^2 <= |start - z|^2 - p*|point - start|^2`, less further squares."""
+        draft, deviation, move = self.draft, self.reference.deviation, terms.square(terms.less(point, start))
         for share, inner in self._split(point, True):  # A relaxed step has what its full step has.
-            is_relaxed = inner != point and self.form(move) == self.form(difference(inner, start)) * share
+            is_relaxed = (
+                inner != point and self.form(terms.less(point, start)) == self.form(terms.less(inner, start)) * share
+            )
             if is_relaxed and draft.parameters.holds(share, ">") and (full := self.by_its_move(inner, start)):
-                says = inequality(p := (full[0] + 1 - share) / share)
-                if draft.step(says, [inner, start, *draft.letters()], [full[1]], draft.signs([share, full[0]])):
-                    return p, says
-        lemma = self.against([deviation(point)], [point], [(start, self.reference.of(start))], move)
-        p = next((-c for c, term in lemma[0] if self.form(term) == self.form(terms.square(move))), 0) if lemma else 0
-        if not lemma or not p:
+                p, (first, _, *others) = (full[0] + 1 - share) / share, full[1].summands
+                right = [first, (-p, move), *((c * share, square) for c, square in others)]
+                says = compare(terms.square(deviation(point)), "<=", draft.spell.combination(right))
+                opaque = [inner, start, *(square.args[0].args[0] for _, square in others), *draft.letters()]
+                if draft.step(says, opaque, [full[1].uses[0][1]], draft.signs([share, full[0]])):
+                    return p, Bound(right, [(fmpq(1), says)])
+        lemma = self.against([deviation(point)], [point], [(start, self.reference.of(start))], move.args[0].args[0])
+        if lemma is None:
             return None
-        says = inequality(p)
-        is_shown = draft.known.known(says) or draft.add(Sum(says=draft.text(says), uses=[(draft.text(lemma[1]), "1")]))
-        return (p, says) if is_shown else None
+        first, *squares = gathered(draft, lemma[0])
+        p = next((-c for c, square in squares if self.form(square) == self.form(move)), 0)
+        others = [(c, square) for c, square in squares if self.form(square) != self.form(move)]
+        return (p, Bound([first, (-p, move), *others], [(fmpq(1), lemma[1])])) if p else None
 
     def against(
         self, deviations: list[Term], roots: list[Term], cuts: list[tuple[Term, Term]], wanted: Term | None = None

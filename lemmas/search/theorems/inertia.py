@@ -45,7 +45,7 @@ def steps_are_summable(estimates: Estimates, found: Recursion) -> None:
     if not draft.step(compare(energy, ">=", terms.ZERO), draft.letters(), (), draft.signs([q, 1 - q])):
         return
     gain = terms.scaled(spell.coefficient(kept - later), terms.square(next_step))
-    uses = draft.uses([(fmpq(1), lemma[1]), (fmpq(1), says)])
+    uses = draft.uses([*lemma[1].uses, (fmpq(1), says)])
     if not draft.add(Fejer(a=draft.text(energy), uses=uses, r=draft.text(gain))):
         return
     draft.squeeze("summable", terms.square(step))

@@ -5,6 +5,7 @@ Its coefficients are unknowns of the same linear program that finds the multipli
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, pairwise
 
 from flint import fmpq
@@ -89,15 +90,18 @@ class Window:
                         found.setdefault(call.name, []).append(value)
         return [list(dict.fromkeys(values)) for values in found.values()]
 
-    def feasibility(self) -> Iterator[Term]:
+    @cached_property
+    def feasibility(self) -> list[Term]:
         """An iterate that is a projection is a point of the set, which the next projection may be tested at."""
+        found = []
         for state in self.states:
             call = written(self.draft, following := shifted(state, 1))
             if call.op == "P" and self.rest.is_leaf(state):
                 angle = terms.dot(terms.less(call.args[0], following), terms.less(following, state))
                 says = compare(angle, ">=", terms.ZERO)
                 if self.draft.step(shifted(says, 1), [call.args[0], shifted(call.args[0], 1)]):
-                    yield says
+                    found.append(says)
+        return found
 
     def margins(self) -> Iterator[Term]:
         """How far a function lies above its tangent at the solution, and a point of a set beyond the normal there."""
@@ -171,7 +175,7 @@ class _Program:
         points = [*self.window.states, *(shifted(state, 1) for state in self.window.states)]
         roots = [*points, *self.basis, *(shifted(vector, 1) for vector in self.basis)]
         found = catalogue(self.space, self.rest, roots, [], points)
-        for aid in self.window.feasibility():
+        for aid in self.window.feasibility:
             found.aids[found.add(self.space.scalar(aid.args[0]) or Combo())] = aid
         for margin in (shifted(margin, shift) for margin in self.margins for shift in (0, 1)):
             if value := self.space.scalar(margin):
@@ -225,7 +229,8 @@ class _Program:
         def solved(group: list[Column]) -> Combo:
             allowed = [*wanted, *(column for column in columns if column not in group)]
             weights = descent.fewest(self.draft, -total(column.value for column in group), allowed, group)
-            return Combo([*weights.items(), *((column, fmpq(1)) for column in group)]) if weights else Combo()
+            found = Combo([*weights.items(), *((column, fmpq(1)) for column in group)]) if weights else Combo()
+            return found / found[core] if found[core] and self.draft.parameters.holds(found[core], ">") else found
 
         if found := solved(wanted):
             return dict(found.terms)

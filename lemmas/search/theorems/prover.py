@@ -8,7 +8,7 @@ from flint import fmpq
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Opial
 from lemmas.checker.theorems.check import check_theorem, converges_in_norm, need_a_theorem
-from lemmas.checker.theorems.facts import Because, Shown
+from lemmas.checker.theorems.facts import Because, Exhausted, Shown
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
@@ -49,6 +49,13 @@ class Search:
         self.draft = Draft(Knowledge(Run(self.setting)), self.seed)
 
     def converges(self, anchors: tuple[Term, ...] | None) -> Shown:
+        try:
+            return self._converges(anchors)
+        except Exhausted as error:
+            self.missing = str(error)
+            return None
+
+    def _converges(self, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
         study_parameters(draft)
         rest = Rest(draft)
@@ -95,7 +102,7 @@ class Search:
         is_anchored = bool(found.fall) and not draft.parameters.has("summable", found.fall)
         if found.q and not draft.parameters.holds(found.q, "<=") and not recursions.quasi_fejer(draft, found):
             inertia.steps_are_summable(estimates, found)
-        is_fejer = not is_anchored and (self._converges(found) or recursions.quasi_fejer(draft, found))
+        is_fejer = not is_anchored and (self._is_convergent(found) or recursions.quasi_fejer(draft, found))
         if not recursions.bounded(estimates, found):
             self.missing = f"the iterates are not shown to be bounded: {draft.obstacle}"
             return None
@@ -119,7 +126,7 @@ class Search:
             self._stop()
         return None
 
-    def _converges(self, found: Recursion) -> bool:
+    def _is_convergent(self, found: Recursion) -> bool:
         return any(fact.term == found.a for fact in self.draft.known.of_kind("converges"))
 
     def _in_norm(self) -> Shown:

@@ -12,7 +12,7 @@ from lemmas.search.theorems.clusters import Clusters, step_calls, vanishing
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.estimates import Estimates
 from lemmas.search.theorems.recursions import Recursion
-from lemmas.search.theorems.references import summands
+from lemmas.search.theorems.references import summands, written
 from lemmas.search.theorems.smallness import Smallness
 from lemmas.search.theorems.spelling import unrolled
 
@@ -64,7 +64,7 @@ def monotone_residual(estimates: Estimates, found: Recursion) -> bool:
     """A residual whose squares are summable against a divergent series tends to 0, if it hardly ever rises."""
     draft, is_new = estimates.draft, False
     steps = [draft.algebra.coefficient(call.args[0]) for call in step_calls(draft) if call.op in ("J", "prox")]
-    for c, square in found.gains:
+    for c, square in (*found.gains, *_falls_of_values(draft)):
         for step in (fmpq(1), *steps):
             residual = terms.over(square.args[0].args[0], draft.spell.coefficient(step))
             length, weight = terms.norm(residual), c * step**2
@@ -82,6 +82,22 @@ def monotone_residual(estimates: Estimates, found: Recursion) -> bool:
                     )
                 is_new |= draft.add(Weights(of=draft.text(length), weights=weights))
     return is_new
+
+
+def _falls_of_values(draft: Draft) -> Iterator[tuple[Coef, Term]]:
+    """A proximal step lowers the function by its squared length over its parameter. So these are summable."""
+    for state, unknown in zip(draft.run.states, draft.run.unknowns, strict=True):
+        call = written(draft, following := shifted(state, 1))
+        if call.op == "prox" and call.args[1] == state:
+            excess = terms.less(*(Term("value", "scalar", (point,), call.name) for point in (state, unknown)))
+            c, square = 1 / draft.algebra.coefficient(call.args[0]), terms.square(terms.less(state, following))
+            gain, signs = draft.spell.combination([(c, square)]), draft.signs([c])
+            says = compare(shifted(excess, 1), "<=", terms.less(excess, gain))
+            is_shown = draft.step(compare(excess, ">=", terms.ZERO)) and draft.step(says, (), (), signs)
+            if is_shown and draft.add(
+                Fejer(a=draft.text(excess), uses=draft.uses([(fmpq(1), says)]), r=draft.text(gain))
+            ):
+                yield c, square
 
 
 def _hardly_rises(draft: Draft, residual: Term) -> bool:
