@@ -16,6 +16,8 @@ import msgspec
 from verify.reading.sources import paper_sources
 
 PAPER = "inertial-like-null-point"
+COLD = ("--json", "--no-cache")
+HEAD = "| command | results | seconds | CPU seconds | peak MB | exit status |\n|---|---|---|---|---|---|"
 ENTRIES = ("claims", "rules", "theorems", "coverage")
 
 
@@ -29,11 +31,13 @@ def resident(pid):
     return pages * os.sysconf("SC_PAGE_SIZE") + sum(map(resident, children))
 
 
-def measure(what, *words):
-    """Print the row of one command, and return its seconds."""
+def measure(what, *words, **options):
+    """Print the row of one command, and return its seconds and its CPU seconds. `options` are those of `Popen`."""
     with tempfile.TemporaryFile() as out:
         began, peak = time.perf_counter(), 0
-        command = subprocess.Popen([sys.executable, "-m", "verify", *words], stdout=out, stderr=subprocess.DEVNULL)
+        command = subprocess.Popen(
+            [sys.executable, "-m", "verify", *words], stdout=out, stderr=subprocess.DEVNULL, **options
+        )
         while not (ended := os.wait4(command.pid, os.WNOHANG))[0]:
             peak = max(peak, resident(command.pid))
             time.sleep(0.01)
@@ -43,7 +47,7 @@ def measure(what, *words):
         results = len(json.load(out)["results"]) if "--json" in words else ""
     cpu = usage.ru_utime + usage.ru_stime
     print(f"| {what} | {results} | {seconds:.2f} | {cpu:.2f} | {peak / 1e6:.0f} | {command.returncode} |", flush=True)
-    return seconds
+    return seconds, cpu
 
 
 def toml(value):
@@ -70,15 +74,15 @@ def write_copies(folder, copies):
 
 
 def main():
-    print("| command | results | seconds | CPU seconds | peak MB | exit status |\n|---|---|---|---|---|---|")
+    print(HEAD)
     measure("`fejer --version`", "--version")
-    measure("`fejer prove`, an identity", "prove", "|u + v|^2 = |u|^2 + 2<u, v> + |v|^2", "--json")
-    measure("`fejer audit --papers`", "audit", "--papers", "--json")
+    measure("`fejer prove`, an identity", "prove", "|u + v|^2 = |u|^2 + 2<u, v> + |v|^2", *COLD)
+    measure("`fejer audit --papers`", "audit", "--papers", *COLD)
     with tempfile.TemporaryDirectory() as name:
         once, tenfold = (
             measure(
-                f"the claims of {PAPER}, × {copies}", "audit", write_copies(Path(name, str(copies)), copies), "--json"
-            )
+                f"the claims of {PAPER}, × {copies}", "audit", write_copies(Path(name, str(copies)), copies), *COLD
+            )[0]
             for copies in (1, 10)
         )
     print(
