@@ -19,11 +19,13 @@ from PEPit.primitive_steps import proximal_step
 
 from lemmas.checker.steps import argument, ratio, signs
 from lemmas.formulas.numbers import rational
+from lemmas.meaning import premises
 from lemmas.meaning import statement as statements
 from lemmas.meaning.evaluator import Evaluator
 from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
-from lemmas.search.steps import guess, hints
+from lemmas.search.direct import search as direct
+from lemmas.search.steps import guess, hints, points, samples
 from lemmas.search.steps.decision import decide_link
 from verify.reading.sources import find_sources
 
@@ -137,9 +139,9 @@ def timed(function, *arguments):
 
 def forget():
     """Empty the caches of answers, which an audit of one file would share between its claims."""
-    for module in (argument, guess, hints, ratio, signs, statements):
+    for module in (argument, direct, hints, points, premises, ratio, samples, signs, statements):
         for found in vars(module).values():
-            if hasattr(found, "cache_clear") and found is not signs._tactic:
+            if hasattr(found, "cache_clear") and found not in (signs._tactic, ratio.generator):
                 found.cache_clear()
 
 
@@ -153,7 +155,7 @@ def compare(setting, link, extra):
     else:
         names = tuple(name for name, term in guess.leaves(statement).items() if term.kind == "scalar")
         given = tuple(c for c in statement.given if not setting.reads_vectors(c))
-        values = guess.parameter_points(setting, given, names, statement.first, 0)[0]
+        values = points.parameter_points(setting, given, names, statement.first, 0)[0]
     return answer.verdict, ours, *timed(lambda: Peer(setting, values).worst(statement))
 
 

@@ -24,7 +24,8 @@ def rational(value: str | int | Fraction | Any) -> Any:
     if isinstance(value, str):
         if not re.fullmatch(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", value):
             raise Rejected(f"'{value}' is not an exact number")
-        value = Fraction(value)
+        top, _, bottom = value.partition("/")
+        return fmpq(int(top), int(bottom or 1))
     return fmpq(int(value.numerator), int(value.denominator))
 
 

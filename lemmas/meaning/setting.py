@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
+from functools import lru_cache
 
 from lemmas.errors import Consequence, Faults, NotationError, Path, suggestion
 from lemmas.meaning.classes import Operator
@@ -119,8 +120,7 @@ class Setting(Names):
 
     def parse(self, text: str, *kinds: Kind) -> Term:
         """The text as a term, which must be of one of `kinds` if any are given."""
-        formula = self._formula(text)
-        term = Typer(self, formula).read_one(formula.tree, formula.rivals, *kinds)
+        term = _parsed(self, text, kinds)
         if term.kind == "set" and any(part.op == "halfspace" for part in walk(term)):
             raise NotationError("this is set-valued: use it after 'in'", text)
         return term
@@ -235,3 +235,10 @@ class Setting(Names):
                     raise NotationError(f"this is ambiguous, as it may mean {both}", text)
                 found += conditions
         return tuple(found)
+
+
+@lru_cache(maxsize=1 << 11)
+def _parsed(setting: Setting, text: str, kinds: tuple[Kind, ...]) -> Term:
+    """The claims and lemmas of a file are read again by each check that uses them."""
+    formula = setting._formula(text)
+    return Typer(setting, formula).read_one(formula.tree, formula.rivals, *kinds)

@@ -34,6 +34,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, get_args
 
 Kind = Literal["scalar", "vector", "set", "condition"]
@@ -76,6 +77,14 @@ class Term:
 
     def __hash__(self) -> int:
         return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if self is other or not isinstance(other, Term) or self._hash != other._hash:
+            return self is other
+        same = (self.op, self.kind, self.name, self.shift, self.form, self.args)
+        if same != (other.op, other.kind, other.name, other.shift, other.form, other.args):
+            return False
+        return self.value is other.value or self.value == other.value
 
 
 ZERO_VECTOR = Term("zero", "vector")
@@ -142,6 +151,7 @@ def links(condition: Term) -> tuple[Term, ...]:
     return tuple(link for part in condition.args for link in links(part))
 
 
+@lru_cache(maxsize=1 << 14)
 def shifted(term: Term, by: int) -> Term:
     """The term with `n + by` for `n`. What binds its own `n` stays."""
     if by == 0 or term.op in BINDERS:

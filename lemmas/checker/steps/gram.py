@@ -34,8 +34,8 @@ class Combo:
     @staticmethod
     def _of(terms: dict[Any, Coef]) -> "Combo":
         """No coefficient may be 0."""
-        found = Combo()
-        found.terms = terms
+        found = Combo.__new__(Combo)
+        found.terms, found._hash = terms, 0
         return found
 
     def __hash__(self) -> int:
@@ -45,7 +45,7 @@ class Combo:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Combo) and self.terms == other.terms
+        return self is other or (isinstance(other, Combo) and self.terms == other.terms)
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -54,6 +54,8 @@ class Combo:
         return self.terms.get(key, _ZERO)
 
     def __add__(self, other: "Combo | int") -> "Combo":
+        if not other:
+            return self
         return Combo([*self.terms.items(), *(other if isinstance(other, Combo) else scalar(other)).terms.items()])
 
     def __neg__(self) -> "Combo":
@@ -63,6 +65,8 @@ class Combo:
         return self + -other
 
     def __mul__(self, factor: Coef) -> "Combo":
+        if factor is _UNIT or (type(factor) is int and factor == 1):
+            return self
         return Combo._of({key: value * factor for key, value in self.terms.items()} if factor else {})
 
     def __truediv__(self, divisor: Coef) -> "Combo":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
+from math import gcd, lcm
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -40,7 +41,7 @@ class Ratio:
         return hash(self._key or str(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ratio) and (self is other or (self.top == other.top and self.bottom == other.bottom))
+        return self is other or (isinstance(other, Ratio) and self.top == other.top and self.bottom == other.bottom)
 
     def __neg__(self) -> Coef:
         return _remembered(_scaled, self, -1, 1) if self.is_small else _scaled(self, -1, 1)
@@ -131,7 +132,7 @@ def parts(value: Coef) -> tuple[Poly, Poly]:
 
 @cache
 def generator(index: int) -> Ratio:
-    return Ratio(RING.gen(index))
+    return _shared(Ratio(RING.gen(index)))
 
 
 def variables(value: Coef | Poly) -> frozenset[int]:
@@ -162,14 +163,35 @@ def _powers(text: str) -> list[Mapping[int, int]]:
     return [{int(v): int(e or 1) for v, e in re.findall(r"v(\d+)(?:\^(\d+))?", term)} for term in terms]
 
 
-@lru_cache(maxsize=1 << 14)
 def factors(value: Coef) -> tuple[Any, list[tuple[Ratio, int]]]:
     """A constant, and irreducible polynomials with their exponents, negative in the denominator."""
-    if not isinstance(value, Ratio):
-        return fmpq(0) + value, []
-    (top, above), (bottom, below) = value.top.factor(), value.bottom.factor()
-    found = [(Ratio(p), int(e)) for p, e in above] + [(Ratio(p), -int(e)) for p, e in below]
+    return _factors(value) if isinstance(value, Ratio) else (fmpq(0) + value, [])
+
+
+@lru_cache(maxsize=1 << 14)
+def _factors(value: Ratio) -> tuple[Any, list[tuple[Ratio, int]]]:
+    (top, above), (bottom, below) = _factored(value.top), _factored(value.bottom)
+    found = [(_shared(Ratio(p)), int(e)) for p, e in above] + [(_shared(Ratio(p)), -int(e)) for p, e in below]
     return top / bottom, sorted(found, key=lambda pair: (len(str(pair[0])), str(pair[0])))
+
+
+def _factored(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
+    """As flint gives them: whole coefficients with no common divisor, the first positive. Degree 1 needs no search."""
+    if poly.is_constant():
+        return poly.leading_coefficient(), []
+    if poly.total_degree() > 1:
+        constant, found = poly.factor()
+        return constant, found
+    coefficients = poly.coeffs()
+    content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+    content = content if coefficients[0] > 0 else -content
+    return content, [(poly / content, 1)]
+
+
+@lru_cache(maxsize=1 << 14)
+def _shared(poly: Ratio) -> Ratio:
+    """The first object of this value. A dictionary finds the same object without comparing polynomials."""
+    return poly
 
 
 def substitute(value: Coef, image: Callable[[int], Coef]) -> Coef:

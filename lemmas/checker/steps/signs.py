@@ -6,8 +6,10 @@ from itertools import starmap
 from math import prod
 from typing import Any
 
+from flint import fmpq
+
 from lemmas.checker.steps.constants import Constants
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, terms_of, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, terms_of, variables
 
 Signs = frozenset[int]
 Condition = tuple[Ratio, Signs]
@@ -18,6 +20,7 @@ SIGNS = {
 }
 ANY = frozenset((-1, 0, 1))
 _TESTS = {signs: relation.replace("!=", "distinct") for relation, signs in SIGNS.items()}
+_PROBES = [[fmpq(1, 3)] * VARIABLES, [fmpq(1)] * VARIABLES, [fmpq(1, index + 2) for index in range(VARIABLES)]]
 WORK, PATIENCE = 400_000, 5000  # z3's own units of work, and milliseconds as a last resort
 
 
@@ -75,6 +78,22 @@ def _is_unsatisfiable(text: str) -> bool:
     return bool(solver.check() == z3.unsat)
 
 
+@lru_cache(maxsize=1 << 12)
+def _signs_at_probes(poly: Ratio) -> list[int]:
+    return [
+        _sign(sum(prod((probe[index] ** e for index, e in powers.items()), start=c) for c, powers in terms_of(poly)))
+        for probe in _PROBES
+    ]
+
+
+def _has_no_point(conditions: Collection[Condition]) -> bool:
+    """A few plain points are tried first. One that meets every condition spares a call of z3."""
+    left = list(range(len(_PROBES)))
+    for poly, signs in conditions:
+        left = [at for at in left if _signs_at_probes(poly)[at] in signs] if left else left
+    return not left and _is_unsatisfiable(script(conditions))
+
+
 class Domain:
     """The values of the variables that meet some conditions. An answer of False means "not shown"."""
 
@@ -92,7 +111,7 @@ class Domain:
 
     def add(self, value: Coef, relation: str) -> None:
         """Keep the part where `value relation 0`. The value is defined there, so its denominator is not 0."""
-        constant, found = factors(value) if isinstance(value, Ratio) else (value, [])
+        constant, found = factors(value)
         wanted, product = SIGNS[relation], 1
         for poly, exponent in found:
             if exponent < 0:
@@ -140,7 +159,7 @@ class Domain:
         if self.impossible:
             return True
         is_met = all(self.constants.sign(poly) in signs for poly, signs in self.conditions.items())
-        return not is_met and _is_unsatisfiable(script(self.conditions.items()))
+        return not is_met and _has_no_point(self.conditions.items())
 
     def near(self, used: Iterable[int]) -> list[Condition]:
         """The conditions that are linked to the given variables, directly or through others."""
@@ -178,7 +197,7 @@ class Domain:
 
     def _never(self, poly: Ratio, signs: Signs) -> bool:
         if self.evident(poly) & signs:
-            if not _is_unsatisfiable(script([*self.near(variables(poly)), (poly, signs)])):
+            if not _has_no_point([*self.near(variables(poly)), (poly, signs)]):
                 return False
             self._shown[poly] = self._shown.get(poly, ANY) - signs
         return True

@@ -99,7 +99,7 @@ class _Decision:
             yield self._along_runs()
         if is_one_step:
             yield self._proved(attempts.in_general() or attempts.from_hints(False))
-        may_hold = is_one_step and not Refuter(self.statement, self.seed).looks_false(closely=True)
+        may_hold = is_one_step and not (attempts.is_long and Refuter(self.statement, self.seed).looks_false(True))
         if may_hold:
             yield self._proved(attempts.from_slopes())
             yield self._proved(attempts.from_comparisons()) if attempts.is_long else None

@@ -39,10 +39,12 @@ def parameter_points(
     """Values of the named parameters, plain ones and extreme ones, under the conditions on them alone."""
     statement = Statement(setting, compare(number(0), "<=", number(0)), given, (), first, 0)
     try:
-        points = [_solved(setting, given, point) for point in _near_points(statement, names, seed)]
+        near = [(str(point), point) for point in _near_points(statement, names, seed)]
+        points = {text: _solved(setting, given, point) for text, point in dict(near).items()}
     except Unsupported:
         return []
-    return [point for point in points if meets(Concrete(setting, 1, point, {}), given)]
+    allowed = {text for text, point in points.items() if meets(Concrete(setting, 1, point, {}), given)}
+    return [points[text] for text, _ in near if text in allowed]
 
 
 def _near_points(statement: Statement, names: Sequence[str], seed: int) -> Iterator[Values]:

@@ -12,11 +12,12 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, terms_of, variables
-from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, script
+from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, Signs, script
 from lemmas.formulas.numbers import fraction, rational
 
 Style = Literal["generic", "plain", "edge"]
 _PLAIN = [Fraction(text) for text in ("1", "1/2", "2", "0", "1/4", "3/4", "3", "-1", "3/2", "1/3", "4", "-2")]
+_ZERO, _ONE = fmpq(0), fmpq(1)
 _TINY = fmpq(1, 10**13)
 
 
@@ -43,13 +44,17 @@ class Sample:
 
     def __init__(self, values: dict[int, Any]) -> None:
         self.values = values
-        self._all = [values.get(index, fmpq(1)) for index in range(VARIABLES)]
+        self._all = [_ONE] * VARIABLES
+        for index, value in values.items():
+            self._all[index] = value
         self._floats: dict[Ratio, float] = {}
 
     def exact(self, value: Coef) -> Any:
         """Raises ZeroDivisionError at a pole."""
         if not isinstance(value, Ratio):
             return fmpq(0) + value
+        if len(used := variables(value)) == 1 and value == generator(min(used)):
+            return self._all[min(used)]
         top = value.top(*self._all)
         return top if value.bottom.is_one() else top / value.bottom(*self._all)
 
@@ -104,7 +109,9 @@ class Sampler:
         self._asked = False
 
     def draw(self, style: Style) -> Sample | None:
-        """Each attempt at a case begins with the same draws, so they are remembered."""
+        """Each attempt at a proof of a case begins with the same generic draws, so those are remembered."""
+        if style != "generic":
+            return self._draw(style)
         key = tuple(self.conditions), tuple(self.order), frozenset(self.whole), self.random.getstate(), style
         if not (memory := _memory(key)):
             memory += self._draw(style), self.random.getstate()
@@ -149,18 +156,11 @@ class Sampler:
         return Sample(values)
 
     def _pick(self, index: int, conditions: list[Condition], values: dict[int, Any], style: Style) -> Any:
-        lines = [(_restricted(poly, index, values), signs) for poly, signs in conditions]
-        roots = sorted({root for line, _ in lines for root in _roots(line)})
-
-        polys = [
-            (fmpq_poly([rational(line.get(e, 0)) for e in range(max(line, default=0) + 1)]), s) for line, s in lines
-        ]
+        lines = [(_line(poly, index, values), signs) for poly, signs in conditions]
+        roots = sorted({root for line, _ in lines for root in line.roots})
 
         def allowed(x: Fraction) -> bool:
-            heights = ((poly(rational(x)), signs) for poly, signs in polys)
-            return (index not in self.whole or x.denominator == 1) and all(
-                abs(y) < _TINY if signs == SIGNS["="] else (y > 0) - (y < 0) in signs for y, signs in heights
-            )
+            return (index not in self.whole or x.denominator == 1) and all(line.meets(x, s) for line, s in lines)
 
         ends = (
             [roots[0] - 4 - abs(roots[0]), *roots, roots[-1] + 4 + abs(roots[-1])] if roots else [_PLAIN[3], _PLAIN[6]]
@@ -185,6 +185,27 @@ class Sampler:
             gap = Fraction(1, self.random.choice((3, 10, 100))) if style == "edge" else Fraction(1, 2)
             at, slack = self.random.choice((gap, 1 - gap)), gap / 2
         return [simplest(low + (high - low) * (at - slack), low + (high - low) * (at + slack))]
+
+
+class _Line:
+    """A polynomial along one variable."""
+
+    def __init__(self, coefficients: dict[int, Fraction]) -> None:
+        self.roots = _roots(coefficients)
+        self.poly = fmpq_poly([rational(coefficients.get(e, 0)) for e in range(max(coefficients, default=0) + 1)])
+
+    def meets(self, x: Fraction, signs: Signs) -> bool:
+        height = self.poly(fmpq(x.numerator, x.denominator))
+        return bool(abs(height) < _TINY) if signs == SIGNS["="] else (height > _ZERO) - (height < _ZERO) in signs
+
+
+def _line(poly: Ratio, index: int, values: dict[int, Any]) -> _Line:
+    return _line_through(poly, index, tuple((i, values[i].p, values[i].q) for i in variables(poly) if i != index))
+
+
+@lru_cache(maxsize=1 << 12)
+def _line_through(poly: Ratio, index: int, others: tuple[tuple[int, int, int], ...]) -> _Line:
+    return _Line(_restricted(poly, index, {i: fmpq(top, bottom) for i, top, bottom in others}))
 
 
 def _restricted(poly: Ratio, index: int, values: dict[int, Any]) -> dict[int, Fraction]:
