@@ -1,4 +1,4 @@
-"""Tell which conditions a claim or a theorem uses and needs, how sharp they are, and what repairs a refuted claim.
+"""Tell which conditions a claim or a theorem uses and needs, how sharp they are, and what repairs a false one.
 
 examples:
   fejer conditions my-method.toml

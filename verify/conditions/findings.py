@@ -5,7 +5,7 @@ from typing import Any, Literal
 import msgspec
 from msgspec import Struct, field
 
-from verify.model import Outcome
+from verify.model import Kind, Outcome
 from verify.results import Report, Result
 
 Necessity = Literal["needed", "needed to be defined", "seems needed", "seems not needed", "not needed", "not decided"]
@@ -53,16 +53,38 @@ class Condition(Struct, frozen=True, kw_only=True):
     def key(self) -> str:
         return f"{self.label} is {self.condition}" if self.kind == "class" else self.condition
 
+    def heading(self, kind: Kind) -> str:
+        """The `need` for a reader. Of a theorem, whatever rests on runs alone is still open."""
+        if kind != "theorem" or self.need not in ("seems needed", "seems not needed", "not decided"):
+            return self.need or ""
+        return "open" if self.need == "not decided" else f"open, {self.need}"
+
 
 class Repair(Struct, frozen=True, kw_only=True):
-    """An edit under which a refuted claim is proved. For a best constant, `beyond` refutes a slightly better one."""
+    """An edit under which a claim or a theorem is proved.
 
-    kind: Literal["relation", "condition", "constant"]
+    For a best constant, `beyond` refutes a slightly better one. For a theorem, the parameters of the `witness` meet
+    all the hypotheses, the added ones too.
+    """
+
+    kind: Literal["relation", "condition", "constant", "class"]
     edit: str
     says: str
     assume: list[str] = []
     proof: Trial
     beyond: Trial | None = None
+    witness: dict[str, str] = {}
+
+    @property
+    def witnessed(self) -> list[str]:
+        return [f"{name} = {formula}" for name, formula in self.witness.items()]
+
+
+class Spared(Struct, frozen=True, kw_only=True):
+    """Assumptions without all of which a theorem is still proved."""
+
+    conditions: list[str]
+    proof: Trial
 
 
 class End(Struct, frozen=True, kw_only=True):
@@ -133,6 +155,7 @@ class Findings(Struct, frozen=True, kw_only=True):
 
     conditions: list[Condition] = []
     repairs: list[Repair] | None = None
+    spared: Spared | None = None
     unfinished: list[str] = []
     vary: list[str] = []
     set: dict[str, str] = {}
@@ -146,6 +169,10 @@ def findings(result: Result) -> Findings:
 
 def range_of(result: Result) -> Range | None:
     return msgspec.convert(result.extra, Range) if "range" in result.extra else None
+
+
+def no_repair(kind: Kind) -> str:
+    return f"no {'added hypothesis' if kind == 'theorem' else 'small edit'} was found under which it is proved"
 
 
 def plain(value: object) -> Any:

@@ -2,14 +2,19 @@
 
 from msgspec.structs import replace
 
-from verify.conditions.findings import Condition, Necessity, Trial
+from lemmas.checker.theorems.values import step_claims
+from lemmas.notation.printer import show
+from verify.checks.proofs import prove_theorem
+from verify.checks.refutations import refute_theorem
+from verify.checks.theorems import check_theorem
+from verify.conditions.findings import Condition, Necessity, Spared, Trial
 from verify.conditions.question import Question
 from verify.conditions.used import used_assumptions
 from verify.conditions.weaker import weakened
-from verify.model import Claim, Outcome, Theorem, Verdict
+from verify.model import Claim, Outcome, Verdict
 
 _MOST_STAND_INS = 3
-_STEP = "x[n+1] = x[n+1]"  # True wherever a step has a value.
+_NECESSITY: dict[Verdict, Necessity] = {"refuted": "needed", "proved": "not needed", "supported": "seems not needed"}
 
 
 def need(question: Question, row: Condition, verdict: Verdict, used: list[str]) -> Condition:
@@ -19,53 +24,64 @@ def need(question: Question, row: Condition, verdict: Verdict, used: list[str]) 
         if (found := weakened(question, row)) is None:
             return replace(row, reason="there is no weaker class to try")
         how, edited = found
-    elif not row.used and (trial := _implied(edited, row.condition)):
+    elif not row.used and (trial := edited.implies(row.condition)):
         return replace(row, need="not needed", reason=_implied_by(edited, trial), trials=[trial])
     if isinstance(edited.entry, Claim):
         trial = edited.settle() if verdict == "proved" or edited.is_asymptotic else edited.decide(0)
     else:
-        trial = edited.trial(_theorem(edited, edited.entry, question, verdict))
+        trial = edited.trial(_theorem(edited, question, verdict))
     necessity = _necessity(trial)
     row = replace(row, need=necessity, reason=f"{how}, {_account(trial, necessity)}", trials=[trial])
-    return _with_stand_ins(edited, row, used) if row.kind == "assumption" and necessity == "not needed" else row
+    if isinstance(edited.entry, Claim) and row.kind == "assumption" and necessity == "not needed":
+        return _with_stand_ins(edited, row, used)
+    return row
 
 
 def _necessity(trial: Trial) -> Necessity:
+    if trial.is_undefined:
+        return "needed to be defined"
     if trial.verdict == "undecided":
         stalls = (trial.runs or {}).get("stalled")
-        return "needed to be defined" if trial.is_undefined else "seems needed" if stalls else "not decided"
-    return "needed" if trial.verdict == "refuted" else "not needed" if trial.verdict == "proved" else "seems not needed"
+        return "seems needed" if stalls else "not decided"
+    return _NECESSITY[trial.verdict]
 
 
 def _account(trial: Trial, necessity: Necessity) -> str:
-    reason = trial.reason.rpartition("counterexample found, ")[2]
+    reason = trial.reason.removeprefix("in the counterexample found, ")
     if necessity == "needed to be defined":
         return f"it can be undefined: {trial.lack}"
     if necessity == "needed":
         return f"it is false: {reason}"
-    return f"it is still proved: {reason}" if necessity == "not needed" else reason
+    if necessity == "not needed":
+        return f"it is still proved: {reason}"
+    progress = trial.extra.get("progress")
+    return f"{reason}. Not proved: {progress}" if progress else reason
 
 
-def _theorem(question: Question, theorem: Theorem, whole: Question, verdict: Verdict) -> Outcome:
+def _theorem(question: Question, whole: Question, verdict: Verdict) -> Outcome:
     """Runs can speak against a condition only if they bear out the `whole` theorem, which has it."""
-    from verify.checks.refutations import refute_theorem
-    from verify.checks.theorems import run_theorem
-
-    theorem = replace(theorem, counterexample=None)
-    if (refuted := refute_theorem(question.audit, theorem, question.seed)) is not None:
-        return refuted
-    if (step := question.saying(_STEP).decide(0)).is_undefined and not whole.saying(_STEP).decide(0).is_undefined:
-        return step
-    if verdict == "undecided":
-        return Outcome(verdict="undecided", reason="no exact counterexample was found")
-    ran = run_theorem(question.audit, theorem, question.seed)
-    return replace(ran, runs={key: value for key, value in (ran.runs or {}).items() if key != "curves"})
+    if (step := _undefined_step(question)) and not _undefined_step(whole):
+        return refute_theorem(question.audit, question.theorem, question.seed) or step
+    outcome = check_theorem(question.audit, question.theorem, question.seed)
+    if verdict == "undecided" and outcome.verdict not in ("proved", "refuted"):
+        return Outcome(verdict="undecided", reason="neither a proof nor an exact counterexample was found")
+    return replace(outcome, runs=outcome.runs and {key: runs for key, runs in outcome.runs.items() if key != "curves"})
 
 
-def _implied(others: Question, text: str) -> Trial | None:
-    """A proof of the condition from the other assumptions."""
-    trial = others.saying(text).decide(0)
-    return trial if trial.verdict == "proved" else None
+def _undefined_step(question: Question) -> Trial | None:
+    trials = (question.saying(show(claim)).decide(0) for claim in step_claims(question.setting).values())
+    return next((trial for trial in trials if trial.is_undefined), None)
+
+
+def spared(question: Question, texts: list[str]) -> Spared | None:
+    """Of assumptions that a theorem can each do without, those that it can do without at once, if they are several."""
+    dropped, found = texts[:1], None
+    for text in texts[1:]:
+        fewer = question.without([*dropped, text])
+        if (outcome := prove_theorem(fewer.audit, fewer.theorem, fewer.seed)).verdict == "proved":
+            dropped = [*dropped, text]
+            found = Spared(conditions=dropped, proof=fewer.trial(outcome))
+    return found
 
 
 def _implied_by(others: Question, trial: Trial) -> str:

@@ -20,7 +20,7 @@ from lemmas.explain.formulas import Writer
 from lemmas.formulas.numbers import fraction, rational
 from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
-from lemmas.notation.terms import as_op
+from lemmas.notation.terms import Term, as_op
 from lemmas.search.steps.cases import possible_cases, sampler_for
 from lemmas.search.steps.samples import Sample, Style
 from verify.conditions.question import TRUE, Question, parameters_in
@@ -49,8 +49,20 @@ def is_restated(question: Question, text: str) -> bool:
     constants = parameters_in(part for c in setting.ranges for part in setting.reads(c))
     if condition.op not in NEGATION or setting.reads_vectors(condition) or setting.is_asymptotic(condition):
         return False
-    denied = question.without(question.assumed).assuming(show(replace(condition, op=as_op(NEGATION[condition.op]))))
-    return parameters_in(setting.reads(condition)) <= constants and not is_consistent(denied)
+    is_on_constants = parameters_in(setting.reads(condition)) <= constants
+    return is_on_constants and _cannot_fail(question.without(question.assumed), condition)
+
+
+def is_implied(question: Question, text: str) -> bool:
+    """Whether the condition is seen to follow from the assumptions. No counterexample is sought."""
+    setting, condition = question.setting, question.term(text)
+    if condition.op not in NEGATION or setting.reads_vectors(condition) or setting.is_asymptotic(condition):
+        return question.implies(text) is not None
+    return _cannot_fail(question, condition)
+
+
+def _cannot_fail(question: Question, condition: Term) -> bool:
+    return not is_consistent(question.assuming(show(replace(condition, op=as_op(NEGATION[condition.op])))))
 
 
 def samples(question: Question, names: list[str], style: Style = "generic") -> Iterator[Point]:

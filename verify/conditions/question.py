@@ -8,6 +8,7 @@ from msgspec.structs import asdict, replace
 from lemmas.errors import NotationError
 from lemmas.meaning.setting import Setting, listed
 from lemmas.meaning.statement import state
+from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, walk
 from verify.conditions.findings import Condition, Trial
@@ -38,6 +39,8 @@ class Question:
     @staticmethod
     def of(audit: Audit, entry: Claim | Theorem, seed: int) -> "Question":
         texts = [found.condition for found in assumptions(audit, entry)]
+        if isinstance(entry, Theorem):  # The file's counterexample answers the theorem as the file has it.
+            entry = replace(entry, counterexample=None)
         return Question(replace(audit, assume={}), replace(entry, assume=texts), seed)
 
     @property
@@ -51,6 +54,11 @@ class Question:
     @property
     def claim(self) -> Claim:
         assert isinstance(self.entry, Claim)
+        return self.entry
+
+    @property
+    def theorem(self) -> Theorem:
+        assert isinstance(self.entry, Theorem)
         return self.entry
 
     @property
@@ -72,10 +80,8 @@ class Question:
         if isinstance(self.entry, Claim):
             terms = [*self.links, *(map(self.term, self.assumed) if self.is_asymptotic else ())]
         else:
-            terms = [Term("defined", "vector", name=name, shift=1) for name in setting.memory()]
-            limit = self.entry.converges_to.strip()
-            terms += [] if limit == "solution" else [setting.parse(limit.removeprefix("nearest"), "vector")]
-            terms += setting.solution
+            steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
+            terms = [*steps, *(setting.anchors(self.entry.converges_to) or ()), *setting.solution]
         terms += [c for c in map(self.term, self.assumed) if setting.reads_vectors(c) and not setting.is_asymptotic(c)]
         return frozenset().union(*map(setting.reads, terms))
 
@@ -157,6 +163,12 @@ class Question:
         edited.parts()
         return edited.assuming(*(show(c) for c in self.setting.ranges if c not in edited.setting.ranges))
 
+    def with_class(self, operator: str, cls: str) -> "Question":
+        """With one more class for the operator."""
+        written = self.audit.operators
+        name = next(name for name in written if plain_name(name) == operator)
+        return self.with_classes({**written, name: [*listed(written[name]), cls]})
+
     # Verdicts
 
     def decide(self, effort: int = 2) -> Trial:
@@ -191,6 +203,11 @@ class Question:
     def holds(self) -> bool:
         """Whether a proof is found, with no thorough search for a counterexample."""
         return self.decide(1).verdict == "proved"
+
+    def implies(self, text: str) -> Trial | None:
+        """A proof of a condition from the assumptions, if a short search finds one."""
+        trial = self.saying(text).decide(0)
+        return trial if trial.verdict == "proved" else None
 
     def open_links(self) -> list[int]:
         """The places of the links that are not proved."""

@@ -1,6 +1,6 @@
 """Runs tasks on the entries of some files, each under its own time limit."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from verify.conditions.findings import plain
+from verify.conditions.findings import Findings, findings, plain
 from verify.results import Progress, Result, Source, digest
 from verify.workers.pool import Call, Reply, run_calls
 
@@ -54,4 +54,13 @@ class Crew:
             seconds=round(result.seconds + sum(reply.seconds for reply in replies), 4),
             failure="crash" if any(reply.failure == "crash" for reply in replies) else result.failure,
         )
+        if not result.contradiction:
+            result = replace(result, contradiction=next(_contradictions(findings(result)), ""))
         return replace(result, digest=digest(result, self.sources[result.file]))
+
+
+def _contradictions(found: Findings) -> Iterator[str]:
+    """Where the tool has caught itself out on an edited statement."""
+    trials = [(f"giving up {row.key}", trial) for row in found.conditions for trial in row.trials]
+    trials += [(f"with the repair '{repair.edit}'", repair.proof) for repair in found.repairs or ()]
+    return (f"{edit}, {trial.contradiction}" for edit, trial in trials if trial.contradiction)

@@ -9,6 +9,7 @@ from verify.conditions.findings import Conditions
 from verify.conditions.ranges import varied
 from verify.conditions.scheduling import Crew
 from verify.conditions.tables import unused, with_needs, with_repairs, with_uses
+from verify.conditions.theorems import with_findings
 from verify.model import Rule
 from verify.release import __version__
 from verify.results import InputError, Progress, Report, Source
@@ -43,6 +44,7 @@ def run_conditions(
         results = decide_all(planned, seed, jobs, timeout, progress, cache)
         crew.done = len(results)
         results = with_repairs(crew, with_needs(crew, with_uses(crew, results, not only)))
+        results = [with_findings(crew, result) if result.kind == "theorem" else result for result in results]
     files = [source for source in sources if any(result.file == source.file for result in results)]
     return replace(report, results=results, files=files, unused=[] if only or vary else list(unused(results)))
 

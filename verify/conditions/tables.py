@@ -1,4 +1,4 @@
-"""Adds to the results of an audit their tables of conditions, and to refuted claims their repairs."""
+"""Adds to the results of an audit their tables of conditions, and the repairs of those that fail."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,19 +13,23 @@ from verify.results import Result
 from verify.workers.pool import Reply
 
 
+def _is_a_proved_step(result: Result) -> bool:
+    return result.kind == "claim" and result.verdict == "proved"
+
+
 def with_uses(crew: Crew, results: Sequence[Result], is_whole: bool) -> list[Result]:
     """Each theorem and each claim that is not refuted gets its conditions.
 
     If the results are those of whole files, a theorem's conditions name the steps that use them.
     """
     wanted = [r for r in results if r.kind == "theorem" or (r.kind == "claim" and r.verdict in ("proved", "supported"))]
-    replies = crew.run([Task(tasks.table, r, [r.evidence if r.verdict == "proved" else None]) for r in wanted])
+    replies = crew.run([Task(tasks.table, r, [r.evidence if _is_a_proved_step(r) else None]) for r in wanted])
     tables = [[] if reply.failure else msgspec.convert(reply.value, list[Condition]) for reply in replies]
     steps: dict[tuple[str, str], list[str]] = defaultdict(list)
     for result, rows in zip(wanted, tables, strict=True):
         for row in (row for row in rows if row.used):
             steps[result.file, row.key].append(result.id)
-    proved = {result.file for result in wanted if result.verdict == "proved"}
+    proved = {result.file for result in wanted if _is_a_proved_step(result)}
     amended = {}
     for result, rows, reply in zip(wanted, tables, replies, strict=True):
         if is_whole and result.kind == "theorem" and result.file in proved:
@@ -78,6 +82,7 @@ def _row(result: Result, row: Condition, reply: Reply | None) -> Condition:
 
 
 def with_repairs(crew: Crew, results: Sequence[Result]) -> list[Result]:
+    """Each refuted claim gets the edits under which it is proved."""
     refuted = [result for result in results if result.kind == "claim" and result.verdict == "refuted"]
     counts = crew.run([Task(tasks.terms, result) for result in refuted])
     asked = [
@@ -105,7 +110,7 @@ def _repairs(replies: Sequence[Reply]) -> list[Repair]:
 def unused(results: Sequence[Result]) -> Iterator[Unused]:
     """The conditions of `[assume]` and the classes that every proved claim of their file does without."""
     rows: dict[tuple[str, str, str], bool] = {}
-    for result in (result for result in results if result.verdict == "proved"):
+    for result in filter(_is_a_proved_step, results):
         for row in (row for row in findings(result).conditions if row.label and not row.restated):
             key = result.file, row.label, row.key
             rows[key] = rows.get(key, False) or bool(row.used)

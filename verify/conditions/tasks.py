@@ -6,7 +6,8 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from verify.conditions.findings import Condition, Region, Repair
+from verify.conditions.candidates import Candidate, ladders
+from verify.conditions.findings import Condition, Region, Repair, Spared
 from verify.conditions.question import Question, assumptions
 from verify.model import Audit, Claim, Outcome, Theorem, Verdict
 
@@ -47,6 +48,37 @@ def necessity(audit: str, id: str, seed: int, row: Json, verdict: Verdict, used:
     from verify.conditions.needed import need
 
     return need(_question(audit, id, seed), msgspec.convert(row, Condition), verdict, used)
+
+
+def spare(audit: str, id: str, seed: int, texts: list[str]) -> Spared | None:
+    from verify.conditions.needed import spared
+
+    return spared(_question(audit, id, seed), texts)
+
+
+def ladder_count(audit: str, id: str, seed: int) -> int:
+    """How many kinds of hypothesis `hypothesis` can try."""
+    return len(ladders(_question(audit, id, seed)))
+
+
+def hypothesis(audit: str, id: str, seed: int, place: int, counterexample: Json | None) -> list[Candidate]:
+    from verify.conditions.hypotheses import by_one
+
+    question = _question(audit, id, seed)
+    refutation = None if counterexample is None else Outcome(verdict="refuted", reason="", evidence=counterexample)
+    return by_one(question, ladders(question)[place], refutation)
+
+
+def hypotheses(audit: str, id: str, seed: int, attempt: int) -> list[Candidate]:
+    from verify.conditions.hypotheses import by_several
+
+    return by_several(_question(audit, id, seed), attempt)
+
+
+def mended(audit: str, id: str, seed: int, additions: list[list[Json]]) -> list[Repair]:
+    from verify.conditions.hypotheses import offers
+
+    return offers(_question(audit, id, seed), msgspec.convert(additions, list[list[Candidate]]))
 
 
 def relation(audit: str, id: str, seed: int) -> list[Repair]:

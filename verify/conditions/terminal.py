@@ -5,7 +5,17 @@ from itertools import groupby
 
 from rich.text import Text
 
-from verify.conditions.findings import Condition, Conditions, Findings, Range, Region, Trial, findings, range_of
+from verify.conditions.findings import (
+    Condition,
+    Conditions,
+    Findings,
+    Range,
+    Region,
+    Trial,
+    findings,
+    no_repair,
+    range_of,
+)
 from verify.results import Result
 from verify.views.terminal import print_lines, result_row
 from verify.views.text import explanation, inert, one_line
@@ -47,7 +57,10 @@ def _body(result: Result, proofs: bool) -> Iterator[Text]:
     )
     yield from map(Text, shown)
     yield from _conditions(result, found.conditions, proofs)
-    yield from _repairs(found, proofs)
+    if found.spared:
+        yield _line("proved without all of", "; ".join(found.spared.conditions), "magenta")
+        yield from _details(found.spared.proof, proofs)
+    yield from _repairs(result, found, proofs)
     if found.vary:
         yield from _varied(result, found, proofs)
     yield from (_line("unfinished", reason, "yellow") for reason in found.unfinished)
@@ -60,7 +73,7 @@ def _details(trial: Trial | None, proofs: bool) -> Iterator[Text]:
 
 
 def _conditions(result: Result, rows: list[Condition], proofs: bool) -> Iterator[Text]:
-    if result.verdict == "proved" and rows:
+    if result.kind == "claim" and result.verdict == "proved" and rows:
         yield _line("uses", "; ".join(row.key for row in rows if row.used) or "no assumption")
         if spare := [row.key for row in rows if not row.used and not row.restated]:
             yield _line("does not use", "; ".join(spare))
@@ -68,19 +81,21 @@ def _conditions(result: Result, rows: list[Condition], proofs: bool) -> Iterator
         yield _line("false with all of", "; ".join(row.key for row in rows))
     for row in (row for row in rows if row.need and row.used is not False and not row.restated):
         label = f" ({one_line(row.label)})" if row.kind == "assumption" and row.label else ""
-        head = (f"{row.need}: ", _STYLES.get(row.need or "", "yellow"))
+        head = (f"{row.heading(result.kind)}: ", _STYLES.get(row.need or "", "yellow"))
         yield Text.assemble(head, (one_line(row.key), "bold"), f"{label}: {one_line(row.reason)}")
         yield from _details(row.trials[-1] if row.trials else None, proofs)
 
 
-def _repairs(found: Findings, proofs: bool) -> Iterator[Text]:
+def _repairs(result: Result, found: Findings, proofs: bool) -> Iterator[Text]:
     if found.repairs == []:
-        yield _line("repair", "no small edit was found under which it is proved", "yellow")
+        yield _line("repair", no_repair(result.kind), "yellow")
     for repair in found.repairs or ():
         edit = f"{repair.edit}; a better coefficient is refuted" if repair.beyond else repair.edit
         yield _line("repair, proved", edit, "green")
-        if repair.kind != "condition":
+        if repair.kind in ("relation", "constant"):
             yield Text(f"    {one_line(repair.says)}")
+        if repair.witness and not proofs:
+            yield Text(f"    all the hypotheses are met by {one_line(', '.join(repair.witnessed))}", "dim")
         yield from _details(repair.proof, proofs)
 
 

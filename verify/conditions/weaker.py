@@ -20,6 +20,7 @@ _WEAKER = {
     "contraction": ["nonexpansive"],
     "nonexpansive": ["strict_pseudocontraction(1/2)"],
     "strict_pseudocontraction": ["lipschitz((1 + {c})/(1 - {c}))"],
+    "quasi_nonexpansive": ["demicontractive(1/2)"],
     "linear": ["linear(2*{c})"],
     "strongly_convex": ["convex"],
     "smooth_convex": ["smooth_convex(2*{c})"],

@@ -3,7 +3,18 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from verify.conditions.findings import Condition, Findings, Range, Region, Repair, Trial, findings, range_of
+from verify.conditions.findings import (
+    Condition,
+    Findings,
+    Range,
+    Region,
+    Repair,
+    Spared,
+    Trial,
+    findings,
+    no_repair,
+    range_of,
+)
 from verify.experiments.model import Plot, Series
 from verify.reports import document as d
 from verify.reports.subjects import Item
@@ -15,7 +26,8 @@ _MOST_STEPS = 4
 
 def condition_blocks(item: Item) -> list[d.Block]:
     found = findings(item.result)
-    blocks = [*_table(item, found.conditions), *_repairs(item, found.repairs), *_varied(item, found)]
+    blocks = [*_table(item, found.conditions), *_spared(item, found.spared)]
+    blocks += [*_repairs(item, found.repairs), *_varied(item, found)]
     return blocks + [d.Paragraph([f"A search did not finish: {reason}."], "aside") for reason in found.unfinished]
 
 
@@ -30,7 +42,7 @@ def _table(item: Item, conditions: Sequence[Condition]) -> Iterator[d.Block]:
     """A claim's table holds what its proof uses, and a sentence the rest."""
     rows = [row for row in conditions if row.used is not False and not row.restated]
     headers = ["Condition", "Proved steps that use it", "Needed?", "Why"]
-    cells = [[_named(item, row), _steps(row), _need(row), item.formulas.prose(row.reason)] for row in rows]
+    cells = [[_named(item, row), _steps(row), _need(item, row), item.formulas.prose(row.reason)] for row in rows]
     if all(row.steps is None for row in rows):
         headers, cells = [headers[0], *headers[2:]], [[name, *rest] for name, _, *rest in cells]
     if cells:
@@ -39,13 +51,25 @@ def _table(item: Item, conditions: Sequence[Condition]) -> Iterator[d.Block]:
         yield d.Grid(headers, cells, caption)
     if spare := [_named(item, row) for row in conditions if row.used is False and not row.restated]:
         yield d.Paragraph(["The proof does not use ", *d.joined(spare, "; "), "."], "aside")
-    shown: list[d.Block] = []
-    for row in (row for row in rows if row.trials and row.trials[-1].verdict in ("refuted", "undecided")):
-        if row.trials[-1].details:
-            shown += [d.Paragraph([d.Styled("Giving up", "strong"), " ", *_named(item, row), ":"])]
-            shown += [d.Indent(item.formulas.details(row.trials[-1].details))]
-    if shown:
+    if shown := _given_up(item, rows, ("refuted", "undecided")):
         yield d.Fold("What goes wrong without each condition", shown)
+    if item.result.kind == "theorem" and (shown := _given_up(item, rows, ("proved",))):
+        yield d.Fold("Why the others are not needed", shown)
+
+
+def _given_up(item: Item, rows: Sequence[Condition], verdicts: Sequence[str]) -> list[d.Block]:
+    shown: list[d.Block] = []
+    for row in rows:
+        if row.trials and row.trials[-1].verdict in verdicts and row.trials[-1].details:
+            shown.append(d.Paragraph([d.Styled("Giving up", "strong"), " ", *_named(item, row), ":"]))
+            shown.append(d.Indent(item.formulas.details(row.trials[-1].details)))
+    return shown
+
+
+def _spared(item: Item, spared: Spared | None) -> Iterator[d.Block]:
+    if spared:
+        yield d.Paragraph(["It is proved without all of ", *item.formulas.conditions(spared.conditions), "."])
+        yield from _folded(item, "Proof without them", spared.proof)
 
 
 def _steps(row: Condition) -> d.Line:
@@ -54,8 +78,8 @@ def _steps(row: Condition) -> d.Line:
     return [", ".join(steps[:_MOST_STEPS]) + more or "none"]
 
 
-def _need(row: Condition) -> d.Line:
-    return [d.Mark(row.need, _TONES.get(row.need, "good")) if row.need else "-"]
+def _need(item: Item, row: Condition) -> d.Line:
+    return [d.Mark(row.heading(item.result.kind), _TONES.get(row.need, "good")) if row.need else "-"]
 
 
 def _folded(item: Item, label: str, trial: Trial | None) -> list[d.Block]:
@@ -64,12 +88,15 @@ def _folded(item: Item, label: str, trial: Trial | None) -> list[d.Block]:
 
 def _repairs(item: Item, repairs: Sequence[Repair] | None) -> Iterator[d.Block]:
     if repairs == []:
-        yield d.Paragraph(["No small edit was found under which it is proved."])
+        yield d.Paragraph([f"{no_repair(item.result.kind).capitalize()}."])
     for repair in repairs or ():
         best = " A better coefficient is refuted." if repair.beyond else ""
         yield d.Paragraph([d.Styled("Repair, proved:", "strong"), " ", *item.formulas.prose(repair.edit), f".{best}"])
-        if repair.kind != "condition":
+        if repair.kind in ("relation", "constant"):
             yield item.formulas.display(repair.says)
+        if repair.witness:
+            witness = item.formulas.conditions(repair.witnessed)
+            yield d.Paragraph(["All the hypotheses are met by ", *witness, "."], "aside")
         yield from _folded(item, "Proof of the repair", repair.proof)
 
 
