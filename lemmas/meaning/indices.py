@@ -60,8 +60,9 @@ def conditions(setting: Setting, own: Sequence[Term] = (), says: Sequence[Term] 
 
 
 def of_the_file(setting: Setting) -> list[Term]:
-    """The classes' ranges, and the links of `[assume]`."""
-    return [*setting.ranges, *(link for links in setting.assumptions.values() for link in links)]
+    """The ranges of the classes and of the searches, and the links of `[assume]`."""
+    stated = [link for links in setting.assumptions.values() for link in links]
+    return [*setting.ranges, *stated, *(link for link in setting.search_ranges if link not in stated)]
 
 
 @lru_cache(maxsize=512)

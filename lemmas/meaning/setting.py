@@ -16,7 +16,7 @@ from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import chained
 from lemmas.notation.readings import side_conditions
 from lemmas.notation.syntax import parts, place
-from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, links, walk
+from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, compare, links, number, walk
 from lemmas.notation.typed import Typer
 
 __all__ = ["Definition", "Setting", "Texts", "entries", "listed", "placed"]
@@ -91,10 +91,20 @@ class Setting(Names):
             with self._faults.at():
                 self.operators[name], ranges = with_constants(name, found, self._constant)
                 self.ranges += tuple(ranges)
+        self.search_ranges = tuple(dict.fromkeys(self._ranges_of_searches()))
         self.solution = self._gathered(solution, "solution")
         self.assumptions = {label: self._gathered(texts, "assume", label) for label, texts in (assume or {}).items()}
         if faults is None and self._faults.found:
             raise self._faults.found[0]
+
+    def _ranges_of_searches(self) -> Iterator[Term]:
+        """`backtrack(g, l, ...)` assumes `g > 0` and `0 < l < 1`. These are the ranges of those that are constants."""
+        parts = (part for definition in self.definitions.values() for part in walk(definition.body))
+        for first, factor, _ in (part.args for part in parts if part.op == "backtrack"):
+            for low, high in ((number(0), first), (number(0), factor), (factor, number(1))):
+                leaves = {part.op for side in (low, high) for part in walk(side) if not part.args}
+                if leaves - {"number"} == {"scalar"}:
+                    yield compare(low, "<", high)
 
     def extended(
         self,

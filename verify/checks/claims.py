@@ -41,6 +41,10 @@ def _reads_vectors(audit: Audit, claim: Claim) -> bool:
     return any(map(setting.reads_vectors, [*links, *(d.body for d in setting.definitions.values() if d.name in names)]))
 
 
+def _has_algorithm(audit: Audit) -> bool:
+    return any(state in audit.setting.definitions for state in audit.setting.unknowns.values())
+
+
 def _pointwise(audit: Audit, claims: Iterable[Claim]) -> list[Term]:
     return [link for claim in claims for link in _links(audit, claim) if not audit.setting.is_asymptotic(link)]
 
@@ -81,7 +85,7 @@ def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
         outcome = check_sequence_claim(audit, claim, seed)
         if outcome.verdict in ("proved", "refuted") or not _reads_vectors(audit, claim):
             return outcome
-        if "x" not in audit.setting.definitions and not _pointwise(audit, [claim]):  # There is nothing to run.
+        if not _has_algorithm(audit) and not _pointwise(audit, [claim]):  # There is nothing to run.
             return outcome
     links, answers = _links(audit, claim), decide_links(audit, claim, seed)
     at = min(range(len(answers)), key=lambda at: _WEAKEST_FIRST.index(answers[at].verdict))
@@ -118,7 +122,7 @@ def _proved(links: Sequence[Term], answers: Sequence[Answer]) -> Outcome:
 
 
 def _watch(audit: Audit, claim: Claim, seed: int) -> Outcome | None:
-    if "x" not in audit.setting.definitions or not _reads_vectors(audit, claim):
+    if not _has_algorithm(audit) or not _reads_vectors(audit, claim):
         return None
     from verify.runs import watch_claim
 

@@ -18,7 +18,7 @@ from lemmas.meaning.premises import Premises
 from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, minus, shifted, times, walk
+from lemmas.notation.terms import OPERATOR_CALLS, TRIAL, Term, compare, minus, shifted, times, walk
 from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.forgetting import summarised
 from lemmas.search.steps.guess import Draw
@@ -168,11 +168,12 @@ def _facts_used(evidence: object) -> Iterator[str]:
 
 
 def _slopes(setting: Setting, link: Term) -> Iterator[Term]:
-    for value in sorted((part for part in setting.reads(link) if part.op == "value"), key=show):
+    read = sorted((p for p in setting.reads(link) if p.op in ("value", "norm") and TRIAL not in walk(p)), key=show)
+    for value in (part for part in read if part.op == "value"):
         length = Term("norm", "scalar", (Term("subgrad", "vector", value.args, value.name),))
         bounds = (bound for cls, bound in setting.operators[value.name].classes if cls.name == "lipschitz" and bound)
         yield from (compare(length, "<=", bound) for bound in bounds)
-    for norm in sorted((part for part in setting.reads(link) if part.op == "norm"), key=show):
+    for norm in (part for part in read if part.op == "norm"):
         match norm.args[0]:
             case Term(op="add", args=(Term(op="apply" | "grad") as one, Term(op="neg", args=(other,)))):
                 operator = setting.operators[one.name]
