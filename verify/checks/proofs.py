@@ -22,7 +22,11 @@ def prove_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
     from lemmas.search.theorems.prover import search_theorem
 
     setting = audit.setting_for(theorem)
-    attempt = search_theorem(setting, setting.anchors(theorem.converges_to), seed)
+    anchors = setting.anchors(theorem.converges_to)
+    attempt = search_theorem(setting, anchors, seed)
+    used = [link for claim in audit.claims if claim.id in theorem.using for link in setting.conditions(claim.says)]
+    if attempt.proof is None and (hints := [link for link in used if not setting.is_asymptotic(link)]):
+        attempt = search_theorem(setting, anchors, seed, hints)
     limit = theorem.converges_to.strip()
     conclusion = "every run converges weakly to a solution" if limit == "solution" else "every run converges in norm"
     return _outcome(attempt.proof, attempt.evidence, attempt.progress, conclusion)

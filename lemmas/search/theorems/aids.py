@@ -1,10 +1,26 @@
-"""Inequalities that a class gives only under a premise. Each is proved once, and the later searches add it as it is."""
+"""Inequalities that are proved once, so that the later searches may add them as they are."""
+
+from collections.abc import Iterable
 
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.certificate import Claim
+from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare
+from lemmas.search.steps.decision import decide_link
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.references import Rest, written
 from lemmas.search.theorems.spelling import CALLS, unrolled
+
+
+def study_hints(draft: Draft, hints: Iterable[Term]) -> None:
+    """The pointwise claims that the file suggests, each with those before it for its own hints."""
+    proved: list[Term] = []
+    for hint in hints:
+        answer = decide_link(draft.run.stated, hint, (), draft.seed, proved)
+        if answer.verdict == "proved" and draft.add(Claim(says=write(hint), evidence=answer.evidence or {})):
+            proved.append(hint)
+            if hint.op in ("<=", ">=") and draft.setting.reads_vectors(hint):
+                draft.aids.append(hint)
 
 
 def study_calls(rest: Rest, *roots: Term) -> None:

@@ -1,6 +1,6 @@
 """The search for a proof about a whole run: which arguments are tried, and in what order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from flint import fmpq
@@ -15,7 +15,7 @@ from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems import inertia, recursions, strong, weak
-from lemmas.search.theorems.aids import study_calls
+from lemmas.search.theorems.aids import study_calls, study_hints
 from lemmas.search.theorems.alternation import alternated
 from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import vanishing
@@ -41,6 +41,7 @@ class Search:
 
     setting: Setting
     seed: int
+    hints: Sequence[Term] = ()
     reached: list[str] = field(default_factory=list)
     missing: str = ""
     recursions: list[Recursion] = field(default_factory=list)
@@ -58,6 +59,7 @@ class Search:
     def _converges(self, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
         study_parameters(draft)
+        study_hints(draft, self.hints)
         rest = Rest(draft)
         study_calls(rest, *(shifted(state, 1) for state in draft.run.states))
         self.missing = "no distance to a solution is shown to fall from step to step"
@@ -142,11 +144,13 @@ class Search:
         return "; ".join(filter(None, [" and ".join(self.reached), self.missing]))
 
 
-def search_theorem(setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0) -> Attempt:
+def search_theorem(
+    setting: Setting, anchors: tuple[Term, ...] | None, seed: int = 0, hints: Sequence[Term] = ()
+) -> Attempt:
     reached = ""
     try:
         need_a_theorem(setting)
-        search = Search(setting, seed)
+        search = Search(setting, seed, hints)
         if not (because := search.converges(anchors)):
             return Attempt(progress=search.progress)
         reached = "each endless run converges as stated, but "
