@@ -208,6 +208,9 @@ def _solve(
     found = by_lifting(target, [*facts, *extra], domain, leads)
     if found is None and (young := compared(problem)):
         found = by_lifting(target, [*facts, *extra, *young], domain, leads)
+        if found is None and leads.thorough:
+            blended = blends(problem, shown_vectors(problem.goal.value))
+            found = by_lifting(target, [*facts, *extra, *young, *blended], domain, leads)
     if found is not None or not leads.thorough:
         return found
     has_parameters, suspects = bool(problem.context.bindings.names), len(leads.suspects)
