@@ -10,6 +10,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.algebra import EVEN
 from lemmas.checker.theorems.certificate import Line, Size, Sum, Xu
 from lemmas.checker.theorems.check import check_claim
 from lemmas.checker.theorems.conclusions import is_known, shows, sufficient
@@ -18,8 +19,9 @@ from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.checker.theorems.values import always_has_value
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term
+from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import step_calls, vanishing
 from lemmas.search.theorems.draft import Draft
@@ -113,8 +115,14 @@ def _compare(draft: Draft, condition: Term) -> None:
         *draft.ranges(condition),
         *draft.signs(c for says in given for c in draft.algebra.margin(says).terms.values()),
     ]
-    if not (given and draft.step(condition, [*points, *draft.letters()], given, signs)):
-        draft.step(condition, draft.letters(), draft.aids, signs)
+    letters = [letter for letter in draft.letters() if letter != EVEN]
+    if given and draft.step(condition, [*points, *letters], given, signs, guessed=True):
+        return
+    falls = [says for says in _estimates(draft) if says.args[0] == shifted(says.args[1], 1)]
+    steps = [point for point in points if is_state(draft.setting, point)]
+    chain = [shifted(says, by) for says in falls for by in range(-1, 2)]
+    if not (chain and draft.step(condition, [*steps, *letters], chain, guessed=True)):
+        draft.step(condition, letters, draft.aids, signs, guessed=True)
 
 
 def _make_small(draft: Draft, size: Size, term: Term) -> None:

@@ -106,7 +106,9 @@ class Search:
             inertia.steps_are_summable(estimates, found)
         is_fejer = not is_anchored and (self._is_convergent(found) or recursions.quasi_fejer(draft, found))
         if not recursions.bounded(estimates, found):
-            self.missing = f"the iterates are not shown to be bounded: {draft.obstacle}"
+            is_inertial = found.q and not draft.parameters.holds(found.q, "<=")
+            cause = "the inertial terms are not known to be summable" if is_inertial else draft.obstacle
+            self.missing = f"the iterates are not shown to be bounded: {cause}"
             return None
         self.reached = ["the iterates are bounded"]
         if is_anchored:

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Fejer, Gauge, Growth, Squeeze, Xu
+from lemmas.checker.theorems.certificate import Fejer, Gauge, Growth, Squeeze, Sum, Xu
 from lemmas.notation.terms import Term, compare, shifted
 from lemmas.search.theorems.draft import Draft, Weighted
 from lemmas.search.theorems.estimates import Bound, Estimates
@@ -89,6 +89,7 @@ def let_gains_vanish(draft: Draft, found: Recursion) -> None:
     stated = [fact.term for fact in draft.known.of_kind("holds") if min(fact.because, default=0) < 0]
     given = [shifted(says, by) for says in stated if draft.run.reads_solution(says) for by in (0, 1, -1)]
     points = [shifted(point, by) for point in found.points for by in (-1, 0, 1, 2)]
+    draft.add(Sum(says=draft.text(falls), uses=uses))
     if given and draft.step(falls, points, given, guessed=True):
         draft.add(Fejer(a=draft.text(found.a), uses=[(draft.text(falls), "1")]))
     change = [(draft.text(terms.less(following, found.a)), "-1")]

@@ -1,0 +1,84 @@
+"""True theorems and claims along the run are proved, their saved proofs check, and their false twins are not proved.
+
+`classical/` and `recent/` are model-labelled transcriptions. `benchmarks/theorems.py` also runs the slow ones.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from verify.checks.entries import Check
+from verify.checks.proofs import prove_limit, prove_theorem
+from verify.model import Outcome
+from verify.reading.audits import Source
+
+HERE = Path(__file__).parent
+SLOW = (
+    "reflected", "heavy_ball", "armijo-projection-contraction-viscosity", "armijo-forward-backward-contraction",
+    "alternated-inertial-relaxed-cq", "relaxed-inertial-tseng", "viscosity-modified-subgradient-extragradient",
+)  # fmt: skip
+BEYOND_THE_SEARCH = ("fista", "iterative_regularization")
+SLOW_TO_FAIL = ("chambolle_pock", "condat-vu", "forward-reflected-backward", "inertial_mann", "fista", "heavy_ball")
+
+
+def read(path):
+    return Source(file=path.name, text=path.read_text(encoding="utf-8")).audit
+
+
+def theorems(expect, without):
+    paths = [path for room in ("classical", "methods", "recent") for path in sorted(HERE.glob(f"{room}/*.toml"))]
+    return [
+        pytest.param(audit, theorem, id=f"{path.stem}-{theorem.id}")
+        for path in paths
+        if path.stem not in (*SLOW, *without)
+        for audit in [read(path)]
+        for theorem in audit.theorems
+        if theorem.expect == expect
+    ]
+
+
+def claims():
+    audits = {path.stem: read(path) for path in sorted(HERE.glob("along/*.toml"))}
+    return [pytest.param(audit, c, id=f"{name}-{c.id}") for name, audit in audits.items() for c in audit.claims]
+
+
+@pytest.mark.parametrize(("audit", "theorem"), theorems("proved", BEYOND_THE_SEARCH))
+def test_a_true_theorem_is_proved_and_its_proof_fits_no_false_twin(audit, theorem):
+    outcome = prove_theorem(audit, theorem, 0)
+    assert outcome.verdict == "proved", outcome.reason
+    assert Check(audit, theorem).recheck(outcome) is None
+    for twin in (other for other in audit.theorems if other.expect == "refuted"):
+        assert Check(audit, twin).recheck(outcome) is not None
+
+
+@pytest.mark.parametrize(("audit", "theorem"), theorems("refuted", SLOW_TO_FAIL))
+def test_a_false_theorem_is_not_proved_and_the_search_says_how_far_it_got(audit, theorem):
+    outcome = prove_theorem(audit, theorem, 0)
+    assert outcome.verdict == "undecided"
+    assert outcome.reason
+
+
+@pytest.mark.parametrize(("audit", "claim"), claims())
+def test_a_claim_along_the_run_is_proved_just_if_it_is_true(audit, claim):
+    [link] = audit.setting.conditions(claim.says)
+    outcome = prove_limit(audit, claim, link, 0)
+    assert (outcome.verdict == "proved") == (claim.expect == "proved"), outcome.reason
+    if outcome.verdict == "proved":
+        saved = Outcome(verdict="proved", reason="", evidence={"links": [outcome.evidence]})
+        twin = next((other for other in audit.claims if other.id == f"{claim.id}-false"), None)
+        assert Check(audit, claim).recheck(saved) is None
+        assert twin is None or Check(audit, twin).recheck(saved) is not None
+
+
+def test_a_proof_names_its_lemmas_and_the_hypotheses_that_it_uses():
+    audit = read(HERE / "classical/halpern.toml")
+    text = "\n".join(prove_theorem(audit, audit.theorems[0], 0).details)
+    for words in ("Xu's lemma", "(sum(|a[n+1] - a|) < oo)", "lim(|x[n] - T(x[n])|) = 0", "can be met"):
+        assert words in text
+
+
+def test_a_failed_search_names_the_missing_class():
+    path = HERE / "methods/minimum-norm-mann.toml"
+    audit = Source(file=path.name, text=path.read_text(encoding="utf-8").replace(', "demiclosed"', "")).audit
+    reason = prove_theorem(audit, audit.theorems[0], 0).reason
+    assert reason == "the iterates are bounded; the residuals vanish, but T is not known to be demiclosed"
