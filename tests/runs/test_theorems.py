@@ -71,7 +71,7 @@ def test_runs_alone_see_each_kind_of_failure(load, file, id, cause):
     anchors = setting.anchors(theorem.converges_to)
     with np.errstate(all="ignore"):
         space = space_for(setting, theorem.assume)
-        found = Convergence(space, space.sample(0, Plan(24, 16, 20, 40)), anchors, STAGES[0])
+        found = Convergence(space, space.sample(0, Plan(48 if "hair" in id else 24, 16, 20, 40)), anchors, STAGES[0])
     assert any(cause in found.cause(row) for row in np.flatnonzero(found.stalled))
 
 
