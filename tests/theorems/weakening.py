@@ -65,7 +65,7 @@ def weaker_conditions(link: Term) -> Iterator[Term]:
         yield from (compare(left, weak, right) for weak in ("<=", ">="))
     else:
         low, high = (left, right) if relation in ("<", "<=") else (right, left)
-        if high != ZERO:
+        if ZERO not in (low, high):
             yield compare(low, "<", scaled(numeral(2), high))
 
 

@@ -81,10 +81,16 @@ class _Candidates:
 
     def perturbations(self) -> Iterator[Ladder]:
         for error in _sequences(self.roles.errors):
-            yield from self._small(f"|{show(error)}|", _sequences(self.roles.errors[error]))
+            if not self._is_a_moving_anchor(error):
+                yield from self._small(f"|{show(error)}|", _sequences(self.roles.errors[error]))
         for gain in map(show, self.roles.growth):
             yield _ladder(Demand.SUMMABLE, f"sum({gain}) < oo")
             yield (Candidate(Demand.SUMMABLE, (f"{gain} >= 1", f"sum({gain} - 1) < oo")),)
+
+    def _is_a_moving_anchor(self, sequence: Term) -> bool:
+        """A hypothesis ties it to a fixed vector. To make it small would make that vector 0."""
+        read = (self.setting.reads(link) for link in self.links)
+        return any(sequence in parts and any(part.op == "vector" for part in parts) for parts in read)
 
     def _small(self, size: str, factors: Iterable[Term] = ()) -> Iterator[Ladder]:
         weighted = (f"sum({show(factor)}*{size}) < oo" for factor in factors)
@@ -113,7 +119,8 @@ class _Candidates:
             lower = [less(weight, low) for low, high in ranges if high == weight]
             upper = [less(high, weight) for low, high in ranges if low == weight]
             for product in (scaled(above, below) for above in lower for below in upper):
-                yield _ladder(Demand.DIVERGENT, f"sum({show(product)}) = oo")
+                margin = _ladder(Demand.MARGIN, f"liminf({show(product)}) > 0")
+                yield _ladder(Demand.DIVERGENT, f"sum({show(product)}) = oo") + margin
 
     def _may_keep_apart(self, low: Term, high: Term) -> bool:
         """An error should be small, and the two sides of `t[n] <= t[n+1]` are no range."""

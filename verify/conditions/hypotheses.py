@@ -44,8 +44,14 @@ def _follows(question: Question, candidate: Candidate) -> bool:
     return has_classes and all(is_implied(question, text) for text in candidate.assume)
 
 
+def _is_new(question: Question, candidate: Candidate) -> bool:
+    return bool(candidate.classes) or not set(candidate.assume) <= set(question.assumed)
+
+
 def _may_help(question: Question, candidate: Candidate, refutation: Outcome | None) -> bool:
     """Alone, a hypothesis mends nothing if the counterexample meets it, or if it is there already."""
+    if not _is_new(question, candidate):
+        return False
     if refutation is None:
         return not _follows(question, candidate)
     edited = _adding(question, [candidate])
@@ -78,8 +84,7 @@ def by_several(question: Question, attempt: int) -> Addition:
     for order in islice(_orders(question), attempt, attempt + 1):
         chosen: dict[Candidate, Ladder] = {}
         for ladder in order:
-            so_far = _adding(question, chosen)
-            new = [rung for rung in ladder if rung.demand != Demand.FIXED and not _follows(so_far, rung)]
+            new = [rung for rung in ladder if rung.demand != Demand.FIXED and _is_new(question, rung)]
             if (rung := _strongest(question, new, [*chosen])) is not None:
                 chosen[rung] = tuple(new)
         if chosen and (proof := _proof(question, [*chosen])):
@@ -93,7 +98,7 @@ def _orders(question: Question) -> Iterator[list[Ladder]]:
     yield usual
     for ladder in usual[::-1]:
         limit = ladder[0]
-        if limit.demand == Demand.VANISHING and not _follows(question, limit) and _has_witness(question, [limit]):
+        if limit.demand == Demand.VANISHING and _is_new(question, limit) and _has_witness(question, [limit]):
             yield [(limit,), *usual]
 
 
