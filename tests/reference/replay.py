@@ -128,10 +128,12 @@ def replay_rule(file, rule, label, outcome, random):
 
 
 def _formulas_read(file, rule, links):
-    """A constant that the rule sets and that nothing reads need not have a value."""
-    terms = [*links, *meaning.admissible(file, rule), *map(file.parse, rule["set"].values())]
-    idle = set(file.table.get("scalars", [])).difference(*(meaning.names(file, term) for term in terms))
-    return {key: text for key, text in rule["set"].items() if key not in idle}
+    """What the rule sets and no condition reads, not even through other formulas, need not have a value."""
+    terms, found = [*links, *meaning.admissible(file, rule)], {}
+    for _ in rule["set"]:
+        read = set().union(*(meaning.names(file, term) for term in (*terms, *map(file.parse, found.values()))))
+        found = {key: text for key, text in rule["set"].items() if key.partition("[")[0] in read}
+    return found
 
 
 def _read(file, rule):
