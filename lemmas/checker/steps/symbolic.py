@@ -236,7 +236,7 @@ class Symbolic(Evaluator, Branching):
             is_constant = top.is_plain and context.domain.constants.covers(top[ONE])
             if term.kind == "scalar" and is_constant:
                 return scalar(elementary.enclosed(self, top[ONE] / divisor))
-            return top * elementary.enclosed(self, 1 / divisor)
+            return top.__mul__(elementary.enclosed(self, 1 / divisor))
         if not variables(divisor) & context.meaning.keys():
             return top.__truediv__(divisor)
         if term.kind == "scalar":

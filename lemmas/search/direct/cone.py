@@ -98,7 +98,7 @@ class Cone:
             np.array([is_free for _, is_free in facts.values()], bool),
             [names[at] for at in seen],
             [keys[at] for at in told],
-            gram[:, seen][:, :, seen],
+            np.ascontiguousarray(gram[:, seen][:, :, seen]),
             linear[:, told],
             scale,
         )

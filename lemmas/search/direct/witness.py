@@ -128,7 +128,7 @@ def _inside(cone: Cone, vectors: Floats, values: Floats, margin: float) -> tuple
     def parts(x: Floats) -> tuple[Floats, Floats]:
         return x[: vectors.size].reshape(vectors.shape), x[vectors.size :]
 
-    def lack(x: Floats) -> Floats:
+    def lack(x: Floats) -> Any:
         excess = _slacks(cone, *parts(x)) - wanted
         return np.where(is_equation, excess, np.minimum(excess, 0))
 

@@ -188,6 +188,9 @@ class _Decision:
             return Answer(
                 "undecided", reason, counterexample_lines(partial.statement, partial.instance, None, partial.later)
             )
+        is_whole = self.counterexamples.plain.is_first_step_enough
+        if is_whole and is_large(self.statement) and direct(self.statement).looks_false:
+            return Answer("undecided", "in floats it is tight or false, and neither could be made exact")
         return Answer("open", "".join(self.attempts.obstacles[-1:]), tried=self.counterexamples.tried)
 
 

@@ -23,6 +23,7 @@ from lemmas.search.steps.squares import as_squares, pivots
 from lemmas.search.steps.tight import echelon, polish
 
 FEASIBLE = -2e-8
+PRECISION = 1e-7  # of the ends of an interval, which in a tight proof is a single point
 Solved = dict[Any, Combo]
 
 
@@ -169,7 +170,7 @@ def _fix_one(family: Family, samples: Sequence[Sample], words: Sequence[Ratio], 
             program, units = family.at(sample)
             for side, sign in enumerate((1, -1)):
                 found = program.least(sign * np.eye(len(units))[at])
-                ends[side, k] = units[at] * (-sign * 1e5 if found is None else found[at] - sign * 1e-8)
+                ends[side, k] = units[at] * (-sign * 1e5 if found is None else found[at] - sign * PRECISION)
         width = np.minimum(ends[1] - ends[0], 2 * abs(ends[0]) + abs(ends[0]).max())
         room = inset * width * (width > 1e-2 * abs(ends[0]))
         for value in _candidates(family, column, ends[0] + room, ends[1] - room, samples, words):
