@@ -4,7 +4,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from lemmas.errors import NotationError
-from lemmas.notation.printer import show
+from lemmas.notation.printer import write
 from verify.reading.oneliners import rule_source, statement_source
 from verify.results import InputError
 
@@ -71,4 +71,4 @@ def test_only_our_own_error_comes_out_of_a_one_liner(text, is_rule):
 @given(scalars | vectors | conditions)
 def test_a_printed_formula_reads_back(setting, text):
     term = setting.parse(text)
-    assert setting.parse(show(term)) == term
+    assert setting.parse(write(term)) == term

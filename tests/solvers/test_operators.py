@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import aslinearoperator
@@ -84,7 +84,7 @@ def test_operator_is_in_its_class(name, case):
 
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_a_class_that_is_too_small_is_caught(name):
-    search = settings(QUICK, max_examples=300, phases=["generate"])
+    search = settings(QUICK, max_examples=300, phases=[Phase.generate])
     assert margin(name, find(CASES, lambda case: margin(name, case, 1) < -1e-3, settings=search), 1) < 0
 
 

@@ -37,6 +37,8 @@ def along_runs(question: Question, seed: int, hints: tuple[Term, ...] = ()) -> P
     read = {part.name for term in (question.link, *premises.case) for part in premises.setting.reads(term)}
     plain = (*signs(premises), *one_step_earlier(premises, question.link))
     named = [Candidate(hint, premises.setting.start) for hint in hints if hint != question.link]
+    if not induction.is_claimed_throughout(question):  # It may hold outside its case too, and induction needs that.
+        named.append(Candidate(question.link, premises.setting.start))
     tried: list[list[Proof]] = []
     for candidates in (plain, (*plain, *named), (*plain, *bounds_and_sets(premises, read), *named)):
         invariants = usual_invariants(premises.in_every_case(), candidates, seed)
