@@ -12,7 +12,7 @@ from lemmas.checker.orbits.runs import Convergence
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
-from lemmas.search.floats import Array
+from lemmas.search.floats import Array, inner
 from lemmas.search.orbits.banks import NO_CURVE, Bank, draw_bank
 from lemmas.search.orbits.parameters import Parameters, is_numeric
 from lemmas.search.orbits.trends import TOLERANCE, Trends
@@ -78,6 +78,11 @@ class Batch:
     def iterates(self, count: int) -> Array:
         """The last values of the states that should converge, by time, unknown and instance."""
         return np.stack([self.history[name][-count:] for name in self.setting.unknowns.values()], axis=1)
+
+    def distances(self, iterates: Array) -> Array:
+        """From the allowed limits, for each unknown."""
+        is_single = self.low == self.high
+        return np.abs(iterates - np.where(is_single, self.solution, np.clip(iterates.real, self.low, self.high)))
 
     def evaluators(self, steps: Array) -> Callable[..., Trends]:
         """Makes evaluators at one or at several of these steps, given their place and a line for each unknown."""
@@ -184,24 +189,35 @@ def _with_limits(theorem: Convergence, batch: Batch) -> Batch:
     count, evaluator = len(batch.solution), batch.evaluators(np.array([0]))
     marks = np.array(GRID if count == 1 else JOINT_GRID[: max(2, 6 - count)], float)
     grid = np.array(list(product(marks, repeat=count))).T[:, :, None] + np.zeros(batch.size)
+    axis = np.ones(batch.size) if theorem.anchors is None else _axis(batch)
+
+    def along(point: Array) -> Array:
+        return inner(point, axis) / inner(axis, axis)
+
     if theorem.anchors is not None:
-        extra = np.real([evaluator(0, grid[:, 0]).value(anchor) + grid[0, 0] for anchor in theorem.anchors])[:, None]
+        extra = np.array([along(evaluator(0, grid[:, 0]).value(anchor)) for anchor in theorem.anchors])[:, None]
         grid = np.hstack([grid, np.where(np.isclose(extra, grid).all(0).any(0), np.nan, extra)])
-    floats, solves = evaluator(0, grid), np.isfinite(grid[0] + batch.cost)
+    floats, solves = evaluator(0, grid * axis), np.isfinite(grid[0] + batch.cost)
     for condition in theorem.setting.solution:
         solves &= floats.holds(condition)
     low, high = np.where(solves, grid, np.inf).min(1), np.where(solves, grid, -np.inf).max(1)
     low, high = np.where(low <= marks.min(), -np.inf, low), np.where(high >= marks.max(), np.inf, high)
     if theorem.anchors is not None:
         for at, anchor in enumerate(map(floats.value, theorem.anchors)):
-            nearest = np.clip(np.real(anchor), low[at], high[at])
-            solves &= (np.abs(nearest - grid[at]) < TOLERANCE) & (np.imag(anchor) == 0)
+            nearest = np.clip(along(anchor), low[at], high[at])
+            solves &= (np.abs(nearest - grid[at]) < TOLERANCE) & ((np.imag(anchor) == 0) | (axis != 1))
         solves &= solves.sum(0) == 1
-        for bank in batch.banks.values():  # On a slanted line, the nearest point is off the grid.
-            solves &= bank.line == 0
-    solution = grid[:, solves.argmax(0), np.arange(batch.size)]
-    low, high = (low, high) if theorem.anchors is None else (solution, solution)
-    return replace(batch, solution=solution, low=low, high=high).where(solves.any(0))
+    place = grid[:, solves.argmax(0), np.arange(batch.size)]
+    low, high = (low, high) if theorem.anchors is None else (place, place)
+    return replace(batch, solution=place * axis, low=low, high=high).where(solves.any(0))
+
+
+def _axis(batch: Batch) -> Array:
+    """The direction in which the nearest solution is sought: that of an operator's line, or else the real axis."""
+    axis = np.ones(batch.size, complex)
+    for bank in batch.banks.values():
+        axis = np.where(bank.line != 0, bank.line / np.where(bank.line.real != 0, bank.line.real, 1), axis)
+    return axis
 
 
 def _distinct(batch: Batch) -> Array:

@@ -44,7 +44,7 @@ def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
     run, chosen = batch.history[state][:, row].real, batch.parameters.rules(row)
     if np.allclose(run[-8:], run[-1] / run[-2] * run[-9:-1], rtol=1e-9, atol=0) and abs(run[-1]) > 1.001 * abs(run[-2]):
         yield table | Table(orbit=level | {state: [f"({simple(run[-1] / run[-2])})^n"]})
-    for orbit in _resembling(setting, run, batch.solution[0, row]):
+    for orbit in _resembling(setting, run, batch.solution[0, row].real):
         along = table | Table(orbit=level | {state: orbit})
         if _is_followed(batch, row, along, chosen):
             yield along

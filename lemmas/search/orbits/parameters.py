@@ -18,7 +18,7 @@ from lemmas.search.stock.shapes import written
 ROWS = 1500
 HEAD = 6
 FAR = (2**8, 2**16, 2**50)
-LIGHTEST = 0.02
+LIGHTEST, LARGE = 0.02, 4
 # Each with its weight. k counts from 2.
 VECTORS = {"0": 8, "1": 7, "-1": 1, "2": 1.5}
 VECTOR_SEQUENCES = {"1/k": 2, "1/k^2": 2, "1/sqrt(k)": 0.3, "(-1)^n": 1, "(-1)^n/k": 0.3, "k": 0.3}
@@ -133,12 +133,13 @@ def draw_parameters(
     names = [*setting.scalars, *setting.sequences, *vector_names(setting)]
     uses = {c: {part.name for part in setting.reads(c)} & set(names) for c in hypotheses if is_numeric(setting, c)}
     found = Parameters(setting, {}, {}, 1)
+    constants = class_constants(setting)
     for at, name in enumerate(names):
         conditions = tuple(c for c, used in uses.items() if name in used and used <= set(names[: at + 1]))
         rules = _options(setting, name, conditions, tuple(c for c in conditions if uses[c] == {name}))
         if not rules or not found.size:
             return replace(found, size=0)
-        weights = np.array([rule.weight ** (1 - boldness / 2) * (1 + 2 * boldness * rule.edge) for rule in rules])
+        weights = np.array([_odds(rule, boldness, name in constants) for rule in rules])
         size = ROWS * (4 if any(len(uses[c]) > 1 for c in conditions) else 1)
         grown, chosen = (
             found.rows(random.integers(found.size, size=size)),
@@ -147,6 +148,12 @@ def draw_parameters(
         grown = Parameters(setting, {**grown.options, name: rules}, {**grown.chosen, name: chosen}, size)
         found = grown.rows(np.flatnonzero(grown.admissible(conditions)))
     return found
+
+
+def _odds(rule: Rule, boldness: float, is_class_constant: bool) -> float:
+    """Where the conditions admit a large constant, a bound may be missing."""
+    is_large = rule.term.op == "number" and rule.term.value >= LARGE and not is_class_constant
+    return float(rule.weight ** (1 - boldness / 2) * (1 + boldness * (2 * rule.edge + 8 * is_large)))
 
 
 @lru_cache(maxsize=256)

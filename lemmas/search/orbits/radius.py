@@ -56,8 +56,10 @@ def instability(batch: Batch) -> Array:
     history = {name: copies.history[name][: len(window)].copy() for name, window in shifts.items()}
     for name, k in places:
         history[name][k] = np.repeat([0, *(unit * ((name, k) == (at, j)) for at, j, unit in units)], batch.size)
-    after = replace(copies, history=history, first=FAR).run(1).history
-    parts = [part(after[name][k + 1]) for name, k in places for part in (np.real, np.imag)]
+    bodies = (batch.setting.definitions[name].body for name in shifts)
+    period = 2 if any(part.op in ("even", "odd") for body in bodies for part in batch.setting.reads(body)) else 1
+    after = replace(copies, history=history, first=FAR).run(period).history
+    parts = [part(after[name][k + period]) for name, k in places for part in (np.real, np.imag)]
     images = np.array(parts).reshape(len(units), len(units) + 1, batch.size).transpose(2, 0, 1)
     matrices = images[:, :, 1:] - images[:, :, :1]
     is_finite = np.isfinite(matrices).all((1, 2))

@@ -76,8 +76,7 @@ def meet_hypotheses(theorem: Convergence, batch: Batch, limits_only: bool = Fals
 
 def _errors(batch: Batch, count: int) -> Array:
     """The last distances from the allowed limits."""
-    x = batch.iterates(count)
-    return np.abs(x - np.clip(x.real, batch.low, batch.high)).sum(1)
+    return batch.distances(batch.iterates(count)).sum(1)
 
 
 def _stalls(batch: Batch) -> Array:
@@ -86,7 +85,7 @@ def _stalls(batch: Batch) -> Array:
     for end in (STEPS // 4, STEPS // 2, STEPS):
         last = x[end - 6 : end]
         moves = np.abs(last - x[end // 2 - 1]) * (batch.low < batch.high)
-        errors.append((np.abs(last - np.clip(last.real, batch.low, batch.high)) + moves).sum(1).max(0))
+        errors.append((batch.distances(last) + moves).sum(1).max(0))
     earlier, later = -np.diff(errors, axis=0)
     levels_off = (later < 0.7 * np.abs(earlier)) & (later**2 / (np.abs(earlier) - later) < errors[-1] / 3)
     return ((later < 1e-9 * errors[-1]) | (levels_off & (later < errors[-1] / 4))) & (errors[-1] > VISIBLE)
