@@ -45,12 +45,11 @@ def refutation_from(theorem: Convergence, offer: Mapping[str, Any], thorough: bo
     table = cast(Table, dict(offer))
     if "solution" not in table:
         table["solution"] = _allowed_limit(open_run(theorem, table))
-    run = _opened(theorem, table)
     with suppress(Rejected):
-        if formulas := state_formulas(run, "scalar"):
+        if formulas := state_formulas(open_run(theorem, table), "scalar"):
             known = _with_orbit(table, formulas)
             return _followed(_opened(theorem, known), known, thorough)
-    return _followed(run, table, thorough)
+    return _followed(_opened(theorem, table), table, thorough)
 
 
 def _followed(run: Run, table: Table, thorough: bool) -> Refutation:

@@ -15,7 +15,7 @@ from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.checker.orbits.steps import Step
-from lemmas.formulas.numbers import Rejected
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, tabulated
@@ -44,17 +44,23 @@ def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
     run, chosen = batch.history[state][:, row].real, batch.parameters.rules(row)
     if np.allclose(run[-8:], run[-1] / run[-2] * run[-9:-1], rtol=1e-9, atol=0) and abs(run[-1]) > 1.001 * abs(run[-2]):
         yield table | Table(orbit=level | {state: [f"({simple(run[-1] / run[-2])})^n"]})
-    for orbit in _resembling(setting, run, batch.solution[0, row].real):
+    orbits = _resembling(setting, run, batch.solution[0, row].real)
+    if setting.vector_sequences and batch.low[0, row] < batch.high[0, row]:  # Among many solutions, it may wander.
+        first = setting.start + windows(setting)[state].start
+        orbits.insert(0, [f"sin(log({combination([(1, 'n'), (1 - first, '')])}))"])
+    for orbit in orbits:
         along = table | Table(orbit=level | {state: orbit})
         if _is_followed(batch, row, along, chosen):
             yield along
         instance = read_instance(setting, along)
         instance = replace(instance, rules={name: chosen[name] for name in instance.rules})
-        for name in setting.sequences:
+        for name in (*setting.sequences, *setting.vector_sequences):
             with suppress(Rejected):
                 for rule in _solved(instance, name, state):
                     rules = chosen | {name: rule}
-                    if seem_admissible(setting, rules, theorem.hypotheses) and _is_followed(batch, row, along, rules):
+                    # Far out, the formula of an error or an anchor is a difference that floats cannot take.
+                    fits = name in setting.vector_sequences or seem_admissible(setting, rules, theorem.hypotheses)
+                    if fits and _is_followed(batch, row, along, rules):
                         yield along | Table(set=written_out(setting, rules))
 
 
@@ -93,7 +99,7 @@ def _solved(instance: Instance, name: str, state: str) -> Iterator[Term]:
     unknown = obligations.letters.unknown()
     (letter,) = unknown.letters
     for first in range(instance.setting.start, instance.setting.start + obligations.period):
-        step = Step(instance, obligations, first)
+        step = Step(instance, obligations, first, {(name, 0): Vector([unknown])})
         step.named[name, 0] = unknown
         gaps = _branches(obligations.letters, (step.state(state, 1) - step.stated(state, 1))[0])
         tops = [Ratio(gap.top) for gap in islice(gaps, MAX_BRANCHES)]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lemmas.checker.orbits.check import Refutation, check
-from lemmas.checker.orbits.instance import Table, read_instance, windows
+from lemmas.checker.orbits.instance import Table, windows
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
@@ -19,30 +19,35 @@ from lemmas.search.orbits.breeding import bred
 from lemmas.search.orbits.cycles import cycle
 from lemmas.search.orbits.designs import designed
 from lemmas.search.orbits.escapes import capped_point, escapes
-from lemmas.search.orbits.parameters import Parameters, draw_parameters, given, seem_admissible, vector_names
+from lemmas.search.orbits.parameters import Parameters, draw_parameters, given, vector_names
 from lemmas.search.orbits.radius import least_stable, unstable
 from lemmas.search.orbits.screen import STEPS, are_unconditional, growth, suspects
-from lemmas.search.orbits.tables import are_cycles, simplest, table_of, varies, written_out
+from lemmas.search.orbits.shrinking import shrunk
+from lemmas.search.orbits.tables import are_cycles, simplest, table_of, varies
 
 
 class Round(NamedTuple):
-    """`work` is instances times the parts of a step. `runs` go to the checker as they are, `deep` ones also to the
-    search for regions, and `designs` are given another orbit."""
+    """The budget of one batch. `work` is instances times the parts of a step.
+
+    Of its suspects, `runs` go to the checker as they are, `deep` ones also to the search for regions and formulas, and
+    `designs` are given another orbit.
+    """
 
     work: int
     boldness: float
     runs: int
     deep: int = 0
     designs: int = 0
+    sure: bool = True
 
 
-QUICK = Round(150_000, 0.2, runs=4)
-THOROUGH = Round(600_000, 0.8, runs=6, deep=5, designs=4)
-BRED, GENERATIONS = Round(400_000, 1, runs=3, deep=3, designs=2), 2
+QUICK = Round(150_000, 0.2, runs=3)
+THOROUGH = Round(600_000, 0.8, runs=6, deep=5, designs=3, sure=False)
+BRED, GENERATIONS = Round(400_000, 1, runs=2, deep=2, designs=1), 4
 DESIGNS_OF_A_RUN = 3
 FEWEST, MOST = 1000, 24_000
 MAX_START = 10**12
-MAX_SHRINKS, MAX_CLIMBED, MAX_STALLS = 6, 4, 4
+MAX_CLIMBED, MAX_STALLS = 4, 4
 CYCLE_ROWS, CYCLE_PERIODS = 8, (2, 3, 4, 5)
 
 
@@ -70,7 +75,7 @@ def refutation_near(theorem: Convergence, stalls: Iterable[Mapping[str, Any]], s
                 choices += [rules | dict.fromkeys(vector_names(setting), number(k)) for k in (0, 1)]
         if not choices or not _can_be_run(theorem):
             return None
-        return next(_Search(theorem, seed).sample(QUICK._replace(deep=2), given(setting, choices)), None)
+        return next(_Search(theorem, seed).sample(QUICK._replace(deep=2, sure=False), given(setting, choices)), None)
 
 
 def _can_be_run(theorem: Convergence) -> bool:
@@ -119,7 +124,9 @@ class _Search:
         return ready(theorem, draw_batch(theorem, parameters.rows(rows), random))
 
     def _examined(self, runs: Batch, effort: Round) -> Iterator[Refutation]:
-        batch = suspects(self.theorem, runs)
+        batch = suspects(self.theorem, runs, effort.sure)
+        if not effort.deep:  # Limits of roots and logarithms take the checker seconds.
+            batch = batch.where(batch.parameters.are_rational())
         cycles, free = are_cycles(batch), are_unconditional(self.theorem, batch)
         is_plain = cycles | (free & batch.is_affine)
         if capped_point(self.setting):
@@ -143,7 +150,7 @@ class _Search:
             if any(part.op == "at" for part in self.theorem.parts):  # The cycle itself may fail a start condition.
                 tables = chain(tables, _tables(batch, row))
             for found in self._checked(tables):
-                yield _shrunk(self.theorem, found, batch, row)
+                yield shrunk(self.theorem, found, batch.parameters, row)
 
     def _escaped(self, batch: Batch, count: int) -> Iterator[Refutation]:
         for row in islice(simplest(batch, np.ones(batch.size, bool), 1), count):
@@ -181,20 +188,3 @@ def _tables(batch: Batch, row: int, as_cycle: bool = False) -> Iterator[Table]:
     """The table of a row, if its rules have values."""
     with suppress(Rejected):
         yield table_of(batch, row, as_cycle)
-
-
-def _shrunk(theorem: Convergence, found: Refutation, batch: Batch, row: int) -> Refutation:
-    """Put a common formula in place of each rare one, if the same argument still stands."""
-    setting, parameters, tries = theorem.setting, batch.parameters, MAX_SHRINKS
-    for name in (*setting.scalars, *setting.sequences):
-        table, options = found.evidence["counterexample"], parameters.options[name]
-        rules = parameters.rules(row) | dict(read_instance(setting, table).rules)
-        weight = options[parameters.chosen[name][row]].weight
-        for option in (option for option in options if option.weight >= 2 > weight and not option.is_derived):
-            if tries and seem_admissible(setting, rules | {name: option.term}, theorem.hypotheses):
-                tries -= 1
-                with suppress(Rejected):
-                    simpler = table | Table(set=table["set"] | written_out(setting, {name: option.term}))
-                    found = check(theorem, {**found.evidence, "counterexample": simpler})
-                    break
-    return found

@@ -19,9 +19,9 @@ ROWS = 1500
 HEAD = 6
 FAR = (2**8, 2**16, 2**50)
 LIGHTEST, LARGE = 0.02, 4
-# Each with its weight. k counts from 2.
+# Each with its weight. j counts from 1, and k from 2.
 VECTORS = {"0": 8, "1": 7, "-1": 1, "2": 1.5}
-VECTOR_SEQUENCES = {"1/k": 2, "1/k^2": 2, "1/sqrt(k)": 0.3, "(-1)^n": 1, "(-1)^n/k": 0.3, "k": 0.3}
+VECTOR_SEQUENCES = {"1/k": 2, "1/k^2": 2, "1/sqrt(k)": 0.3, "(-1)^n": 1, "(-1)^n/k": 0.3, "k": 0.3, "sin(log(j))": 0.3}
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,10 @@ class Parameters:
         for name, chosen in self.chosen.items():
             total += np.array([2 * (not o.is_rational) - np.log(o.weight / 8) for o in self.options[name]])[chosen]
         return total
+
+    def are_rational(self) -> Array:
+        rows = (np.array([o.is_rational for o in self.options[name]])[chosen] for name, chosen in self.chosen.items())
+        return np.all([np.ones(self.size, bool), *rows], axis=0)
 
     def rules(self, row: int) -> dict[str, Term]:
         found = {name: self.options[name][chosen[row]].term for name, chosen in self.chosen.items()}

@@ -16,15 +16,18 @@ VISIBLE = 1e-4
 DOUBT = 6
 
 
-def suspects(theorem: Convergence, batch: Batch) -> Batch:
-    """Of a batch that has run its `STEPS`. A suspect costs more the less plain its failure is."""
+def suspects(theorem: Convergence, batch: Batch, sure: bool = False) -> Batch:
+    """Of a batch that has run its `STEPS`. A suspect costs more the less plain its failure is.
+
+    Either of two tests makes a run a suspect, and for a `sure` one they must agree.
+    """
     error, kept = _errors(batch, 6).max(0), _kept(batch)
     batch = batch.where(np.isfinite(error) & (_stalls(batch) | ((error > VISIBLE) & (kept > 0.55))))
     batch = batch.where(~_ends_well(theorem, batch) & meet_hypotheses(theorem, batch))
     lingers = _lingers(batch)
     stalls = _stalls(batch)
     doubt = ~lingers / 2 + ~stalls / 2 + np.fmax(0, 1 - _kept(batch)) + ~_is_plain(batch)
-    return replace(batch, cost=batch.cost + DOUBT * doubt).where(lingers | stalls)
+    return replace(batch, cost=batch.cost + DOUBT * doubt).where(lingers & stalls if sure else lingers | stalls)
 
 
 def _is_plain(batch: Batch) -> Array:

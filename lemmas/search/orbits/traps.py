@@ -22,16 +22,16 @@ HEADS, IRRATIONAL_HEADS = (8, 48), (2, 4)
 MAX_COORDINATES = 4
 MAX_SINGLE_TRIES = 10
 FARTHEST, SLACK, HAIR, GAP = 4000, 1e-12, 1e-9, 1e-3
-_SIZES = tuple(map(Fraction, ("1", "1/4", "4", "16", "1/16", "64")))
-_TAILS = ((Fraction(0), 0), *((sign * size, power) for power in (1, 2) for size in _SIZES for sign in (1, -1)))
+_SIZES = (1, 1 / 4, 4, 16, 1 / 16, 64)
+_TAILS = ((0, 0), *((sign * size, power) for power in (1, 2) for size in _SIZES for sign in (1, -1)))
 _REACH = np.array([0, 1e-3, 0.1, 3, 1e3])
 
 
 class Side(NamedTuple):
-    """A form is at least `level + size/m^power`, where m counts the steps from 1."""
+    """A form is at least `level + size/m^power`, where m counts the steps from 1. Floats hold both exactly."""
 
-    level: Fraction
-    size: Fraction
+    level: float
+    size: float
     power: int
     is_strict: bool = False
 
@@ -117,10 +117,10 @@ class _Box:
     def _obeyed(self, n: Array, values: Array) -> list[Side]:
         """The sides that the orbit keeps to, simplest first."""
         last = float(np.clip(values[-1], -100, 100))
-        levels = [Fraction(0), *(Fraction(floor(last * q + HAIR) - k, q) for q in (1, 2, 8, 64) for k in (0, 1))]
-        levels = list(dict.fromkeys([*levels, Fraction(1), Fraction(1, 2), Fraction(1, 16), Fraction(-16)]))
+        levels = [0, *((floor(last * q + HAIR) - k) / q for q in (1, 2, 8, 64) for k in (0, 1))]
+        levels = list(dict.fromkeys([*levels, 1, 1 / 2, 1 / 16, -16]))
         sides = [Side(level, *tail) for tail in _TAILS for level in levels if level <= last + 0.1]
-        sides[len(levels) : len(levels)] = [Side(level, Fraction(0), 0, True) for level in levels]
+        sides[len(levels) : len(levels)] = [Side(level, 0, 0, True) for level in levels]
         keeps = (self._levels(sides, n, 0) <= values + SLACK).all(1)
         return [
             side
@@ -188,11 +188,12 @@ class _Box:
 
     def _bound(self, side: Side, sign: int) -> str:
         counter = "n" if self.start == 1 else f"({combination([(1, 'n'), (1 - self.start, '')])})"
-        text = combination([(sign * side.level, ""), (sign * side.size.numerator, "")])
+        top, bottom = side.size.as_integer_ratio()
+        text = combination([(Fraction(sign * side.level), ""), (sign * top, "")])
         if not side.size:
             return text
         divisor = f"{counter}^2" if side.power == 2 else counter
-        return f"{text}/{divisor}" if side.size.denominator == 1 else f"{text}/({side.size.denominator}*{divisor})"
+        return f"{text}/{divisor}" if bottom == 1 else f"{text}/({bottom}*{divisor})"
 
 
 def _grid(low: Array, high: Array) -> Array:
