@@ -7,6 +7,7 @@ import msgspec
 import pytest
 from flint import fmpq
 
+from benchmarks.loosened import audit_of
 from lemmas.checker.orbits.instance import read_instance, windows
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.formulas.numbers import Vector, dot
@@ -76,6 +77,33 @@ def test_the_worked_cases(name):
     (source,) = find_sources(CASES / f"{name}.toml")
     for entry in source.audit.theorems:
         assert (refute_theorem(source.audit, entry, 1) is not None) == (entry.expect == "refuted")
+
+
+@pytest.mark.parametrize(
+    ("method", "variant"),
+    [
+        ("condat-vu", "arrow-hurwicz"),
+        ("mainge", "not-demiclosed"),
+        ("subgradient", "short-steps"),
+        ("subgradient", "not-lipschitz"),
+        ("armijo", "simple-decrease"),
+        ("inexact-proximal", "fixed-tolerance"),
+        ("pseudomonotone-tseng", "as-for-inequalities"),
+        ("dykstra", "any-first-corrections"),
+    ],
+)
+def test_a_sample_of_the_loosened_theorems(method, variant):
+    false, true = audit_of(method, variant), audit_of(method)
+    outcome = refute_theorem(false, false.theorems[0], 0)
+    assert recheck_theorem(false, false.theorems[0], outcome) is None
+    assert recheck_theorem(true, true.theorems[0], outcome) is not None
+
+
+def test_a_cycle_that_needs_kinks_is_found(theorem):
+    audit, entry = theorem("heavy-ball", assume={"step": "0 < t < 2*(1 + b)/L"})
+    outcome = refute_theorem(audit, entry, 0)
+    assert "max(0, " in outcome.details[0]
+    assert "cycles through" in outcome.reason
 
 
 def test_the_seed_alone_decides_what_is_found(theorem):

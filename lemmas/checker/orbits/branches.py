@@ -1,15 +1,16 @@
 """A step may branch and still have one formula, as an adaptive step does on a linear operator."""
 
+import math
 from contextlib import suppress
 from fractions import Fraction
 
-import z3
-
-from lemmas.checker.orbits.letters import Test
+from lemmas.checker.orbits.letters import Letters, Piece, Test
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
-from lemmas.checker.orbits.reals import Tail, chooses_first
-from lemmas.formulas.numbers import Rejected, Vector
+from lemmas.checker.orbits.reals import chooses_first
+from lemmas.formulas.numbers import Rejected, Vector, satisfies
+
+_CHOICES = ("min", "max", "if")
 
 
 def unbranched(obligations: Obligations, first: int, point: Vector) -> Vector:
@@ -17,30 +18,50 @@ def unbranched(obligations: Obligations, first: int, point: Vector) -> Vector:
     letters = obligations.letters
     if all(at not in letters.pieces or letters.is_known(Ratio.letter(at)) for part in point for at in part.letters):
         return point
-    with suppress(Rejected):
-        plain = _generic(obligations, first, point)
+    with suppress(Rejected, ArithmeticError, ValueError):
+        plain = Vector(map(_Generic(letters, first).resolved, point))
         gaps = [Test("=", gap) for gap in point - plain if gap]
         if all(obligations.shows(gap, first) for gap in gaps):
             return plain
     return point
 
 
-def _generic(obligations: Obligations, first: int, point: Vector) -> Vector:
-    """This only proposes."""
-    letters, tail = obligations.letters, Tail(obligations.letters, obligations.context, first)
-    for part in point:
-        tail.relation(part, ">")
-    unknowns = (at for at, key in enumerate(letters.keys) if isinstance(key, tuple))
-    probe = [tail.relation(Ratio.letter(at) - Fraction(7 * at * at + 3, 11), "=") for at in unknowns]
-    model = tail.model(tail.letter(0) == first, *probe)
+class _Generic:
+    """The branches at one state that has nothing special about it. This only proposes, so roots may be rounded."""
 
-    def resolved(value: Ratio) -> Ratio:
+    def __init__(self, letters: Letters, first: int) -> None:
+        self.letters, self.numbers = letters, {0: Fraction(first)}
+
+    def resolved(self, value: Ratio) -> Ratio:
         branches = {}
-        for at in value.letters & letters.pieces.keys():
-            piece = letters.pieces[at]
-            if piece.op in ("min", "max", "if") and not letters.is_known(Ratio.letter(at)):
-                is_first = z3.is_true(model.eval(tail.holds(chooses_first(piece)), model_completion=True))
-                branches[at] = resolved(piece.args[0 if is_first else 1])
+        for at in value.letters & self.letters.pieces.keys():
+            piece = self.letters.pieces[at]
+            if piece.op in _CHOICES and not self.letters.is_known(Ratio.letter(at)):
+                branches[at] = self.resolved(self._taken(piece))
         return value.substituted(branches) if branches else value
 
-    return point if model is None else Vector(map(resolved, point))
+    def _taken(self, piece: Piece) -> Ratio:
+        return piece.args[0 if self._holds(chooses_first(piece)) else 1]
+
+    def _holds(self, test: Test) -> bool:
+        if test.value is None:
+            truths = map(self._holds, test.parts)
+            return all(truths) if test.op == "and" else any(truths) == (test.op == "or")
+        number = self._number(test.value)
+        if test.op in ("even", "odd"):
+            return number % 2 == (test.op == "odd")
+        return satisfies((number > 0) - (number < 0), test.op)
+
+    def _number(self, value: Ratio) -> Fraction:
+        for at in sorted(value.letters):
+            if at not in self.numbers:
+                self.numbers[at] = self._letter(at)
+        return value.at({at: self.numbers[at] for at in value.letters}).constant or Fraction(0)
+
+    def _letter(self, at: int) -> Fraction:
+        piece = self.letters.pieces.get(at)
+        if piece is None:
+            return Fraction(math.pi) if self.letters.is_known(Ratio.letter(at)) else Fraction(7 * at * at + 3, 11)
+        if piece.op in _CHOICES:
+            return self._number(self._taken(piece))
+        return Fraction(getattr(math, piece.op)(*map(self._number, piece.args)))

@@ -73,7 +73,10 @@ class Obligations:
             if proved or not guards:
                 return proved
         tail = Tail(self.letters, self.context, first)
-        return tail.excludes(*map(tail.holds, (self.regions.get(first, True), *guards, negation(truth))))
+        try:
+            return tail.excludes(*map(tail.holds, (self.regions.get(first, True), *guards, negation(truth))))
+        except Rejected:
+            return False
 
     def _on_class(self, condition: Term, first: int) -> Term:
         """A condition for every n that implies the given one throughout a class."""

@@ -12,7 +12,7 @@ from lemmas.formulas.numbers import Rejected, Vector
 
 WORK = 2_000_000
 WORK_ON_STEPS = 400_000
-MAX_ROOT = 4
+MAX_ROOT, MAX_ROOTS_OF_UNKNOWNS = 4, 2
 _RELATIONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 Formula = Any
@@ -27,7 +27,7 @@ class Reals:
     def __init__(self, letters: Letters, context: z3.Context) -> None:
         self.letters, self.context = letters, context
         self.facts: list[Formula] = []
-        self.is_linear = True
+        self.is_linear, self._roots = True, 0
         self._known: dict[int, Formula] = {}
 
     def model(self, *formulas: Formula) -> Any:
@@ -101,6 +101,10 @@ class Reals:
         return self._known[place]
 
     def _root(self, place: int, value: Ratio, order: int) -> None:
+        """z3 does not count its work on algebraic numbers, so a query may hold only a few that vary."""
+        self._roots += not self.letters.is_known(value)
+        if self._roots > MAX_ROOTS_OF_UNKNOWNS:
+            raise Rejected("a statement about the instance holds too many norms to be decided")
         exists = z3.And(self.polynomial(value.bottom) != 0, self.relation(value, ">="))
         is_root = z3.And(self._known[place] >= 0, self.relation(Ratio.letter(place) ** order - value, "="))
         self.facts.append(z3.Implies(exists, is_root))

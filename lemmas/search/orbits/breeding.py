@@ -1,4 +1,4 @@
-"""New instances near those that converge most slowly. So a fault is reached that needs many particular choices."""
+"""New instances near those that converge slowly. So a fault is reached that needs many particular choices."""
 
 from dataclasses import replace
 
@@ -6,32 +6,33 @@ import numpy as np
 
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
+from lemmas.search.orbits.banks import Bank
 from lemmas.search.orbits.batches import Batch, draw_batch, ready
 from lemmas.search.orbits.parameters import class_constants, is_numeric
-from lemmas.search.orbits.screen import slowness
+from lemmas.search.orbits.screen import are_slow, meet_hypotheses
 
-PARENTS_OF_A_KIND = 3
+PARENTS_OF_A_KIND, MAX_PARENTS = 3, 100
 CHANGES = 2.5
 
 
 def bred(theorem: Convergence, runs: Batch, size: int, random: np.random.Generator) -> Batch:
     """Each child of a slow run takes a few rules from other runs, and has a few operators and starts drawn anew."""
     setting = theorem.setting
-    parents = runs.rows(random.choice(_slowest(runs), size))
+    parents = runs.rows(random.choice(_parents(theorem, runs), 2 * size))  # Many children will break an assumption.
     names = [name for name in parents.parameters.chosen if name not in class_constants(setting)]
-    share = CHANGES / (len(names) + len(runs.banks) + len(runs.history) + 1)
+    share = CHANGES / (len(setting.sequences) + len(runs.banks) + 3)
 
-    def changed() -> Array:
-        return random.random(parents.size) < share
+    def changed(odds: float = 1) -> Array:
+        return random.random(parents.size) < share * odds
 
     chosen = dict(parents.parameters.chosen)
     for name in names:
         common = runs.parameters.chosen[name]
-        other = np.where(random.random(size) < 0.5, random.choice(common, size), random.choice(np.unique(common), size))
-        chosen[name] = np.where(changed(), other, chosen[name])
+        other = random.choice([*random.choice(common, 20), *np.unique(common)], parents.size)
+        chosen[name] = np.where(changed(1 if name in setting.sequences else 0.4), other, chosen[name])
     parameters = replace(parents.parameters, chosen=chosen)
     conditions = [condition for condition in theorem.hypotheses if is_numeric(setting, condition)]
-    parents = replace(parents, parameters=parameters).where(parameters.admissible(conditions))
+    parents = replace(parents, parameters=parameters).rows(np.flatnonzero(parameters.admissible(conditions))[:size])
     fresh = draw_batch(theorem, parents.parameters, random)
     banks = {name: bank.mixed(changed(), fresh.banks[name]) for name, bank in parents.banks.items()}
     history = {
@@ -42,15 +43,19 @@ def bred(theorem: Convergence, runs: Batch, size: int, random: np.random.Generat
     return ready(theorem, replace(fresh, banks=banks, history=history, cost=cost))
 
 
-def _slowest(runs: Batch) -> Array:
-    """A few rows for each choice of slopes, lest one slow and harmless operator crowd out the others."""
-    order = np.argsort(-np.minimum(slowness(runs), 1), kind="stable")
-    slopes = np.array([np.zeros(runs.size), *(_rough(bank.members.slope) for bank in runs.banks.values())])
-    kinds = np.unique(slopes[:, order], axis=1, return_inverse=True)[1].ravel()
-    rows = np.concatenate([order[kinds == kind][:PARENTS_OF_A_KIND] for kind in np.unique(kinds)])
-    return rows[slowness(runs)[rows] >= np.median(slowness(runs)[rows])]
+def _parents(theorem: Convergence, runs: Batch) -> Array:
+    """The simplest slow runs of each kind, lest one slow and harmless operator crowd out the others."""
+    order = np.argsort(runs.cost, kind="stable")
+    order = order[(are_slow(runs) & meet_hypotheses(theorem, runs))[order]]
+    if not len(order):
+        return np.arange(runs.size)
+    marks = np.array([np.zeros(runs.size), *(_kind(bank) for bank in runs.banks.values())])
+    kinds = np.unique(marks[:, order], axis=1, return_inverse=True)[1].ravel()
+    simplest = np.concatenate([np.flatnonzero(kinds == kind)[:PARENTS_OF_A_KIND] for kind in np.unique(kinds)])
+    return order[np.sort(simplest)[:MAX_PARENTS]]
 
 
-def _rough(slope: Array) -> Array:
-    """A number for each of: a turn, a falling, a level and a rising map."""
-    return np.where(slope.imag != 0, 2, np.sign(slope.real))
+def _kind(bank: Bank) -> Array:
+    """A number for each of a turn, a falling, a level and a rising map, and another if it does not pass through 0."""
+    slope = bank.members.slope
+    return np.where(slope.imag != 0, 2, np.sign(slope.real)) + 4 * (bank.members.offset != 0)

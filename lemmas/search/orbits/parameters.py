@@ -155,9 +155,10 @@ def draw_parameters(
 
 
 def _odds(rule: Rule, boldness: float, is_class_constant: bool) -> float:
-    """Where the conditions admit a large constant, a bound may be missing."""
+    """Where the conditions admit a large constant, a bound may be missing. One that is attained may be unsafe."""
     is_large = rule.term.op == "number" and rule.term.value >= LARGE and not is_class_constant
-    return float(rule.weight ** (1 - boldness / 2) * (1 + boldness * (2 * rule.edge + 8 * is_large)))
+    is_attained = rule.is_derived and rule.edge and rule.weight >= 2
+    return float(rule.weight ** (1 - boldness / 2) * (1 + boldness * (2 * rule.edge + 8 * (is_large or is_attained))))
 
 
 @lru_cache(maxsize=256)

@@ -44,9 +44,9 @@ def growth(batch: Batch) -> Array:
     return np.where(errors[-1] > 1e6, np.inf, errors[STEPS // 2 :].max(0) / errors[: STEPS // 2].max(0))
 
 
-def slowness(batch: Batch) -> Array:
-    """The share of the error that outlasts the second half of a run, where that error can be seen."""
-    return np.where(_errors(batch, 6).max(0) > VISIBLE, np.nan_to_num(_kept(batch), posinf=0), 0)
+def are_slow(batch: Batch) -> Array:
+    """Whether an error is left that falls no faster than about 1/n."""
+    return (_errors(batch, 6).max(0) > VISIBLE) & (_kept(batch) > 0.4)
 
 
 def _kept(batch: Batch) -> Array:
