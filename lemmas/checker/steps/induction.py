@@ -10,10 +10,13 @@ from lemmas.meaning.evaluator import always_evaluated
 from lemmas.meaning.indices import begins, first_step, following_states, has_value, moving
 from lemmas.meaning.premises import Premises
 from lemmas.meaning.rewriting import rational
+from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import N, computed
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, compare, number, rewritten, shifted
 
+_RESOLVENTS = ("P", "J", "prox", "project")
+_CALLS = ("apply", "value", "grad", "subgrad", *_RESOLVENTS)
 MOST_UNROLLED = 8
 
 
@@ -121,8 +124,28 @@ def _stops_at(premises: Premises, values: Sequence[Term], point: Term) -> list[Q
     setting = premises.setting
     if not setting.solution or len(setting.unknowns) != 1 or any(moving(setting, c) for c in setting.solution):
         raise Rejected("a run may stop only at a solution with one unknown")
+    if not is_reached(setting, point):
+        raise Rejected(f"a run cannot stop at {show(point)}, which is no point that it reaches")
     goes_on = Term("and", "condition", tuple(values))
     return [Question(premises, Term("or", "condition", (goes_on, c))) for c in solved_by(premises, point)]
+
+
+def is_reached(setting: Setting, point: Term) -> bool:
+    """Whether it is the iterate, or a point of the step: an operator is called there, or a resolvent gives it.
+
+    That `z` is a solution, or a direction that vanishes where 0 is one, says nothing of where the run is.
+    """
+    unknown, state = next(iter(setting.unknowns.items()))
+    if (
+        point.op != "defined"
+        or not setting.moves(point)
+        or Term("vector", "vector", name=unknown) in setting.reads(point)
+    ):
+        return False
+    parts = {part for following in following_states(setting) for part in setting.reads(following)}
+    is_called_at = any(part.op in _CALLS and part.args[-1] == point for part in parts)
+    body = setting.body(point)
+    return point.name == state or is_called_at or (point in parts and body is not None and body.op in _RESOLVENTS)
 
 
 def solved_by(premises: Premises, point: Term) -> list[Term]:

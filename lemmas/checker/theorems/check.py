@@ -1,6 +1,6 @@
 """Checks a certificate line by line, with no search, and then that it shows the theorem or the claim."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -8,9 +8,11 @@ from typing import Any
 import msgspec
 
 from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.evidence import MALFORMED
 from lemmas.checker.theorems import certificate as rules
 from lemmas.checker.theorems import clusters, estimates, limits, recursions, terms
 from lemmas.checker.theorems.certificate import Certificate, Line
+from lemmas.checker.theorems.clusters import is_maximal
 from lemmas.checker.theorems.conclusions import shows
 from lemmas.checker.theorems.facts import Because, Exhausted, Kind, Shown, every, some
 from lemmas.checker.theorems.knowledge import Knowledge
@@ -20,10 +22,11 @@ from lemmas.checker.theorems.values import check_values, has_value
 from lemmas.checker.theorems.witness import check_witness
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.indices import of_the_file
 from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term
+from lemmas.notation.terms import Term, walk
 
 _RULES: dict[type, Any] = {
     rules.Claim: estimates.claim,
@@ -91,7 +94,7 @@ def check_line(known: Knowledge, line: Line, numbers: Iterator[int]) -> Checked:
 def check_theorem(setting: Setting, anchors: tuple[Term, ...] | None, evidence: object) -> Proof:
     """The proof, if it shows that every run converges: to the solution nearest the anchors, or weakly to one."""
     need_a_theorem(setting)
-    run, certificate, known, lines = _checked(setting, evidence, may_end=anchors is None)
+    run, certificate, known, lines = _checked(setting, anchors or (), evidence, may_end=anchors is None)
     if not run.is_blind:
         raise Rejected("the algorithm or a hypothesis reads the solution")
     because = converges_in_norm(known)
@@ -121,7 +124,7 @@ def converges_in_norm(known: Knowledge) -> Shown:
 
 def check_claim(setting: Setting, says: Sequence[Term], evidence: object) -> Proof:
     """The proof, if it shows each link: a limit, a bound, a series, or a condition for large n."""
-    run, certificate, known, lines = _checked(setting, evidence, may_end=False)
+    run, certificate, known, lines = _checked(setting, says, evidence, may_end=False)
     if known.anchors is not None and any(map(run.reads_solution, says)):
         raise Rejected("the proof is about one solution, and the claim about any")
     because = every(shows(known, link) for link in says)
@@ -130,13 +133,32 @@ def check_claim(setting: Setting, says: Sequence[Term], evidence: object) -> Pro
     return Proof(run, certificate, lines, because)
 
 
-def _checked(setting: Setting, evidence: object, may_end: bool) -> tuple[Run, Certificate, Knowledge, list[Checked]]:
+def _checked(
+    setting: Setting, says: Sequence[Term], evidence: object, may_end: bool
+) -> tuple[Run, Certificate, Knowledge, list[Checked]]:
     try:
         certificate = msgspec.convert(evidence, Certificate)
         run = Run(setting)
         check_values(run, certificate.values, may_end)
         check_witness(setting, certificate.witness)
         known, numbers = Knowledge(run), count(1)
-        return run, certificate, known, [check_line(known, line, numbers) for line in certificate.lines]
-    except (msgspec.ValidationError, NotationError, Unsupported, ZeroDivisionError, RecursionError, Exhausted) as error:
+        lines = [check_line(known, line, numbers) for line in certificate.lines]
+    except (msgspec.ValidationError, NotationError, Unsupported, Exhausted, *MALFORMED) as error:
         raise Rejected(f"the proof is malformed ({error})") from None
+    _need_no_further_hypothesis(run, says, lines)
+    return run, certificate, known, lines
+
+
+def _need_no_further_hypothesis(run: Run, says: Sequence[Term], lines: Sequence[Checked]) -> None:
+    """`subgrad` assumes a finite function, and `J` a maximal operator. A proof may use them only if the file does."""
+    setting = run.stated
+
+    def assuming(found: Iterable[Term]) -> set[tuple[str, str]]:
+        calls = (part for term in found for part in walk(term) if part.op in ("subgrad", "J"))
+        return {(c.op, c.name) for c in calls if c.op == "subgrad" or not is_maximal(setting.operators[c.name])}
+
+    bodies = [definition.body for definition in setting.definitions.values()]
+    stated = assuming([*says, *bodies, *setting.solution, *of_the_file(setting)])
+    shown = [term for outer in lines for inner in (*outer.along, outer) for _, term in inner.conclusions]
+    for op, name in sorted(assuming([*run.spellings.values(), *shown]) - stated):
+        raise Rejected(f"the proof uses {op} of {name}, which assumes more than the hypotheses do")

@@ -59,11 +59,17 @@ class Knowledge:
         self._sized: list[Sized] = []
         self._memory = Memory(run.algebra.budget)
         for fact in whole.facts if whole else _hypotheses(run):
-            if whole is None or fact.kind != "diverges":  # A part of a divergent series may converge.
-                self._keep(fact)
+            self._inherit(fact)
 
     def add(self, kind: Kind, term: Term, because: Because) -> None:
-        self._keep(Fact(kind, term, because, local=self.whole is not self))
+        self._inherit(Fact(kind, term, because, local=self.whole is not self))
+
+    def _inherit(self, fact: Fact) -> None:
+        """A part of a divergent series may converge, and a part of a series with terms of both signs may diverge."""
+        if self.whole is self or fact.kind not in ("diverges", "series"):
+            self._keep(fact)
+        elif fact.kind == "series" and (sign := self.whole._is_a_nonnegative_product(fact.term)):
+            self._keep(replace(fact, because=Because(fact.because | sign)))
 
     def _keep(self, fact: Fact) -> None:
         self.facts.append(fact)

@@ -66,6 +66,8 @@ def opial(line: Opial, reading: Reading) -> None:
         if run.algebra.moves(c) or run.reads_solution(c) or not all(is_affine(run, v, list(at)) for v in vectors):
             raise Rejected("the distance is no fixed quadratic form of the solution")
         for vector in vectors:
+            if any(part.name in run.gauges for part in run.setting.reads(vector)):  # It changes with the solution.
+                raise Rejected("the distance reads a gauge")
             gap = terms.norm(rewritten(vector, at.get))
             reading.need(known.has("vanishes", gap), f"{show(gap)} tends to 0")
         distance.append(terms.scaled(c, terms.dot(*vectors)))
@@ -87,19 +89,27 @@ def projection(line: Projection, reading: Reading) -> None:
     anchors = tuple(run.stated.parse(text, "vector") for text in line.anchors)
     points, _ = _cluster(reading, line.points)
     if whole.anchors != anchors:
-        _need_any_solution(reading)
-        if len(anchors) != len(run.unknowns) or not all(_is_lipschitz(run, run.written_out(v)) for v in anchors):
-            raise Rejected("the anchor is not a fixed Lipschitz map of the solution")
-        for text in line.anchors:
-            reading.term(text, "vector")
-        for found in run.requirements:
-            _need_closed_and_convex(reading, found)
-        pulls = [(terms.less(z, v), z) for z, v in zip(run.unknowns, anchors, strict=True)]
-        products = [terms.dot(*(terms.less(term, run.twin(term)) for term in pull)) for pull in pulls]
-        _need_coercive(reading, terms.added(products), line.modulus)
+        # The choice outlasts a subsequence, so it may not rest on what holds there: of no indices, everything does.
+        everywhere = Reading(whole, reading.number)
+        _need_one_nearest(everywhere, line, anchors)
+        reading.because |= everywhere.because
     angles = zip(anchors, points, run.unknowns, strict=True)
     reading.conclude("nonpositive", terms.added(terms.dot(terms.less(v, z), terms.less(u, z)) for v, u, z in angles))
     whole.anchors = anchors
+
+
+def _need_one_nearest(reading: Reading, line: Projection, anchors: tuple[Term, ...]) -> None:
+    run = reading.run
+    _need_any_solution(reading)
+    if len(anchors) != len(run.unknowns) or not all(_is_lipschitz(run, run.written_out(v)) for v in anchors):
+        raise Rejected("the anchor is not a fixed Lipschitz map of the solution")
+    for text in line.anchors:
+        reading.term(text, "vector")
+    for found in run.requirements:
+        _need_closed_and_convex(reading, found)
+    pulls = [(terms.less(z, v), z) for z, v in zip(run.unknowns, anchors, strict=True)]
+    products = [terms.dot(*(terms.less(term, run.twin(term)) for term in pull)) for pull in pulls]
+    _need_coercive(reading, terms.added(products), line.modulus)
 
 
 def _is_lipschitz(run: Run, term: Term) -> bool:

@@ -10,7 +10,7 @@ from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.evaluator import always_evaluated
-from lemmas.meaning.indices import is_state
+from lemmas.meaning.indices import begins, first_step, is_state
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import RELATIONS, Term, compare, shifted
 
@@ -21,7 +21,7 @@ _TOTAL = (
 )  # fmt: skip
 
 
-def _is_total(setting: Setting, term: Term) -> bool:
+def is_total(setting: Setting, term: Term) -> bool:
     """Whether the operation has a value whenever its arguments have."""
     if term.op in ("div", "pow") and term.args[1].op == "number":
         return bool(term.args[1].value) and (term.op == "div" or term.args[1].value.denominator == 1)
@@ -35,7 +35,7 @@ def step_claims(setting: Setting) -> dict[str, Term]:
     claims = {}
     for name, definition in setting.definitions.items():
         following = Term("defined", definition.body.kind, name=name, shift=definition.lead)
-        if definition.is_state and not all(_is_total(setting, part) for part in setting.reads(following)):
+        if definition.is_state and not all(is_total(setting, part) for part in setting.reads(following)):
             claims[name] = compare(following, "=", following)
     return claims
 
@@ -75,13 +75,17 @@ def _evaluated(run: Run, by_steps: bool = False) -> frozenset[Term]:
 
 
 def always_has_value(run: Run, term: Term) -> bool:
-    """Whether the term has a value at every n from its beginning: the steps evaluate it, or it cannot fail."""
+    """Whether the term has a value at every n from its beginning: the steps evaluate it, or it cannot fail.
+
+    A step that reads `b[n-1]` begins late, and says nothing of `1/a` at the first index.
+    """
     setting = run.setting
-    if is_state(setting, term) or term in _evaluated(run, True) or term in run.valued:
+    is_reached = not setting.moves(term) or begins(setting, term) >= first_step(setting)
+    if is_state(setting, term) or (is_reached and term in _evaluated(run, True)) or term in run.valued:
         return True
     if (body := setting.body(term)) is not None:
         return always_has_value(run, body)
-    return _is_total(setting, term) and all(always_has_value(run, arg) for arg in term.args)
+    return is_total(setting, term) and all(always_has_value(run, arg) for arg in term.args)
 
 
 def has_value(known: Knowledge, term: Term) -> Shown:
@@ -91,7 +95,7 @@ def has_value(known: Knowledge, term: Term) -> Shown:
     if (body := setting.body(term)) is not None:
         return has_value(known, body)
     inside = every(has_value(known, arg) for arg in args)
-    if not inside or _is_total(setting, term):
+    if not inside or is_total(setting, term):
         return inside
     if op in ("div", "sqrt"):
         form = known.algebra.form(args[-1])

@@ -1,20 +1,26 @@
 """The hypotheses admit a run: the one that rests at 0, with given parameters.
 
-On the line, every class has a linear member, or the whole line, with 0 for a solution.
+On the line, every class has a linear member, or the whole line, with 0 for a solution. The classes of one operator
+must share such a member, and every vector that a hypothesis reads must have a value.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.values import is_total
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.classes import Operator
+from lemmas.meaning.evaluator import always_evaluated
+from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import first_computed, is_state, moving
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, compare, rewritten, walk
 
-_TRUE = compare(terms.ZERO, "=", terms.ZERO)
+_NO_VALUE = terms.over(terms.ONE, terms.ZERO)
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,10 @@ class AtRest:
 def at_rest(setting: Setting) -> AtRest:
     """A state that the hypotheses read beyond its first values must also meet its own equation."""
     stated = [*setting.ranges, *setting.solution, *(link for links in setting.assumptions.values() for link in links)]
-    conditions = [_resting(setting, link) for link in stated]
+    if (early := before_its_beginning(setting, stated)) is not None:
+        raise Rejected(f"{show(early)} has no value, so no run meets the hypotheses")
+    slopes = [link for operator in setting.operators.values() for link in _shared_slope(operator)]
+    conditions = [_resting(setting, link) for link in (*stated, *slopes)]
     states = [d for d in setting.definitions.values() if d.is_state and d.body.kind == "scalar"]
     names = [state.name for state in states]
     if any(_reads_computed(setting, link, names) for link in conditions):
@@ -38,6 +47,22 @@ def at_rest(setting: Setting) -> AtRest:
             conditions.append(compare(following, "=", _resting(setting, state.body)))
     plain = Setting(scalars=setting.scalars, sequences=[*setting.sequences, *names], start=setting.start)
     return AtRest(plain, tuple(dict.fromkeys(conditions)), tuple(names))
+
+
+def _shared_slope(operator: Operator) -> Iterator[Term]:
+    """Each class admits an interval of slopes, which reaches down to 0 but for those that give a least one here."""
+    for cls, c in operator.classes:
+        if c is None or cls.name not in ("strongly_monotone", "strongly_convex", "averaged"):
+            continue
+        least = terms.less(terms.ONE, terms.scaled(terms.numeral(2), c)) if cls.name == "averaged" else c
+        yield from (compare(least, "<=", steepest) for steepest in operator.steepest)
+        for other, constant in operator.classes:
+            if other.name in ("strict_pseudocontraction", "demicontractive"):
+                yield compare(least, "<=", terms.ONE)
+            elif other.name == "comonotone" and constant is not None:
+                yield compare(terms.scaled(constant, Term("max", "scalar", (least, terms.ZERO))), "<=", terms.ONE)
+            elif other.name == "lipschitz" and operator.is_function:
+                yield compare(least, "<=", terms.ZERO)
 
 
 def _reads_computed(setting: Setting, term: Term, states: list[str]) -> bool:
@@ -51,20 +76,62 @@ def _reads_computed(setting: Setting, term: Term, states: list[str]) -> bool:
 def _resting(setting: Setting, term: Term) -> Term:
     def image(part: Term) -> Term | None:
         if part.op in ("norm", "inner", "value"):
-            return terms.ZERO
+            return _zero(setting, *part.args)
         if part.op in ("in", "inside"):
-            return _TRUE
+            return compare(_zero(setting, *part.args), "=", terms.ZERO)
         if part.op in ("=", "!=") and part.args[0].kind == "vector":
-            return replace(_TRUE, op=part.op)
+            return compare(_zero(setting, *part.args), part.op, terms.ZERO)
         if part.op == "backtrack":  # At rest, the first trial is taken if it passes.
             passes = rewritten(part.args[2], {Term("trial", "scalar"): part.args[0]}.get)
-            return _resting(setting, Term("if", "scalar", (passes, part.args[0], terms.over(terms.ONE, terms.ZERO))))
+            return _resting(setting, Term("if", "scalar", (passes, part.args[0], _NO_VALUE)))
         if is_state(setting, part):
             return replace(part, op="sequence")
         body = setting.body(part)
         return None if body is None else _resting(setting, body)
 
     return rewritten(term, image)
+
+
+def _zero(setting: Setting, *parts: Term) -> Term:
+    """A number that is 0 where the parts have a value at rest, and that has none elsewhere."""
+    found = []
+    for part in parts:
+        if is_state(setting, part) or _is_computed(setting, part):
+            continue
+        if (body := setting.body(part)) is not None:
+            found.append(_zero(setting, body))
+        elif part.kind == "scalar":
+            number = _resting(setting, part)
+            if not all(is_total(setting, each) or each.op == "at" for each in walk(number)):
+                found.append(Term("mul", "scalar", (terms.ZERO, number)))
+        elif part.op == "if":
+            branches = [_zero(setting, branch) for branch in part.args[1:]]
+            found.append(Term("if", "scalar", (_resting(setting, part.args[0]), *branches)))
+        else:
+            found.append(_zero(setting, *part.args))
+            found += [
+                Term("if", "scalar", (_resting(setting, c), terms.ZERO, _NO_VALUE)) for c in _needs(setting, part)
+            ]
+    return terms.added(dict.fromkeys(found))
+
+
+def _needs(setting: Setting, vector: Term) -> Iterator[Term]:
+    """When the operation has a value at rest, if its arguments have."""
+    if vector.op == "div":
+        yield compare(vector.args[1], "!=", terms.ZERO)
+    elif vector.op == "project":
+        yield compare(vector.args[2], "<=", terms.ZERO)
+    elif vector.op in ("J", "prox"):
+        yield compare(vector.args[0], ">", terms.ZERO)
+        if (concavity := setting.operators[vector.name].concavity) is not None:
+            yield compare(terms.scaled(vector.args[0], concavity), "<", terms.ONE)
+
+
+@lru_cache(maxsize=1024)
+def _is_computed(setting: Setting, term: Term) -> bool:
+    """A step evaluates the term, and that every step has a value is proved apart."""
+    steps = (definition.body for definition in setting.definitions.values() if definition.is_state)
+    return any(term in always_evaluated(setting, step) for step in steps)
 
 
 def check_witness(setting: Setting, formulas: Mapping[str, str]) -> None:

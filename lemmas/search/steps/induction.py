@@ -107,7 +107,10 @@ def _until_it_stops(question: Question, seed: int, hints: tuple[Term, ...]) -> P
 def _points(question: Question) -> list[Term]:
     """The named vectors, of which one might be a solution where the step has no value."""
     setting = question.premises.setting
-    return [setting.parse(name) for name, definition in setting.definitions.items() if definition.body.kind == "vector"]
+    named = [
+        setting.parse(name) for name, definition in setting.definitions.items() if definition.body.kind == "vector"
+    ]
+    return [point for point in named if induction.is_reached(setting, point)]
 
 
 def _stopping(point: Term, stops: Sequence[Question], seed: int) -> Stops | None:
