@@ -5,13 +5,15 @@ import json
 import pytest
 from msgspec.structs import replace
 
+import verify
 from verify.checks.proofs import recheck_proof
 from verify.checks.refutations import recheck_theorem, refute_theorem
 from verify.cli import main
-from verify.conditions import hypotheses
 from verify.conditions.candidates import Candidate, Demand, ladders
+from verify.conditions.findings import Repair, Trial
 from verify.conditions.hypotheses import by_one, by_several, offers
 from verify.conditions.question import Question
+from verify.conditions.scheduling import Crew
 from verify.model import Audit, Outcome, Theorem
 from verify.reading.sources import find_sources
 
@@ -121,10 +123,14 @@ def test_the_weaker_of_two_repairs_is_offered_whatever_its_kind():
     assert (repair.kind, repair.assume, list(repair.witness)) == ("condition", ["limsup(a) < 1"], ["a"])
 
 
-def test_a_repair_that_is_also_refuted_is_a_contradiction(monkeypatch):
-    monkeypatch.setattr(hypotheses, "check_theorem", lambda *_: Outcome(verdict="refuted", reason="it cycles"))
-    (repair,) = offers(mann("inf(a) > 0"), [[Candidate(Demand.MARGIN, ("sup(a) < 1",))]])
-    assert repair.proof.contradiction == "the theorem is proved, and yet it cycles"
+@pytest.mark.parametrize(("contradiction", "status"), [("", 0), ("a run stalls", 3)])
+def test_a_contradiction_in_a_repair_reaches_the_exit_status(tmp_path, contradiction, status):
+    (file := tmp_path / "mann.toml").write_text(MANN, encoding="utf-8")
+    report = verify.audit(file, only="false", jobs=1)
+    proof = Trial(verdict="proved", reason="", contradiction=contradiction)
+    crew = Crew({source.file: source for source in report.files}, seed=0, jobs=1, timeout=60)
+    result = crew.amended(report["false"], [], repairs=[Repair(kind="condition", edit="", says="", proof=proof)])
+    assert replace(report, results=[result]).status == status
 
 
 @pytest.mark.parametrize(("assume", "bound"), [(["L > 0"], "t < 1/L"), ([], "L*t < 1")])

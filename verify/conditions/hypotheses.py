@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from msgspec.structs import replace
-
 from lemmas.search.theorems.witness import find_witness
 from verify.checks.proofs import prove_theorem, recheck_proof
-from verify.checks.refutations import recheck_theorem
+from verify.checks.refutations import recheck_theorem, refute_theorem
 from verify.checks.theorems import check_theorem
 from verify.conditions.candidates import Candidate, Demand, Ladder, ladders
 from verify.conditions.findings import Repair
@@ -29,7 +27,10 @@ def _adding(question: Question, addition: Iterable[Candidate]) -> Question:
 
 
 def _proof(question: Question, addition: Addition) -> Outcome | None:
+    """A search for a proof that fails takes far longer than a quick counterexample, so that is tried first."""
     edited = _adding(question, addition)
+    if refute_theorem(edited.audit, edited.theorem, edited.seed, "quick") is not None:
+        return None
     outcome = prove_theorem(edited.audit, edited.theorem, edited.seed)
     return outcome if outcome.verdict == "proved" else None
 
@@ -136,11 +137,9 @@ def offers(question: Question, additions: Sequence[Addition]) -> list[Repair]:
 
 
 def _repair(question: Question, addition: Addition) -> Repair | None:
-    """The mended theorem is audited as any other, so its proof too is held against the refuter and against runs."""
+    """The mended theorem is audited as any other, so its proof too is held against runs."""
     edited = _adding(question, addition)
     outcome = check_theorem(edited.audit, edited.theorem, edited.seed)
-    if outcome.verdict == "refuted" and (proof := _proof(question, addition)):
-        outcome = replace(proof, contradiction=f"the theorem is proved, and yet {outcome.reason}")
     if outcome.verdict != "proved" or outcome.evidence is None:
         return None
     assume = [text for text in edited.assumed if text not in question.assumed]
