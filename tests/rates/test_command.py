@@ -153,3 +153,9 @@ def test_a_method_alone_has_a_rate_and_no_audit(tmp_path):
     assert verify.rate(file, set={"r": Fraction(1, 1000), "t": 1}).extra["high"] == "81/100"
     with pytest.raises(verify.InputError, match="nothing to check"):
         verify.audit(file)
+
+
+@pytest.mark.parametrize("words", [(), ("--steps", "1")])
+def test_the_proofs_are_printed_on_request(rate, words):
+    brief, whole = (rate(FORWARD_BACKWARD, *SET, *words, *more)[1] for more in ((), ("--proofs",)))
+    assert "convex" in whole and "convex" not in brief

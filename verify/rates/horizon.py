@@ -51,7 +51,7 @@ class _Horizon:
     """Each bound is a claim such as `Q1[6] <= c*Q2[1]`, about the two quantities under names of their own."""
 
     def __init__(self, question: RateQuestion, steps: int, seed: int) -> None:
-        setting, self.seed = question.audit.setting, seed
+        setting, self.seed, self.explain = question.audit.setting, seed, question.proofs
         names = fresh_names(setting, "Q")
         of, per = next(names), next(names)
         self.let = [f"{of} = {question.of}", f"{per} = {question.per}"]
@@ -74,7 +74,7 @@ class _Horizon:
                     value=str(factor),
                     lines=[f"With {' and '.join(self.let)}, this is proved:", f"    {write(link)}"],
                     evidence={"let": self.let, "claims": [{"says": write(link), "proof": proof}]},
-                    proofs=argument_lines(parts),
+                    proofs=argument_lines(parts) if self.explain else [],
                 )
         return None
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 from lemmas.checker.rates.lower import check_lower
 from lemmas.checker.rates.upper import obligations
+from lemmas.checker.steps.argument import Part
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.evidence import check_proved
 from lemmas.checker.steps.forms import Proof
@@ -36,7 +37,7 @@ def long_run(question: RateQuestion) -> tuple[Bound, Bound]:
     search = Slowest(setting, quantity)
     slow = search.on_the_line()
     low = slow.factor if slow else Fraction(0)
-    high = _high(setting, quantity, low)
+    high = _high(setting, quantity, low, question.proofs)
     if high.value is None or Fraction(high.value) > low + _CLOSE:
         slow = search.in_the_plane(low) or slow
     return _low(setting, quantity, slow), high
@@ -59,16 +60,16 @@ def _low(setting: Setting, quantity: Term, slow: Slow | None) -> Bound:
     return Bound(value=str(slow.factor), lines=lines, evidence={"run": run, "factor": str(slow.factor)})
 
 
-def _high(setting: Setting, quantity: Term, low: Fraction) -> Bound:
+def _high(setting: Setting, quantity: Term, low: Fraction, explain: bool) -> Bound:
     try:
         tries = islice(candidates(setting, quantity, low), _MOST_CANDIDATES)
-        found = next(filter(None, (_proved(setting, quantity, candidate) for candidate in tries)), None)
+        found = next(filter(None, (_proved(setting, quantity, candidate, explain) for candidate in tries)), None)
     except (Rejected, Unsupported) as error:
         return Bound(value=None, lines=[str(error)])
     return found or Bound(value=None, lines=["no Lyapunov function was found"])
 
 
-def _proved(setting: Setting, quantity: Term, candidate: Candidate) -> Bound | None:
+def _proved(setting: Setting, quantity: Term, candidate: Candidate, explain: bool) -> Bound | None:
     """The function is written as text, and the proofs are about that text as it is read back."""
     name = "V" if "V" not in setting.names() else next(fresh_names(setting, "V"))
     parts, formula = _written(setting, candidate) if candidate.weights else ([], write(quantity))
@@ -78,9 +79,10 @@ def _proved(setting: Setting, quantity: Term, candidate: Candidate) -> Bound | N
     for link in obligations(quantity, wider.parse(name, "scalar"), candidate.factor):
         if (checked := _proof(wider, link)) is None:
             return None
-        proof, lines = checked
+        proof, checked_parts = checked
         claims.append({"says": write(link), "proof": proof})
-        proofs += [f"{show(link)}:", *(f"  {line}" for line in lines)]
+        if explain:
+            proofs += [f"{show(link)}:", *(f"  {line}" for line in argument_lines(checked_parts))]
     lines = ["The Lyapunov function is:", f"    {let[-1]}"]
     if parts:
         lines += ["where:", *(f"    {part}" for part in parts)]
@@ -89,11 +91,11 @@ def _proved(setting: Setting, quantity: Term, candidate: Candidate) -> Bound | N
     return Bound(value=str(candidate.factor), lines=lines, evidence=evidence, proofs=proofs, lyapunov="; ".join(let))
 
 
-def _proof(setting: Setting, link: Term) -> tuple[Proof, list[str]] | None:
-    """Evidence that the checker has accepted, and its lines."""
+def _proof(setting: Setting, link: Term) -> tuple[Proof, list[Part]] | None:
+    """Evidence, and its parts as the checker has accepted them."""
     if (tree := direct(state(setting, link)).proof()) is not None:
         with suppress(Rejected):
-            return {"proof": tree}, argument_lines(check_proved(setting, link, (), {"proof": tree}))
+            return {"proof": tree}, check_proved(setting, link, (), {"proof": tree})
     return None
 
 

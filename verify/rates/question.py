@@ -25,6 +25,7 @@ class RateQuestion(Struct, frozen=True, kw_only=True):
     """`of` and `per` are texts in the setting of `audit`, which defines each of the `values`.
 
     With `is_squared` they are the squares of the norms that were asked for. `set_aside` is no longer assumed.
+    The `proofs` are written out only on request, since that can take longer than to find them.
     """
 
     audit: Audit
@@ -34,6 +35,7 @@ class RateQuestion(Struct, frozen=True, kw_only=True):
     is_squared: bool
     values: dict[str, str]
     set_aside: list[str]
+    proofs: bool = False
 
 
 def pose(audit: Audit, of: str, per: str, steps: int | None, values: Mapping[str, str]) -> RateQuestion:

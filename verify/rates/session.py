@@ -40,6 +40,7 @@ def run_rate(
         question = pose(source.audit, of.strip(), per.strip(), steps, values)
     except NotationError as error:
         raise InputError(error.cause, column=error.offset + 1, excerpt=error.text) from None
+    question = replace(question, proofs=proofs)
     of = of.strip() or distance(source.audit.setting)
     [reply] = run_calls([Call(bracket, msgspec.json.encode(question).decode(), [seed])], 1, timeout)
     if reply.failure:
@@ -55,7 +56,7 @@ def run_rate(
         statement=_statement(of, per.strip() or of, steps),
         verdict="undecided" if high is None else "proved",
         reason=_reason(low, high, above, steps),
-        details=_details(question, low, high, below, above, proofs),
+        details=_details(question, low, high, below, above),
         evidence={"audit": msgspec.to_builtins(question.audit), "low": below.evidence, "high": above.evidence},
         extra={
             "low": str(low or 0),
@@ -114,7 +115,7 @@ def _reason(low: Fraction | None, high: Fraction | None, above: Bound, steps: in
 
 
 def _details(
-    question: RateQuestion, low: Fraction | None, high: Fraction | None, below: Bound, above: Bound, proofs: bool
+    question: RateQuestion, low: Fraction | None, high: Fraction | None, below: Bound, above: Bound
 ) -> list[str]:
     lines = []
     if question.values:
@@ -124,7 +125,7 @@ def _details(
     if question.is_squared:
         lines.append("What follows is about the square of the norm.")
     if high is not None:
-        lines += [f"high: {_spelt(high)}, proved", *_indented(above.lines), *_indented(above.proofs if proofs else [])]
+        lines += [f"high: {_spelt(high)}, proved", *_indented(above.lines), *_indented(above.proofs)]
     if low is not None:
         lines += [f"low: {_spelt(low)}, by an exact instance", *_indented(below.lines)]
     elif below.lines != above.lines:
