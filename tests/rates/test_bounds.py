@@ -40,3 +40,10 @@ def test_a_false_bound_whose_worst_case_cannot_be_made_exact_is_not_left_open_to
 def test_a_tight_bound_in_two_parameters_is_proved_under_equality_assumptions():
     (source,) = find_sources(Path(__file__).parent / "exact-line-search.toml")
     assert [decide_links(source.audit, claim, 0)[0].verdict for claim in source.audit.claims] == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(("bound", "verdicts"), [("1/25", ["proved"]), ("1/26", ["undecided", "refuted"])])
+def test_a_strict_bound_needs_slack(bound, verdicts):
+    audit = AUDITS["start-on-a-sphere"]
+    claim = replace(audit.claims[0], says=f"f(x6) - f(z) < {bound}")
+    assert decide_links(audit, claim, 0, effort=0)[0].verdict in verdicts

@@ -67,6 +67,8 @@ class Leaves:
         if not all(map(is_pair, remainder.terms)):
             return None
         weights = {label: w for label, w in weights.items() if label not in forms}
+        if program.problem.goal.relation == ">" and all(program.facts[label].relation != ">" for label in weights):
+            return None
         steps: list[Step] = []
         if self.field.is_exact and (found := squares(remainder)) is not None:
             for weight, vector in (square for square in found if min(square[1].terms) in places):

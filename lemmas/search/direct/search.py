@@ -79,7 +79,7 @@ class Direct:
 
     @property
     def looks_false(self) -> bool:
-        """Whether the program of some case has no solution even in floats."""
+        """Whether the program of some case has no room in floats, and gave no proof."""
         return self.proof() is None and self._suspect is not None
 
     @cached_property
@@ -128,7 +128,7 @@ class Direct:
             margins.append(leaves.margin)
             if leaves.margin < FALSE_BELOW:
                 break
-        self._suspect = problem if min(margins) < 0 else None
+        self._suspect = problem if min(margins) < abs(FALSE_BELOW) else None
         return None
 
     def _witnesses(self) -> Iterator[Concrete]:
