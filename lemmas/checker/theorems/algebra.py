@@ -214,6 +214,8 @@ class Algebra:
             return Combo((self._image(term, atom), c) for atom, c in self.form(args[0]).terms.items())
         if op in ("apply", "grad", "subgrad", "P", "J", "prox", "project"):
             return unit(self._atom((op, term.name, *map(self.form, args)), term))
+        if op == "if" and (parity := parity_of(args[0])) is not None:
+            return unit(self._atom((op, parity, *map(self.form, args[1:])), term))
         return unit(self._atom(("atom", term), term))
 
     def _image(self, call: Term, atom: int) -> int:

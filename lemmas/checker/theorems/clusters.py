@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from lemmas.checker.steps.gram import Combo
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Cluster, Witness
 from lemmas.checker.theorems.reading import Reading
@@ -124,10 +125,35 @@ def is_variational(run: Run, found: Requirement) -> bool:
     return is_plain and is_pseudomonotone and len(operators) <= 2 and not run.algebra.form(found.rest)
 
 
-def need_monotone_shape(reading: Reading, found: Requirement) -> None:
+def is_saddle_point(run: Run) -> bool:
+    """Whether the conditions are `0 in A(u) + S(unknowns)`, one for each unknown u, with S affine and skew.
+
+    They are then one inclusion on the product space, and the terms of S drop out when it is tested at a sequence.
+    """
+    found, form = run.requirements, run.algebra.form
+    if any(each.shape != "inclusion" or not each.parts for each in found):
+        return False
+    points = [each.parts[0].point for each in found]
+    is_plain = all(p.point == u and not p.adjoints for u, each in zip(points, found, strict=True) for p in each.parts)
+    if not is_plain or len(points) != len(run.unknowns) or set(points) != set(run.unknowns):
+        return False
+    couplings = Combo()  # of <K(u), v>, by K, u and v
+    for point, each in zip(points, found, strict=True):
+        [own] = form(point).terms
+        for atom, c in form(each.rest).terms.items():
+            if run.reads_solution(run.algebra.atoms[atom]):
+                op, name, inside = run.algebra.images.get(atom, ("", "", atom))
+                if not op or run.algebra.atoms[inside] not in run.unknowns:
+                    return False
+                couplings += Combo([((name, inside, own) if op == "apply" else (name, own, inside), c)])
+    return not couplings and all(is_affine(run, run.written_out(each.rest), run.unknowns) for each in found)
+
+
+def need_monotone_shape(reading: Reading, found: Requirement, is_coupled: bool = False) -> None:
     """Each summand is `c*adj(K, A(K(z) + v))` with c > 0, for one unknown z, and what is left is a fixed vector.
 
-    Or all are `c*A(p)` at one affine point p, which then takes the place of z.
+    Or all are `c*A(p)` at one affine point p, which then takes the place of z. What is left of a condition that
+    `is_coupled` may read the unknowns.
     """
     run, form = reading.run, reading.algebra.form
 
@@ -140,11 +166,8 @@ def need_monotone_shape(reading: Reading, found: Requirement) -> None:
     is_affine_point = all(is_affine(run, run.written_out(part.point), run.unknowns) for part in found.parts)
     has_shape = any(all(fits(part, unknown) for part in found.parts) for unknown in run.unknowns)
     has_shape |= all(part.point == found.parts[0].point and not part.adjoints for part in found.parts)
-    if (
-        not is_affine_point
-        or not has_shape
-        or any(map(run.reads_solution, [found.rest, *(p.factor for p in found.parts)]))
-    ):
+    fixed = [part.factor for part in found.parts] + ([] if is_coupled else [found.rest])
+    if not is_affine_point or not has_shape or any(map(run.reads_solution, fixed)):
         raise Rejected(f"'{show(found.condition)}' is no sum of operators between a linear map and its adjoint")
     for part in found.parts:
         reading.need(
@@ -166,7 +189,7 @@ def _inclusion(
     if len(calls) != len(found.parts):
         raise Rejected(f"'{show(found.condition)}' needs one call for each operator")
     if found.parts:
-        need_monotone_shape(reading, found)
+        need_monotone_shape(reading, found, is_saddle_point(reading.run))
     for operator in operators:
         is_weak = operator.has("weakly_continuous") and is_variational(reading.run, found)
         if not is_maximal(operator) and not is_weak:

@@ -24,19 +24,17 @@ def alternated(rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
     draft = rest.draft
     for state in draft.run.states if len(draft.run.states) == 1 else ():
         following = shifted(state, 1)
-        for w in (part for part in unrolled(draft.known, following) if part.op == "defined"):
+        for w in (part for part in unrolled(draft.known, following) if part.op in ("defined", "if", "add")):
             if inertia := _inertia(draft, w, state):
                 estimates = Estimates(draft, rest, leaves=[w])
                 share = draft.algebra.coefficient(shifted(draft.spell.coefficient(inertia), 1))
                 yield from ((estimates, found) for found in _recursions(estimates, w, following, share))
+                break
 
 
 def _inertia(draft: Draft, w: Term, state: Term) -> Coef:
     """The q with `w = x + q*(x - x[n-1])`, if it depends on the parity of n, and otherwise 0."""
-    body = draft.algebra.meaning(w)
-    if body is None:
-        return 0
-    form = draft.form(w)
+    body, form = draft.algebra.meaning(w) or w, draft.form(w)
     if body.op == "if" and (parity := parity_of(body.args[0])) is not None:
         share = 1 - draft.algebra.letter(EVEN) if parity else draft.algebra.letter(EVEN)
         form = draft.form(body.args[1]) * share + draft.form(body.args[2]) * (1 - share)
@@ -55,7 +53,8 @@ def _recursions(estimates: Estimates, w: Term, following: Term, s: Coef) -> Iter
         return
     if (lemma := estimates.by_its_move(following, w)) is None:
         return
-    for inner in (lambda: lemma[1], lambda: estimates.of(following)):  # The second tells of more residuals.
-        bound = (found := inner()) and estimates.composed(right, [(fmpq(1), says)], [(deviation(following), found)])
-        if bound and (recursion := recursions.recursion(draft, [w], a, bound)):
-            yield recursion
+    for is_rich in (False, True):  # The richer estimate tells of more residuals.
+        if inner := estimates.of(following) if is_rich else lemma[1]:
+            bound = estimates.composed(right, [(fmpq(1), says)], [(deviation(following), inner)])
+            if recursion := recursions.recursion(draft, [w], a, bound):
+                yield recursion

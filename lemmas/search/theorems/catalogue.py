@@ -11,7 +11,7 @@ from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.checker.theorems import terms
 from lemmas.meaning.classes import Point, inequalities
 from lemmas.notation.printer import write
-from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten
+from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten, shifted
 from lemmas.search.steps.cone import Column
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.references import Reference, Rest, Site, site_of
@@ -159,7 +159,7 @@ def catalogue(
     slopes = [slope for key, sites in graphs.items() for slope in _add_graph(found, *key, sites)]
     for (normal, base, level), sites in halfspaces.items():
         _add_halfspace(found, [*sites, (base, normal)] if level == terms.ZERO else sites)
-    slopes += _add_aids(found, reference, calls)
+    slopes += _add_aids(found, reference, [*calls, *states], (0, -1, 1) if states else (0,))
     if states and found.steps:
         _add_linear_images(found, calls, gaps)
     for point in near:
@@ -250,11 +250,11 @@ def _add_halfspace(found: Catalogue, sites: list[Site]) -> None:
         found.add_square(terms.less(normal, other_normal), IMAGES)
 
 
-def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term]) -> Iterator[Term]:
+def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term], shifts: Sequence[int]) -> Iterator[Term]:
     """Add the aids that speak of this part of the step alone, and the linear equations of the solution."""
     space, draft = found.space, found.space.draft
     atoms = {atom for term in (*calls, *space.cuts) for atom in space.vector(term).terms}
-    for aid in draft.aids:
+    for aid in (shifted(aid, shift) for shift in shifts for aid in draft.aids):
         sides = [space.scalar(side) for side in aid.args]
         vectors = measured(draft.known, aid)
         moving = {a for v in vectors for a in space.vector(v).terms if draft.algebra.moves(draft.algebra.atoms[a])}

@@ -32,8 +32,9 @@ def vanishing(draft: Draft) -> Smallness:
     if draft.aids:
         draw_consequences(draft)
         draw_roots(draft)
-        residual_over_step_vanishes(draft)
-    return Smallness(draft, "vanishes", step_calls(draft))
+    small = Smallness(draft, "vanishes", step_calls(draft))
+    residual_over_step_vanishes(small)
+    return small
 
 
 class Clusters:

@@ -7,6 +7,7 @@ from itertools import count
 from msgspec.structs import replace
 
 from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.gram import Combo
 from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import RECIPROCAL
@@ -42,6 +43,7 @@ class Draft:
         self.consequences: list[Term] = list(whole.consequences) if whole else []
         self.lines: list[Checked] = []
         self.obstacle = ""
+        self.pulls: list[Combo] = []  # from each unknown to its stated anchor
         self.moduli: list[Coef] = []  # constants by which a distance is known to exceed that to the solution
         self._failed: set[tuple[Term, tuple[Term, ...]]] = set()
 

@@ -1,12 +1,14 @@
 """Goes point by point, as papers do: bounds the squared deviation of each point by those of earlier ones."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo, total
-from lemmas.checker.steps.ratio import Coef
+from lemmas.checker.steps.ratio import Coef, quotient
+from lemmas.checker.steps.ratio import parts as parts_of
 from lemmas.checker.theorems import terms
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import descent
@@ -66,7 +68,11 @@ class Estimates:
         if self._is_leaf(point) or written(self.draft, point).op in CALLS:
             return [(fmpq(1), point)]
 
+        arguments = [part.args[-1] for part in unrolled(self.draft.known, point) if part.op in CALLS]
+
         def is_whole(c: Coef, part: Term) -> bool:
+            if brackets and part.op == "mul" and part in arguments:
+                return True
             if part.op not in ("add", "defined") or self._is_leaf(part):
                 return part.op == "defined"
             if written(self.draft, part).op in CALLS:
@@ -125,15 +131,48 @@ class Estimates:
         for atom, c in drift.terms.items():
             lead = next((lead for lead in groups if self.draft.algebra.is_steady(c / lead)), c)
             groups[lead] = groups.get(lead, Combo()) + Combo([(atom, c / lead)])
-        signs = {lead: -1 if self.draft.parameters.holds(lead, "<=") else 1 for lead in groups}
-        return [(lead * signs[lead], self.draft.spell.vector(group * signs[lead])) for lead, group in groups.items()]
+        scales = {lead: self._scale(lead, group) for lead, group in groups.items()}
+        return [(lead * scales[lead], self.draft.spell.vector(group / scales[lead])) for lead, group in groups.items()]
+
+    def _scale(self, lead: Coef, group: Combo) -> Coef:
+        """What to divide by, for the vector to be the pull of a stated anchor, or else to have no divisor."""
+        for pull in filter(None, self.draft.pulls):
+            scale = group[atom := min(pull.terms)] / pull[atom]
+            if scale and group == pull * scale:
+                return scale
+        scale = 1 / math.prod({quotient(parts_of(c)[1]) for c in group.terms.values()}, start=fmpq(1))
+        return -scale if self.draft.parameters.holds(lead * scale, "<=") else scale
 
     def _combined(self, deviation: Term, parts: Weighted, point: Term | None) -> Bound | None:
         """A bound on the square of `deviation`, which is the combination of the deviations of the parts."""
         if len(parts) == 1 and parts[0][0] == 1 and parts[0][1] != point:
             return self.of(parts[0][1])
         is_call = len(parts) == 1 and parts[0][1] == point
-        return (None if is_call else self._convex(deviation, parts)) or self._by_program(deviation, parts)
+        found = (None if is_call else self._convex(deviation, parts)) or self._by_program(deviation, parts)
+        return found or self._lopsided(deviation, parts)
+
+    def _lopsided(self, deviation: Term, parts: Weighted) -> Bound | None:
+        """`|u + c*v|^2 <= |u|^2/(1 - s) + c^2*|v|^2/s` for a small c, where 2s is the factor by which u contracts."""
+        draft, holds = self.draft, self.draft.parameters.holds
+        for c, part in parts if len(parts) > 2 else ():
+            if not (holds(c, ">") and draft.parameters.has("vanishes", c)):
+                continue
+            others = [(d, other) for d, other in parts if other != part]
+            main = draft.spell.combination([(d, self.reference.deviation(other)) for d, other in others], "vector")
+            inside, small = self._combined(main, others, None), self.of(part)
+            if inside is None or small is None:
+                continue
+            s = (1 - sum((d for d, term in inside.summands if term.op == "pow" and holds(d, ">=")), fmpq(0))) / 2
+            if holds(s, ">") and holds(1 - s, ">"):
+                own = self.reference.deviation(part)
+                right = [(1 / (1 - s), terms.square(main)), (c**2 / s, terms.square(own))]
+                says = compare(terms.square(deviation), "<=", draft.spell.combination(right))
+                calls = [other for _, other in parts if written(draft, other).op in CALLS]
+                calls += [partner for call in calls for partner in self.reference.partners(call)]
+                if draft.step(says, [*calls, *draft.letters()], (), draft.signs([s, 1 - s])):
+                    self.lemmas.append((deviation, says))
+                    return self.composed(right, [(fmpq(1), says)], [(main, inside), (own, small)])
+        return None
 
     def _convex(self, deviation: Term, parts: Weighted) -> Bound | None:
         """`|sum c_i u_i|^2 = s*sum c_i |u_i|^2 - sum c_i c_j |u_i - u_j|^2`, s = sum c_i. States may extrapolate."""
@@ -162,7 +201,8 @@ class Estimates:
         if self.form(terms.square(deviation)) == self.form(draft.spell.combination(right)):
             return self.composed(right, [], children)
         says = compare(terms.square(deviation), "<=" if pushes else "=", draft.spell.combination(right))
-        opaque = [part for _, part in parts if self._moves(part) and part.op != "add"]
+        points = [part for _, part in parts if self._moves(part) and part.op not in ("add", "mul")]
+        opaque = [part for part in points if terms.negative(part) not in deviation.args]  # A centre is written out.
         opaque += [partner for part in opaque for partner in self.reference.partners(part)]
         named = [part for _, push in pushes for part in unrolled(draft.known, push, stops=opaque) if part.op in CALLS]
         signs = draft.signs(c for c, _ in [*parts, *pushes] if draft.algebra.letters and _has_divisor(c))

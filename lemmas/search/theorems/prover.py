@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from flint import fmpq
 
+from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Opial
 from lemmas.checker.theorems.check import check_theorem, converges_in_norm, need_a_theorem
@@ -54,11 +55,14 @@ class Search:
             return self._converges(anchors)
         except Exhausted as error:
             self.missing = str(error)
-            return None
+        except (ArithmeticError, LookupError, ValueError, Unsupported) as error:  # A guess met a form it does not fit.
+            self.missing = f"the search broke off ({error})"
+        return None
 
     def _converges(self, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
         study_parameters(draft)
+        draft.pulls = [draft.form(terms.less(*pair)) for pair in zip(anchors or (), draft.run.unknowns, strict=False)]
         study_hints(draft, self.hints)
         rest = Rest(draft)
         study_calls(rest, *(shifted(state, 1) for state in draft.run.states))

@@ -214,10 +214,11 @@ class Rest(Reference):
         return ZERO_VECTOR if is_solved else draft.spell.vector(found)
 
     def in_the_limit(self, value: Coef) -> Coef:
-        """The value with 0 for each letter that vanishes, where that is defined."""
-        gone = {index for index in variables(value) if self.draft.parameters.has("vanishes", generator(index))}
+        """The value with its limit for each letter that tends to 0 or to 1, where that is defined."""
+        has = self.draft.parameters.has
+        limits = {i: fmpq(k) for i in variables(value) for k in (1, 0) if has("vanishes", generator(i) - k)}
         try:
-            return substitute(value, lambda index: fmpq(0) if index in gone else generator(index))
+            return substitute(value, lambda index: limits.get(index, generator(index)))
         except ZeroDivisionError:
             return value
 

@@ -8,17 +8,19 @@ from lemmas.checker.theorems.certificate import Continuity, Squeeze
 from lemmas.notation.terms import Term, compare, rewritten
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.references import written
+from lemmas.search.theorems.smallness import Smallness
 from lemmas.search.theorems.spelling import measured, unrolled
 
 
-def residual_over_step_vanishes(draft: Draft) -> None:
+def residual_over_step_vanishes(small: Smallness) -> None:
     """For each condition `t*|A(w) - A(y)| <= mu*|w - y|` of a search whose `|w - y|` tends to 0."""
+    draft = small.draft
     for aid in draft.aids:
         steps = [part for part in draft.letters() if part in draft.setting.reads(aid.args[0]) and part.op == "defined"]
         vectors = measured(draft.known, aid)
         for step in (step for step in steps if (draft.setting.body(step) or step).op == "backtrack"):
             is_plain = len(vectors) == 2 and all(len(key) == 1 for key in draft.algebra.margin(aid).terms)
-            if is_plain and not draft.parameters.positive(draft.algebra.coefficient(step)):
+            if is_plain and not draft.parameters.positive(draft.algebra.coefficient(step)) and small.shows(vectors[1]):
                 _from_the_failed_trial(draft, aid, step, *vectors)
 
 
@@ -26,7 +28,7 @@ def _from_the_failed_trial(draft: Draft, aid: Term, step: Term, images: Term, ga
     first, shrink, _ = (draft.setting.body(step) or step).args
     calls = [part for part in unrolled(draft.known, images, stops=measured(draft.known, gap)) if part.op == "apply"][:2]
     moved = [part for part in unrolled(draft.known, gap) if part.op == "defined" and step in draft.setting.reads(part)]
-    if len(calls) < 2 or not moved or not draft.known.has("vanishes", terms.norm(gap)):
+    if len(calls) < 2 or not moved:
         return
     trial = {moved[0]: rewritten(written(draft, moved[0]), {step: terms.over(step, shrink)}.get)}
     far, far_images = (terms.norm(rewritten(vector, trial.get)) for vector in (gap, images))

@@ -35,6 +35,7 @@ class Smallness:
         self.draft, self.size, self.calls, self.squared = draft, size, calls, squared
         self._rows: list[Row] = []
         self._terms: dict[object, Term] = {}
+        self._vectors: list[Term] = []
         self._read = 0
         self._pairs: set[tuple[Term, Term]] = set()
 
@@ -92,7 +93,8 @@ class Smallness:
         return all(self._has(c, vector) for vector, c in source.terms.items())
 
     def _learn(self) -> None:
-        for vector, is_small in self._known():
+        for vector, is_small in sorted(self._known(), key=lambda found: len(self.draft.form(found[0]).terms)):
+            self._vectors += [vector] if self.draft.form(vector) else []
             reduced, source = self._reduced(self._linear(vector), unit(vector), False)
             moving = [
                 key for key in reduced.terms if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul"
@@ -114,14 +116,21 @@ class Smallness:
 
     def _parts(self, vector: Term) -> Weighted | None:
         self._learn()
+        form = self.draft.form(vector)
+        for known in self._vectors:  # A large multiple of one vector may be small, though those of its parts are not.
+            own = self.draft.form(known)
+            c = form[key := min(own.terms)] / own[key]
+            if c and form == own * c and self._has(c, known):
+                return [(c, known)]
         rest, source = self._reduced(self._linear(vector), Combo(), True)
         parts = [*((c, self._terms[key]) for key, c in rest.terms.items()), *((-c, v) for v, c in source.terms.items())]
         return parts if all(self._has(c, part) for c, part in parts) else None
 
     def _directly(self, vector: Term) -> bool:
         draft = self.draft
-        if self._has(fmpq(1), vector):
-            return True
+        if self._has(fmpq(1), vector):  # If that is known at another index, a product needs it at this one.
+            size = length(vector, self.squared)
+            return bool(draft.known.has_form(self.size, draft.form(size))) or draft.squeeze(self.size, size)
         if (parts := self._parts(vector)) is None:
             return False
         written_parts = [(draft.text(draft.spell.coefficient(c)), draft.text(part)) for c, part in parts]
@@ -153,15 +162,14 @@ class Smallness:
 
 def draw_consequences(draft: Draft) -> None:
     """What tends to 0 by the aids: each is multiplied by an adaptive step or by one of its own terms."""
-    for _ in range(2):
+    for _ in range(3 if draft.consequences else 2):
         for aid in (*draft.aids, *draft.consequences):
             margin = draft.algebra.margin(aid)
             monomials = [draft.spell.monomial(key) for key in margin.terms if key]
             letters = [letter for letter in draft.letters() if letter in draft.setting.reads(aid)]
-            for key, c in margin.terms.items():
-                if not key or not draft.parameters.holds(c, "<="):
-                    continue
-                small = terms.scaled(draft.spell.coefficient(-c), draft.spell.monomial(key))
+            losses = [(-c, key) for key, c in margin.terms.items() if key and draft.parameters.holds(c, "<=")]
+            smaller = [terms.scaled(draft.spell.coefficient(c), draft.spell.monomial(key)) for c, key in losses]
+            for small in [aid.args[0]] if aid in draft.consequences else smaller:
                 for factor in (terms.ONE, *letters, *monomials):
                     _squeeze(draft, terms.scaled(factor, small), aid, factor)
 

@@ -12,7 +12,6 @@ from lemmas.checker.theorems.certificate import Claim, Fejer, Floor
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.evaluator import as_quotient
 from lemmas.meaning.indices import conditions, is_state
-from lemmas.meaning.setting import Definition
 from lemmas.meaning.statement import statement
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import TRIAL, Term, compare, rewritten, shifted, walk
@@ -31,15 +30,18 @@ def study_step_sizes(draft: Draft) -> None:
     names = {part.name for part in read if part.op == "defined" and part.kind == "scalar"}
     found = [d for d in setting.definitions.values() if d.name in names]
     for definition in sorted(found, key=lambda d: (not d.is_state, len(setting.reads(d.body)))):
-        step = _StepSize(draft, definition)
-        if draft.algebra.meaning(step.subject) is None:
-            step.study()
+        subject = Term("defined", "scalar", name=definition.name, shift=definition.lead)
+        if draft.algebra.meaning(subject) is None:
+            _StepSize(draft, subject, definition.body).study()
+    for letter in draft.letters():  # A rule that is written where it is used.
+        if letter.op in ("if", "min") and setting.reads_vectors(letter):
+            _StepSize(draft, letter, letter).study()
 
 
 class _StepSize:
-    def __init__(self, draft: Draft, definition: Definition) -> None:
-        self.draft, self.body, self.is_state = draft, definition.body, definition.is_state
-        self.subject = Term("defined", "scalar", name=definition.name, shift=definition.lead)
+    def __init__(self, draft: Draft, subject: Term, body: Term) -> None:
+        self.draft, self.subject, self.body = draft, subject, body
+        self.is_state = is_state(draft.setting, subject)
         self.before = shifted(self.subject, -1)
         self.names = [p for p in sorted(draft.setting.reads(self.body), key=write) if p.op == "defined"]
         self.earlier = list(draft.aids)
@@ -54,6 +56,8 @@ class _StepSize:
         branches = list(dict.fromkeys(self._branches(self.body, terms.ONE)))
         quotients = [(top, bottom) for top, bottom in branches if bottom is not None]
         floors = [found for quotient in quotients if (found := floor_of(draft, *quotient))]
+        for top, bottom in quotients if (terms.ZERO, None) in branches else ():
+            self._controls(bottom, top)
         for top, bottom in quotients:
             self._enforces(terms.scaled(subject, bottom), top)
         plain = [top for top, bottom in branches if bottom is None and top != terms.ZERO]
@@ -126,12 +130,19 @@ class _StepSize:
             else:
                 yield terms.scaled(factor, term), None
 
-    def _enforces(self, product: Term, top: Term) -> None:
-        says = compare(product, "<=", top)
+    def _controls(self, bottom: Term, top: Term) -> None:
+        """The length of a direction may bound that of the residual from which it is made."""
+        for vector in dict.fromkeys(measured(self.draft.known, top)):
+            is_new = vector not in measured(self.draft.known, bottom)
+            if is_new and (found := floor_of(self.draft, bottom, terms.square(vector))):
+                self.draft.consequences.append(found[1])
+
+    def _enforces(self, scaled: Term, top: Term) -> None:
+        says = compare(scaled, "<=", top)
         if self._prove(says, True):
             self._aid(says)
         is_exact = self.body.op == "if" and not self.is_state and self.body.args[2] == terms.ZERO
-        if is_exact and self._prove(says := compare(product, ">=", top), True):
+        if is_exact and self._prove(says := compare(scaled, ">=", top), True):
             self._aid(says)
 
     def _aid(self, says: Term) -> None:

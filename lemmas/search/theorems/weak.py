@@ -48,7 +48,7 @@ def _opial(small: Smallness, points: list[Term], form: Form) -> bool:
         line = Opial(points=draft.texts(points), form=written, modulus=draft.text(modulus))
         says = compare(draft.spell.combination(between), ">=", terms.scaled(modulus, distance))
         if draft.add(line) or (
-            draft.step(says, states, (), [*draft.ranges(says), *draft.signs([guess])]) and draft.add(line)
+            draft.step(says, states, (), [*draft.ranges(says), *draft.signs([guess])], guessed=True) and draft.add(line)
         ):
             return True
     return False
@@ -56,7 +56,8 @@ def _opial(small: Smallness, points: list[Term], form: Form) -> bool:
 
 def _moduli(draft: Draft, form: Form) -> Iterator[Coef]:
     own = [c for c, u, v in form if u == v and draft.run.reads_solution(u)]
-    guesses = dict.fromkeys([*own, *draft.moduli] if len(form) == 1 else [*draft.moduli, *own])
+    shared = [m / sum(1 / c for c in own) for m in draft.moduli] if len(draft.run.unknowns) > 1 and own else []
+    guesses = dict.fromkeys([*own, *draft.moduli] if len(form) == len(own) else [*shared, *draft.moduli, *own])
     return (guess for guess in guesses if draft.parameters.holds(guess, ">"))
 
 
