@@ -1,7 +1,7 @@
 """Tight worst-case bounds after many steps: our exact verdicts, beside PEPit's own examples in floats.
 
-Times are CPU time in a warm process, the least of three. Ours includes reading the file, the exact check and the
-written proof. PEPit is timed with each of Clarabel and SCS, and the faster counts.
+Times are CPU time in a warm process, the least of three if under a second. Ours includes reading the file, the exact
+check and the written proof. PEPit is timed with each of Clarabel and SCS, and the faster counts.
 
 A second table has the verdicts on a folder of audit files: the tests' bounds, or the folders that are given.
 """
@@ -63,6 +63,8 @@ def timed(function, repeats=1):
         start = time.process_time()
         result = function()
         times.append(time.process_time() - start)
+        if times[-1] > 1:
+            break
     return result, min(times)
 
 
