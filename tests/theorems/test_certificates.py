@@ -11,6 +11,7 @@ from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
+from lemmas.search.steps.decision import decide_link
 from lemmas.search.theorems.draft import Draft
 from tests.theorems.test_traps import FALSE, check, outcome
 
@@ -127,6 +128,24 @@ def test_a_proof_cannot_make_a_function_finite_by_naming_a_subgradient():
     assert shows(finite, says, *lines)
     with pytest.raises(Rejected, match="subgrad of f"):
         shows(setting_of(*small, **keys), says, *lines)
+
+
+def test_a_claim_among_the_lines_cannot_make_a_value_finite():
+    """The check of a claim takes f(u) to be finite. Only then does prox(f, e, u) tend to u."""
+    keys = {"sequences": ["e"], "operators": {"f": "convex"}, "solution": "0 in subdiff(f, z)"}
+    small, square = ("e > 0", "lim(e) = 0"), "|prox(f, e, u) - u|^2"
+    bound = f"{square} <= e*max(f(u) - f(z), 0)"
+
+    def tends_to_u(setting):
+        evidence = decide_link(setting, setting.parse(bound), (), 0).evidence
+        lines = {"by": "claim", "says": bound, "evidence": evidence}, vanishes(square, bound)
+        values = {square: decide_link(setting, setting.parse(f"{square} = {square}"), (), 0).evidence}
+        proof = {**certificate(setting, lines), "values": values}
+        return check_claim(setting, setting.conditions(f"lim({square}) = 0"), proof).because
+
+    assert tends_to_u(setting_of(*small, "f(u) <= 1", **keys))
+    with pytest.raises(Rejected, match="f\\(u\\) is finite"):
+        tends_to_u(setting_of(*small, **keys))
 
 
 def test_a_proof_cannot_make_an_operator_maximal_by_naming_its_resolvent():

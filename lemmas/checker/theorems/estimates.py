@@ -11,9 +11,11 @@ from lemmas.checker.theorems.certificate import Claim, Continuity, Converge, For
 from lemmas.checker.theorems.facts import SIZES, Kind, Shown, read_condition, some
 from lemmas.checker.theorems.reading import Reading
 from lemmas.checker.theorems.run import Run
+from lemmas.checker.theorems.values import has_value, taken_as_finite
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.statement import Statement
+from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term
 
 
@@ -23,6 +25,8 @@ def claim(line: Claim, reading: Reading) -> None:
     says = setting.parse(line.says, "condition")
     if setting.is_asymptotic(says):
         raise Rejected(f"'{line.says}' is no pointwise claim")
+    for part in taken_as_finite(setting, says):
+        reading.need(has_value(reading.known, part), f"{show(part)} is finite")
     check_proved(setting, says, (), line.evidence)
     reading.conclude("holds", says)
 

@@ -9,9 +9,10 @@ from lemmas.checker.theorems.facts import PLAINLY, Shown, both, every
 from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.evaluator import always_evaluated
-from lemmas.meaning.indices import begins, first_step, is_state
+from lemmas.meaning.evaluator import always_evaluated, finite_functions
+from lemmas.meaning.indices import begins, first_step, following_states, is_state
 from lemmas.meaning.setting import Setting
+from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, compare, shifted
 
 _TOTAL = (
@@ -105,6 +106,19 @@ def has_value(known: Knowledge, term: Term) -> Shown:
     if op == "value":
         return both(inside, _is_in_the_domain(known, term.name, args[0]))
     return None
+
+
+def taken_as_finite(setting: Setting, claim: Term) -> list[Term]:
+    """The values of functions that might be oo, which the check of the claim takes as finite and no step reads."""
+    finite = finite_functions(setting)
+    in_steps = {part for state in following_states(setting) for part in setting.reads(state)}
+
+    def may_be_infinite(term: Term) -> bool:
+        values = (part for part in setting.reads(term) if part.op == "value")
+        return any(part.name not in finite and not is_total(setting, part) for part in values)
+
+    parts = (part for part in setting.reads(claim) if part.op in ("value", "at") and may_be_infinite(part))
+    return sorted((part for part in parts if in_steps.isdisjoint(shifted(part, k) for k in NEARBY)), key=show)
 
 
 def _is_in_the_domain(known: Knowledge, function: str, point: Term) -> Shown:
