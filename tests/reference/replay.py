@@ -68,7 +68,7 @@ def _instance(file, data, origin):
     for text, value in data["values"].items():
         term = file.parse(text)
         if term.op == "at":
-            terms[term.args[0].name][term.shift] = _number(value)
+            terms.get(term.args[0].name, {})[term.shift] = _number(value)  # An abbreviation is computed.
         elif term.name in terms:
             terms[term.name][origin + term.shift] = _number(value)
         elif term.op != "n":

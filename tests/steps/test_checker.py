@@ -2,6 +2,7 @@
 
 import copy
 import re
+from contextlib import nullcontext
 
 import msgspec
 import pytest
@@ -135,3 +136,12 @@ def test_points_that_extend_to_no_operator_of_an_intersection_are_no_counterexam
     assert not accepts(check_refuted, *claim)
     alone = Setting(scalars=["L"], vectors=["u", "v"], operators={"F": "lipschitz(L)"})
     check_refuted(alone, alone.parse(claim[0]), alone.conditions(claim[1]), claim[2])
+
+
+@pytest.mark.parametrize(("classes", "is_accepted"), [(["monotone", "lipschitz(1)"], True), ("monotone", False)])
+def test_a_lemma_takes_no_resolvent_that_need_not_exist(classes, is_accepted):
+    setting = Setting(vectors=["u"], operators={"A": classes})
+    identity = {"proof": {"sum": {}}}
+    evidence = {**identity, "lemmas": [{"says": "|J(A, 1, u)| <= |J(A, 1, u)|", **identity}]}
+    with nullcontext() if is_accepted else pytest.raises(Rejected, match="resolvent"):
+        assert check_proved(setting, setting.parse("|u| <= |u|"), (), evidence)

@@ -14,10 +14,11 @@ from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.fixed import MOST_STEPS
 from lemmas.meaning.indices import moving
-from lemmas.meaning.premises import Invariant, Premises
+from lemmas.meaning.premises import Invariant, Premises, condition_of
+from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import N, Statement, statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, compare, number, shifted
+from lemmas.notation.terms import RELATIONS, Term, compare, number, shifted, walk
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,23 @@ def invariant_question(premises: Premises, says: Term, since: int) -> Question:
 
 def parts(question: Question, proof: Proof) -> Iterator[Part]:
     """All that must be checked. Raises `Rejected` if these parts would not prove the link."""
+    setting, facts = question.premises.setting, map(condition_of, question.premises.facts)
+    bodies = (definition.body for definition in setting.definitions.values())
+    stated = _assumed_maximal(setting, [question.link, *facts, *question.premises.known.start, *bodies])
+    for part in _parts(question, proof):
+        if further := _assumed_maximal(setting, [part.statement.goal]) - stated:
+            raise Rejected(f"the proof uses the resolvent of {min(further)}, which need not exist")
+        yield part
+
+
+def _assumed_maximal(setting: Setting, terms: Sequence[Term]) -> set[str]:
+    """The monotone maps whose resolvents the terms take, where no class makes them maximal. So do inclusions."""
+    names = {part.name for term in terms for part in walk(term) if part.op in ("J", "image")}
+    operators = (setting.operators[name] for name in names)
+    return {each.name for each in operators if each.is_single_valued and not each.is_lipschitz}
+
+
+def _parts(question: Question, proof: Proof) -> Iterator[Part]:
     premises, found = with_invariants(question.premises, proof.get("invariants", ()))
     yield from found
     asked = Question(premises, question.link)
