@@ -1,5 +1,6 @@
 """Syntax trees of names, numbers and arithmetic to typed terms. `typed` adds calls and conditions."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -13,11 +14,11 @@ from lemmas.notation.advice import unknown_name
 from lemmas.notation.expansions import length, negated, scaled, summands
 from lemmas.notation.grammar import MAX_DEPTH, TOO_DEEP, Formula
 from lemmas.notation.printer import show
-from lemmas.notation.readings import is_limit, last_factor, loose_index, subscripted
+from lemmas.notation.readings import is_limit, last_factor, loose_index, self_compared, subscripted
 from lemmas.notation.scripts import index_advice, index_of
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
 from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place, reference
-from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, number, shifted
+from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, number, shifted, walk
 from lemmas.notation.vocabulary import Vocabulary
 
 MAX_SHIFT = 50
@@ -57,9 +58,7 @@ class Arithmetic:
         self.scope, self.formula = scope, formula
         self._depth, self._is_searching = 0, False
         self._sizes = Sizes(scope.body)
-        self._scripted = subscripted(formula.tree, only_at_n=not formula.is_latex)
-        if formula.is_latex:
-            self._scripted |= scope.scripted
+        self._scripted = subscripted(formula.tree) | scope.scripted if formula.is_latex else self_compared(formula.tree)
 
     def fail(self, cause: str, where: Syntax | Token) -> NoReturn:
         raise NotationError(cause, self.formula.text, place(where))
@@ -227,14 +226,21 @@ class Arithmetic:
     def _refuse_lone_bracket(self, before: Syntax, factor: Syntax) -> None:
         """A product needs no brackets around one name or number. They mark an argument, or the number of a display."""
         inside, name = parts(factor)[0], bare_name(last_factor(before)[0])
-        if inside.data == "number" and self.formula.text[: place(factor)].endswith((" ", "\n")):
+        is_latex, is_apart = self.formula.is_latex, self.formula.text[: place(factor)].endswith((" ", "\n"))
+        if is_latex and is_apart and inside.data == "number":
             self.fail("this may be the number of a display: leave it out, or write * for a product", factor)
         term = self.scope.term(name) if name and inside.data in ("name", "bars") else None
-        if term and (self.formula.is_latex or term.op == "defined"):
+        if term and (is_latex or self._is_taken_at(term, inside)):
             advice = (
                 f"declare a function under [operators] or write its value out, and write {name}*(...) for a product"
             )
             self.fail(f"'{name}' is no function, so this is ambiguous: {advice}", factor)
+
+    def _is_taken_at(self, term: Term, point: Syntax) -> bool:
+        """Whether this may be `V(p)`: a number that is defined from vectors, at another vector."""
+        body = self.scope.body(term)
+        is_of_vectors = body is not None and any(part.kind == "vector" for part in walk(body))
+        return is_of_vectors and self.read(point).kind == "vector"
 
     def _refuse_loose_index(self, name: Syntax, factor: Syntax, index: str, letters: list[str]) -> None:
         word, _ = reference(name)
@@ -243,6 +249,9 @@ class Arithmetic:
             return
         others = [self.scope.term(letter) for letter in letters]
         if any(other is not None and (other.kind != "scalar" or self.scope.moves(other)) for other in others):
+            return
+        is_of_constants = letters and None not in others and not re.search(r"(?<![A-Za-z_])n\b|^[i-m]$", index)
+        if is_of_constants and not self.formula.is_latex:  # `a(L)` and `a(k - 1)` count no steps.
             return
         advice = f"write {word}[{index}] for an index, or {word}*({index}) for a product"
         if index_of(index, self.scope.vocabulary) is None:

@@ -70,7 +70,7 @@ class Clauses:
         for lexeme, following in pairwise([*lexemes, Lexeme("END", "", 0)]):
             before = found[-1].text if found else ""
             is_word = lexeme.kind == "NAME" and lexeme.text not in self.vocabulary.names
-            if before == "not" and lexeme.text in ("in", "="):
+            if before == "not" and lexeme.text in ("in", "=") and len(found) > 1:
                 found[-1] = lexeme._replace(text="not in" if lexeme.text == "in" else "!=", at=found[-1].at)
             elif is_word and lexeme.text == "for":
                 found.append(lexeme._replace(kind="FORALL", text="∀"))

@@ -230,6 +230,8 @@ class Scanner:
         """A name with its scripts. Returns where the scan goes on."""
         vocabulary = self.vocabulary
         below, above, primes, after = self._scripts(stem, end, signs)
+        if below and f"{stem}_{below.text}" in vocabulary.indexed and signs.startswith("_", below.end):
+            return self._name(f"{stem}_{below.text}", at, below.end, signs)  # `mu_1_n` is a term of `mu_1`.
         if below and stem in SUBSCRIPTED and self._is_form(stem, below, above):
             return self._form(stem, at, below, above, after)
         marks = [mark for script in (below, above) if script and (mark := decoration(script.text))]
@@ -273,14 +275,18 @@ class Scanner:
     def _refuse_loose_scripts(self, stem: str, index: Script | None, above: Script | None, signs: str) -> None:
         """`t_n+1` is how a subscript is pasted from a PDF, and `a_n^{(2)}` is how papers number several sequences."""
         if index and not (index.is_bracketed or self.is_latex) and " " in signs.strip():
-            shift = re.match(r"[+-]\d(?![\w.)/*^])", signs[index.end :])
-            if shift and not index.text.isdigit():
-                term = f"{stem}_{index.text}"
+            shift, term = re.match(r"[+-]\d(?![\w.)/*^])", signs[index.end :]), f"{stem}_{index.text}"
+            if shift and not index.text.isdigit() and self._may_be_a_recursion(index, signs):
                 advice = f"write {stem}[n{shift[0]}] for an index, or {term} {' '.join(shift[0])} for a sum"
                 self._fail(f"{term}{shift[0]} is ambiguous: {advice}", index.end)
         if index and above and (re.fullmatch(r"\(\w\)", above.text) or (above.text == "1" and self.is_latex)):
             cause = "this superscript may be a label or a power: give each sequence its own name, or write a bare power"
             self._fail(cause, above.start)
+
+    def _may_be_a_recursion(self, index: Script, signs: str) -> bool:
+        """Whether the same sequence stands elsewhere too, or other sums have spaces. If not, `t_n+1` is a sum."""
+        term = re.search(r"(?:[A-Za-z][A-Za-z0-9]*|.)_$", signs[: index.start])
+        return (term is not None and signs.count(term[0] + index.text) > 1) or re.search(" [+-] ", signs) is not None
 
     def _is_adjoint(self, name: str, starred: str, above: Script) -> bool:
         is_marked = above.text in ("*", "T", "⊤")

@@ -1,6 +1,7 @@
 """Text that has two readings. Taking either would risk a verdict on another statement, so it is refused with both."""
 
 import re
+from itertools import pairwise
 
 from lark import Token, Tree
 
@@ -54,8 +55,25 @@ def side_conditions(tree: Syntax, moving: frozenset[str]) -> list[Syntax]:
     ]
 
 
-def subscripted(tree: Syntax, only_at_n: bool = False) -> frozenset[str]:
+def subscripted(tree: Syntax) -> frozenset[str]:
     """The names that bear an index as a script somewhere in the tree."""
     names = [name.children for name in tree.find_data("name") if len(name.children) > 1]
-    scripts = [(str(name), str(index)) for name, index in names if str(index)[0] in "_^"]
-    return frozenset(name for name, index in scripts if index[1:] == "0" or not only_at_n)
+    return frozenset(str(name) for name, index in names if str(index)[0] in "_^")
+
+
+def self_compared(tree: Syntax) -> frozenset[str]:
+    """The `a` of `a_n <= a` and of `|a_n - a|`. Plain text may mix the two spellings, but these would say nothing."""
+    pairs = [pair for chain in tree.find_data("chain") for pair in _across(chain, ("<", "<=", ">", ">=", "≥", "→"))]
+    sums = (inside for bars in tree.find_data("bars") for inside in parts(bars) if inside.data == "sum")
+    pairs += [pair for total in sums for pair in _across(total, ("-",))]
+    return frozenset(
+        name
+        for left, right in pairs
+        for bare, term in ((left, right), (right, left))
+        if (name := bare_name(bare)) and term.children == [name, "_0"]
+    )
+
+
+def _across(tree: Syntax, signs: tuple[str, ...]) -> list[tuple[Syntax, Syntax]]:
+    """The neighbours in a chain or a sum that have one of the signs between them."""
+    return [pair for pair, sign in zip(pairwise(parts(tree)), tree.children[1::2], strict=True) if sign in signs]

@@ -43,7 +43,7 @@ class Typer(Arithmetic):
             return self._form(token, trees)
         if name in ("min", "max"):
             values = tuple(self.read(tree, "scalar") for tree in trees)
-            if len(values) == 1 and self.scope.moves(values[0]):
+            if len(values) == 1 and self.formula.is_latex and self.scope.moves(values[0]):
                 bound = "inf" if name == "min" else "sup"
                 self.fail(f"a {name} of one term is ambiguous: write {bound}(a) over all n, or the term alone", token)
             return Term(as_op(name), "scalar", values)
@@ -153,7 +153,8 @@ class Typer(Arithmetic):
         return name
 
     def _chain(self, *children: Syntax) -> Term:
-        if children[-1].data == "call" and children[-1].children[0] == "halfspace":
+        last = children[-1]
+        if last.data == "call" and last.children[0] == "halfspace" and not self.scope.operator("halfspace"):
             self.fail("a set gets its name under 'algorithm' or 'let', and two sets are not compared", children[0])
         terms, relations = self.alike(children[::2]), children[1::2]
         found: list[Term] = []
