@@ -98,13 +98,19 @@ class Setting(Names):
             raise self._faults.found[0]
 
     def _ranges_of_searches(self) -> Iterator[Term]:
-        """`backtrack(g, l, ...)` assumes `g > 0` and `0 < l < 1`. These are the ranges of those that are constants."""
-        parts = (part for definition in self.definitions.values() for part in walk(definition.body))
-        for first, factor, _ in (part.args for part in parts if part.op == "backtrack"):
+        """`backtrack(g, l, ...)` assumes `g > 0` and `0 < l < 1`. These are the ranges that read no state.
+
+        One that reads a sequence binds at every n, as the search is made at every n if it is all of a definition.
+        """
+        bodies = [definition.body for definition in self.definitions.values()]
+        for search in (part for body in bodies for part in walk(body) if part.op == "backtrack"):
+            first, factor, _ = search.args
+            declared = {"scalar", "sequence"} if search in bodies else {"scalar"}
             for low, high in ((number(0), first), (number(0), factor), (factor, number(1))):
-                leaves = {part.op for side in (low, high) for part in walk(side) if not part.args}
-                if leaves - {"number"} == {"scalar"}:
-                    yield compare(low, "<", high)
+                parts = self.reads(condition := compare(low, "<", high))
+                leaves = {part.op for part in parts if not part.args and self.body(part) is None}
+                if leaves & declared and leaves <= {*declared, "number"} and not self.reads_vectors(condition):
+                    yield condition
 
     def extended(
         self,

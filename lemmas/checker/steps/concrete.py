@@ -17,6 +17,10 @@ from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term, number
 MOST_TRIALS = 200
 
 
+class FailedSearch(Rejected):
+    """A search is outside its assumed ranges, or is not seen to end. A run that comes to it refutes nothing."""
+
+
 class Concrete(Evaluator):
     """`values` holds the leaves by their text: `n`, `gamma`, `theta[n+1]`, `z`, `x[n-1]`.
 
@@ -135,12 +139,12 @@ class Concrete(Evaluator):
     def _backtrack(self, first: Term, factor: Term, condition: Term) -> Number:
         step, ratio = self.value(first), self.value(factor)
         if sign(step) <= 0 or sign(ratio) <= 0 or sign(ratio - 1) >= 0:
-            raise Rejected("a search needs a positive first trial, and a factor between 0 and 1")
+            raise FailedSearch("a search needs a positive first trial, and a factor between 0 and 1")
         for count in range(MOST_TRIALS):
             trial = Term("mul", "scalar", (first, Term("pow", "scalar", (factor, number(count)))))
             if self._some_part_holds([at_trial(condition, trial)]):
                 return self.value(trial)
-        raise Rejected(f"a search does not end within {MOST_TRIALS} trials")
+        raise FailedSearch(f"a search does not end within {MOST_TRIALS} trials")
 
     def _infinite(self, term: Term) -> bool:
         top, bottom = as_quotient(self.setting, term)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flint import ctx, fmpq
 
-from lemmas.checker.steps.concrete import Concrete
+from lemmas.checker.steps.concrete import Concrete, FailedSearch
 from lemmas.checker.steps.continuation import Continuation
 from lemmas.checker.steps.forms import Counterexample
-from lemmas.checker.steps.induction import Question, from_first_step, solved_by
+from lemmas.checker.steps.induction import Question, from_first_step, is_reached, solved_by
 from lemmas.checker.steps.operators import Formula, operator_from_json
 from lemmas.checker.steps.run import Run
 from lemmas.errors import Undefined
@@ -151,8 +151,11 @@ def check_steps(question: Question, run: Run, later: int) -> None:
     The steps are taken as far as a table of points covers them, and a few past the failure.
     """
     try:
-        with suppress(Rejected):
-            run.walk(later + STEPS_AHEAD)
+        run.walk(later + STEPS_AHEAD)
+    except FailedSearch:
+        raise
+    except Rejected:
+        return
     except Undefined as error:
         index = run.first + run.steps
         if run.steps < later or not _has_found_solution(question, run, index):
@@ -164,11 +167,11 @@ def _has_found_solution(question: Question, run: Run, index: int) -> bool:
     if not setting.solution or len(setting.unknowns) != 1:
         return False
     unknown = Term("vector", "vector", name=next(iter(setting.unknowns)))
-    for name in (name for name, definition in setting.definitions.items() if definition.body.kind == "vector"):
-        point = Term("defined", "vector", name=name)
+    vectors = (name for name, definition in setting.definitions.items() if definition.body.kind == "vector")
+    for point in (Term("defined", "vector", name=name) for name in vectors):
         for conditions in ([compare(point, "=", unknown)], solved_by(question.premises, point)):
             with suppress(Rejected):
-                if unknown not in setting.reads(point) and all(run.meets(c, index) for c in conditions):
+                if is_reached(setting, point) and all(run.meets(c, index) for c in conditions):
                     return True
     return False
 
