@@ -87,6 +87,11 @@ def test_a_quantity_must_vanish_where_the_method_rests(rate):
     assert 0 < low <= high < Fraction(1, 2)
 
 
+def test_a_run_that_is_assumed_to_rest_gets_a_cause(rate):
+    _, high, result = bounds(rate, GRADIENT + 'assume = { rest = "x[n] = z" }')
+    assert high is None and "no vector free" in result["reason"]
+
+
 def test_the_elements_of_an_inclusion_get_names(rate):
     text = SHADOW.replace('"cocoercive(1)"', '"strongly_monotone(1)"')
     low, high, result = bounds(rate, text, "--of", "|x[n+1] - x[n]|^2")

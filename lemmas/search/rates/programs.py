@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import block_diag
 
+from lemmas.formulas.numbers import Rejected
 from lemmas.search.rates.window import Window
 from lemmas.search.steps.cone import Floats
 from lemmas.search.steps.sdp import minimise
@@ -15,6 +16,8 @@ def least(cost: Floats, goals: Sequence[tuple[Window, Floats]], bounds: Floats) 
 
     That is, each goal less a combination of its facts is semidefinite, and free of function values.
     """
+    if not all(window.size for window, _ in goals):
+        raise Rejected("the assumptions leave no vector free, so there is no rate to bound")
     shared = np.hstack([forms for _, forms in goals])
     remainders = np.vstack([shared, block_diag(*(-window.facts for window, _ in goals))]).T
     zero, pencils = [], []
