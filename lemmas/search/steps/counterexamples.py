@@ -124,7 +124,8 @@ class _Search:
     def delays(self) -> list[int]:
         """After how many steps the link is claimed, as far as the conditions on n alone tell."""
         origin, setting = first_step(self.setting), self.setting
-        on_n = [c for c in self.question.premises.case if all(part.op == "n" for part in moving(setting, c))]
+        on_numbers = (c for c in self.question.premises.case if not setting.reads_vectors(c))
+        on_n = [c for c in on_numbers if all(part.op == "n" for part in moving(setting, c))]
 
         def is_claimed(index: int) -> bool:
             with suppress(Rejected, Undefined):
