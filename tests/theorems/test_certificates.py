@@ -9,6 +9,7 @@ import pytest
 from lemmas.checker.theorems.check import check_claim, check_theorem
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
+from lemmas.checker.theorems.values import step_claims
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from lemmas.search.steps.decision import decide_link
@@ -130,6 +131,14 @@ def test_a_proof_cannot_make_a_function_finite_by_naming_a_subgradient():
         shows(setting_of(*small, **keys), says, *lines)
 
 
+def shows_the_limit(setting, term, lines):
+    """That the term tends to 0, with the proofs that it and each step have a value."""
+    claims = {**step_claims(setting), term: setting.parse(f"{term} = {term}")}
+    values = {key: decide_link(setting, claim, (), 0).evidence for key, claim in claims.items()}
+    proof = {**certificate(setting, lines), "values": values}
+    return check_claim(setting, setting.conditions(f"lim({term}) = 0"), proof).because
+
+
 def test_a_claim_among_the_lines_cannot_make_a_value_finite():
     """The check of a claim takes f(u) to be finite. Only then does prox(f, e, u) tend to u."""
     keys = {"sequences": ["e"], "operators": {"f": "convex"}, "solution": "0 in subdiff(f, z)"}
@@ -139,13 +148,44 @@ def test_a_claim_among_the_lines_cannot_make_a_value_finite():
     def tends_to_u(setting):
         evidence = decide_link(setting, setting.parse(bound), (), 0).evidence
         lines = {"by": "claim", "says": bound, "evidence": evidence}, vanishes(square, bound)
-        values = {square: decide_link(setting, setting.parse(f"{square} = {square}"), (), 0).evidence}
-        proof = {**certificate(setting, lines), "values": values}
-        return check_claim(setting, setting.conditions(f"lim({square}) = 0"), proof).because
+        return shows_the_limit(setting, square, lines)
 
     assert tends_to_u(setting_of(*small, "f(u) <= 1", **keys))
     with pytest.raises(Rejected, match="f\\(u\\) is finite"):
         tends_to_u(setting_of(*small, **keys))
+    assert tends_to_u(setting_of(*small, algorithm="x[n+1] = f(u)*x[n]", **keys))
+    with pytest.raises(Rejected, match="f\\(u\\) is finite"):  # The branch is never taken.
+        tends_to_u(setting_of(*small, algorithm="x[n+1] = if(e < 0, f(u), 1)*x[n]", **keys))
+
+
+def test_a_prox_with_the_parameter_0_does_not_make_a_value_finite():
+    """The run stays at u, which may be outside the closure of the domain of f."""
+    keys = {
+        "sequences": ["e"],
+        "operators": {"f": "convex"},
+        "solution": "0 in subdiff(f, z)",
+        "algorithm": "x[n+1] = prox(f, 0, u)",
+    }
+    small, square, gap = ("e > 0", "lim(e) = 0", "f(z) = 0"), "|prox(f, e, u) - u|^2", "f(x[n+1])"
+    falls, bound = f"f(x[n+2]) <= {gap}", f"{square} <= e*{gap}"
+    finite = setting_of(*small, "f(x[n]) <= 1", **keys)
+    lines = [
+        step(finite, f"{gap} >= 0", given=["f(z) = 0"]),
+        step(finite, falls),
+        {"by": "fejer", "a": gap, "uses": [[falls, "1"]]},
+        step(finite, bound, signs=["e > 0"], given=["f(z) = 0"]),
+        vanishes(square, bound),
+    ]
+    assert shows_the_limit(finite, square, lines)
+    with pytest.raises(Rejected, match="has a value"):
+        shows_the_limit(setting_of(*small, **keys), square, lines)
+
+
+def test_the_value_of_a_function_is_not_known_on_a_sequence_with_no_algorithm():
+    says, keys = "eventually(f(x[n]) <= f(x[n]))", {"operators": {"f": "convex"}, "algorithm": ()}
+    assert shows(setting_of("f(x[n]) <= 1", **keys), says)
+    with pytest.raises(Rejected, match="do not show"):
+        shows(setting_of(**keys), says)
 
 
 def test_a_proof_cannot_make_an_operator_maximal_by_naming_its_resolvent():

@@ -109,9 +109,12 @@ def has_value(known: Knowledge, term: Term) -> Shown:
 
 
 def taken_as_finite(setting: Setting, claim: Term) -> list[Term]:
-    """The values of functions that might be oo, which the check of the claim takes as finite and no step reads."""
+    """The values of functions that might be oo, which the check of the claim takes as finite and no step evaluates.
+
+    A branch of a step may never be taken, so what stands in it alone is not evaluated.
+    """
     finite = finite_functions(setting)
-    in_steps = {part for state in following_states(setting) for part in setting.reads(state)}
+    in_steps = {part for state in following_states(setting) for part in always_evaluated(setting, state)}
 
     def may_be_infinite(term: Term) -> bool:
         values = (part for part in setting.reads(term) if part.op == "value")
@@ -122,16 +125,19 @@ def taken_as_finite(setting: Setting, claim: Term) -> list[Term]:
 
 
 def _is_in_the_domain(known: Knowledge, function: str, point: Term) -> Shown:
-    """A function is finite where it has a subgradient: at a solution, and at a value of its prox."""
+    """A function is finite where it has a subgradient: at a solution, and at a value of its prox.
+
+    The parameter must be positive: with 0 the prox is the identity, and leaves a point outside the domain where it is.
+    """
     places = [part.point for found in known.run.requirements for part in found.parts if part.operator == function]
     setting = known.run.setting
-    is_iterate = is_state(setting, point)
-    if is_iterate:  # For large n a step has computed it.
-        point = setting.definitions[point.name].body
+    if is_state(setting, point):  # For large n a step has computed it.
+        definition = setting.definitions.get(point.name)
+        if definition is None:
+            return None
+        point = shifted(definition.body, point.shift - definition.lead)
     while (body := setting.body(point)) is not None:
         point = body
-    if is_iterate:
-        return PLAINLY if (point.op, point.name) == ("prox", function) else None
     if point.op == "prox" and point.name == function:
         return known.parameters.holds(known.algebra.coefficient(point.args[0]), ">")
     return PLAINLY if point in places else None
