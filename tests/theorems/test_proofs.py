@@ -18,7 +18,15 @@ SLOW = (
     "alternated-inertial-relaxed-cq", "relaxed-inertial-tseng", "viscosity-modified-subgradient-extragradient",
 )  # fmt: skip
 BEYOND_THE_SEARCH = ("fista", "iterative_regularization")
-SLOW_TO_FAIL = ("chambolle_pock", "condat-vu", "forward-reflected-backward", "inertial_mann", "fista", "heavy_ball")
+SLOW_TO_FAIL = (
+    "alternated-inertial-subgradient-extragradient",
+    "chambolle_pock",
+    "condat-vu",
+    "forward-reflected-backward",
+    "inertial_mann",
+    "fista",
+    "heavy_ball",
+)
 
 
 def read(path):

@@ -74,7 +74,7 @@ def search_claim(setting: Setting, link: Term, seed: int = 0) -> Attempt:
             progress = f"{' and '.join(study.reached)}, which does not give it" if study.reached else study.progress
     except (Rejected, Exhausted) as error:
         progress = str(error)
-    return Attempt(progress=progress)
+    return Attempt(progress=progress or "the limit laws do not give it")
 
 
 def _replayed(setting: Setting, seed: int, study: Study, link: Term) -> Draft:
