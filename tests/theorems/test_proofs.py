@@ -11,6 +11,7 @@ from verify.checks.entries import Check
 from verify.checks.proofs import prove_limit, prove_theorem
 from verify.model import Outcome
 from verify.reading.audits import Source
+from verify.runs.judging.blindness import unseen_steepness
 
 HERE = Path(__file__).parent
 SLOW = (
@@ -90,3 +91,21 @@ def test_a_failed_search_names_the_missing_class():
     audit = Source(file=path.name, text=path.read_text(encoding="utf-8").replace(', "demiclosed"', "")).audit
     reason = prove_theorem(audit, audit.theorems[0], 0).reason
     assert reason == "the iterates are bounded; the residuals vanish, but T is not known to be demiclosed"
+
+
+@pytest.mark.parametrize(("continuity", "is_true"), [("lipschitz(1)", True), ("uniformly_continuous", False)])
+def test_a_search_has_a_floor_only_for_a_lipschitz_map(continuity, is_true):
+    text = f"""
+        solution = "0 in F(z) + N(C, z)"
+        algorithm = [
+          "t = backtrack(1, 1/2, t*|F(x[n]) - F(y)| <= |x[n] - y|/2)",
+          "y = P(C, x[n] - t*F(x[n]))",
+          "x[n+1] = P(C, x[n] - t*F(y))",
+        ]
+        operators = {{ F = ["monotone", "{continuity}"], C = "convex_set" }}
+        claims = [{{ id = "floor", says = "liminf(t) > 0" }}]
+    """
+    audit = Source(file="search.toml", text=text).audit
+    [link] = audit.setting.conditions(audit.claims[0].says)
+    assert (unseen_steepness(audit.setting, link) is None) == is_true
+    assert (prove_limit(audit, audit.claims[0], link, 0).verdict == "proved") == is_true

@@ -107,6 +107,7 @@ class Catalogue:
 
     def add_square(self, vector: Term, worth: float = OTHER) -> None:
         """Of the multiples of one vector, that with the plainest coefficients is kept."""
+        self.space.draft.algebra.budget.spend(2)
         form = self.space.vector(vector)
         if not form:
             return

@@ -41,7 +41,7 @@ def points_of(draft: Draft, *scalars: Term) -> list[Term]:
 
 
 def floor_of(draft: Draft, top: Term, bottom: Term) -> tuple[Term, Term] | None:
-    """A quantity with a positive liminf, and the proved inequality that puts it under `top/bottom`."""
+    """A positive quantity, and the proved inequality that puts it under `top/bottom`."""
     cuts = points_of(draft, top, bottom)
     space = Space(draft, cuts)
     is_quadratic = space.scalar(top) is not None
@@ -58,7 +58,7 @@ def floor_of(draft: Draft, top: Term, bottom: Term) -> tuple[Term, Term] | None:
     for weights in descent.decompositions(found, above, wanted):
         c = weights.get(wanted, fmpq(0))
         says = compare(terms.scaled(draft.spell.coefficient(c), sides[1]), "<=", sides[0])
-        if c and draft.parameters.positive(c) and descent.prove(found, weights, says):
+        if c and draft.parameters.holds(c, ">") and descent.prove(found, weights, says):
             floor = draft.spell.coefficient(c) if is_quadratic else _below_the_root(draft, c)
             return floor, says
     return None

@@ -71,9 +71,16 @@ class Search:
             self.recursions.append(found)
             if because := self._from(estimates, found, anchors):
                 return because
-        if rest.is_settled and not self.reached and anchors is None:
+        if rest.is_settled and not self.reached and anchors is None and not self._is_pushed():
             return self._by_lyapunov(rest)
         return None
+
+    def _is_pushed(self) -> bool:
+        """Whether a step reads errors or a moving anchor, for which a Lyapunov function has no term."""
+        steps = [definition.body for definition in self.setting.definitions.values() if definition.is_state]
+        return any(
+            (part.op, part.kind) == ("sequence", "vector") for step in steps for part in self.setting.reads(step)
+        )
 
     def _by_lyapunov(self, rest: Rest) -> Shown:
         for found in lyapunov_functions(rest):

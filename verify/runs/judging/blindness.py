@@ -24,6 +24,14 @@ def blind_spots(assumptions: Assumptions) -> Iterator[str]:
             yield f"{name} may wander ever more slowly, and it converges in all of them"
 
 
+def unseen_steepness(setting: Setting, limit: Term) -> str | None:
+    """Why runs do not support a limit of an adaptive step: it reacts to slopes, and they draw bounded ones."""
+    rules = [setting.definitions[p.name].body for p in walk(limit) if p.op == "defined" and p.kind == "scalar"]
+    parts = [part for rule in rules if rule.op in ("backtrack", "if", "min") for part in setting.reads(rule)]
+    steep = sorted({part.name for part in parts if part.op == "apply" and not setting.operators[part.name].steepest})
+    return f"they draw only Lipschitz maps, and {steep[0]} is not declared Lipschitz" if steep else None
+
+
 def _may_wander(name: str, assumptions: Assumptions) -> bool:
     """Whether its differences must vanish, which bars alternation, and beyond that it is at most bounded."""
     parts = [part for link in assumptions.static for part in walk(link)]

@@ -8,6 +8,7 @@ from solvers.tape import RunError
 from verify.model import Audit, Claim, Outcome
 from verify.runs.drawing.choices import Rejected
 from verify.runs.drawing.instances import space_of
+from verify.runs.judging.blindness import unseen_steepness
 from verify.runs.judging.eventual import watch_limit
 from verify.runs.judging.pointwise import watch_steps
 
@@ -30,4 +31,6 @@ def watch_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
             outcomes += [watch_limit(space_of(setting, assumed, False), link, seed) for link in limits]
     except (Rejected, RunError) as error:
         return Outcome(verdict="undecided", reason=f"no runs could be made: {error}")
+    if unseen := next(filter(None, (unseen_steepness(setting, link) for link in limits)), None):
+        outcomes.append(Outcome(verdict="undecided", reason=f"runs agree, but {unseen}"))
     return next((outcome for outcome in outcomes if outcome.verdict != "supported"), outcomes[0])
