@@ -68,7 +68,9 @@ def of_the_file(setting: Setting) -> list[Term]:
 @lru_cache(maxsize=512)
 def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditions:
     stated = of_the_file(setting)
-    case = [link for link in own if has_cases and picks_case(setting, link) and link not in stated]
+    # A case that repeats a condition of the file says nothing new, unless it makes the claim begin later.
+    telling = [link for link in own if link not in stated or begins(setting, link) > setting.start]
+    case = [link for link in telling if has_cases and picks_case(setting, link)]
     always, start, eventually, asymptotic = [], [], [], []
     for link in dict.fromkeys([*stated, *own]):
         if link.op == "eventually":
@@ -77,7 +79,7 @@ def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditi
             asymptotic.append(link)
         elif fixed_terms(setting, link) and not moving(setting, link):
             start.append(link)
-        elif link not in case:
+        elif link not in case or link in stated:
             always.append(Always(link, holds_from(setting, link)))
     bounds = [Always(bound, begins(setting, bound)) for link in asymptotic for bound in termwise(setting, link)]
     cases = tuple(dict.fromkeys(case))

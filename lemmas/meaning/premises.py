@@ -88,7 +88,8 @@ def _premises(setting: Setting, own: tuple[Term, ...], known: Conditions) -> Pre
 
     stated = [Always(link, begins(setting, link)) for link in setting.solution]
     of_file = dict.fromkeys([*stated, *(fact for link in of_the_file(setting) for fact in facts(link))])
-    of_claim = dict.fromkeys(fact for link in own for fact in facts(link) if fact not in of_file)
+    brought = (link if link in known.case else fact for link in own for fact in facts(link))
+    of_claim = dict.fromkeys(fact for fact in brought if fact not in of_file)
     return Premises(setting, known, (*of_file, *of_claim), frozenset(map(condition_of, of_claim)))
 
 
