@@ -16,9 +16,8 @@ from functools import lru_cache
 
 from lemmas.errors import Undefined
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, INDEXED, Op, Term, compare, number
+from lemmas.notation.terms import BINDERS, INDEXED, MIRROR, Op, Term, compare, number
 
-_MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 _TERMWISE: dict[tuple[Op, Op], Op] = {
     ("sup", "<"): "<", ("sup", "<="): "<=", ("sup", "="): "<=",
     ("inf", ">"): ">", ("inf", ">="): ">=", ("inf", "="): ">=",
@@ -96,10 +95,10 @@ def picks_case(setting: Setting, condition: Term) -> bool:
 
 def termwise(setting: Setting, condition: Term) -> Iterator[Term]:
     """No term exceeds the supremum, and none is below the infimum."""
-    if condition.op not in _MIRROR:
+    if condition.op not in MIRROR:
         return
     left, right = condition.args
-    for extremum, relation, other in ((left, condition.op, right), (right, _MIRROR[condition.op], left)):
+    for extremum, relation, other in ((left, condition.op, right), (right, MIRROR[condition.op], left)):
         if (extremum.op, relation) in _TERMWISE and all(part.op != "oo" for part in setting.reads(other)):
             bound = compare(extremum.args[0], _TERMWISE[extremum.op, relation], other)
             if not setting.is_asymptotic(bound):

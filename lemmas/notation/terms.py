@@ -50,6 +50,7 @@ Op = Literal[
 ]  # fmt: skip
 
 RELATIONS: tuple[Op, ...] = ("=", "!=", "<", "<=", ">", ">=")
+MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}  # with the sides exchanged
 ASYMPTOTICS: tuple[Op, ...] = ("lim", "liminf", "limsup", "inf", "sup", "sum")
 BINDERS: tuple[Op, ...] = (*ASYMPTOTICS, "eventually", "at")
 FUNCTIONS: tuple[Op, ...] = ("sqrt", "exp", "log", "sin", "cos", "floor")

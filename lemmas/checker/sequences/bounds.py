@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from lemmas.checker.sequences.reals import OO, ZERO, Real
 from lemmas.formulas.substitution import is_constant
 from lemmas.meaning.rewriting import is_pointwise
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, walk
+from lemmas.notation.terms import ASYMPTOTICS, MIRROR, Op, Term, compare, walk
 
-_MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
 _NEGATION: dict[Op, Op] = {"<": ">=", "<=": ">", "=": "!=", "!=": "=", ">=": "<", ">": "<="}
 _OPPOSITE: dict[Op, Op] = {"limsup": "liminf", "liminf": "limsup", "sup": "inf", "inf": "sup"}
 
@@ -38,11 +37,11 @@ def is_fixed(term: Term) -> bool:
 
 def upper_bounds(link: Term) -> list[Bound]:
     """What the link says, or nothing if it is not such a comparison. A lower bound on f is an upper bound on -f."""
-    if link.op not in _MIRROR:
+    if link.op not in MIRROR:
         return []
     (whole, level), relation = link.args, link.op
     if whole.op not in ASYMPTOTICS:
-        whole, level, relation = level, whole, _MIRROR[relation]
+        whole, level, relation = level, whole, MIRROR[relation]
     if whole.op not in ASYMPTOTICS or not is_pointwise(whole.args[0]) or not is_fixed(level):
         return []
     f, c, strict = Real(whole.args[0]), Real(level), relation in ("<", ">")

@@ -5,9 +5,8 @@ from lemmas.checker.theorems.facts import Kind, Shown, both, every, some
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.values import always_has_value, has_value
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, links
+from lemmas.notation.terms import ASYMPTOTICS, MIRROR, Op, Term, links
 
-_MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 _INFINITY = Term("oo", "scalar")
 
 
@@ -15,12 +14,12 @@ def sufficient(setting: Setting, link: Term) -> list[tuple[Kind, Term]] | None:
     """Facts that together imply the link, or None if it has none of the forms that a proof can reach."""
     if link.op == "eventually":
         return None if setting.is_asymptotic(link.args[0]) else [("holds", part) for part in links(link.args[0])]
-    if link.op not in _MIRROR:
+    if link.op not in MIRROR:
         return None
     limit, bound = link.args
     relation: Op = link.op
     if limit.op not in ASYMPTOTICS:
-        limit, bound, relation = bound, limit, _MIRROR[relation]
+        limit, bound, relation = bound, limit, MIRROR[relation]
     if limit.op not in ASYMPTOTICS or setting.is_asymptotic(limit.args[0]):
         return None
     op, term = limit.op, limit.args[0]

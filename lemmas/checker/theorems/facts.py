@@ -6,7 +6,7 @@ from typing import Literal
 
 from lemmas.checker.theorems.terms import ONE, ZERO, less, negative, over
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, links
+from lemmas.notation.terms import ASYMPTOTICS, MIRROR, Op, Term, compare, links
 
 Kind = Literal[
     "holds",  # the condition holds for all large n
@@ -26,7 +26,6 @@ SIZES: dict[Kind, tuple[Kind, ...]] = {
     "vanishes": ("summable", "vanishes"),
     "bounded": ("summable", "vanishes", "bounded", "converges"),
 }
-_MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}
 _INFINITY = Term("oo", "scalar")
 
 
@@ -93,9 +92,9 @@ def read_condition(setting: Setting, condition: Term) -> Iterator[tuple[Kind, Te
     elif not setting.is_asymptotic(condition):
         if not any(part.op == "oo" for part in setting.reads(condition)):
             yield "holds", condition
-    elif condition.op in _MIRROR:
+    elif condition.op in MIRROR:
         left, right = condition.args
-        for limit, relation, bound in ((left, condition.op, right), (right, _MIRROR[condition.op], left)):
+        for limit, relation, bound in ((left, condition.op, right), (right, MIRROR[condition.op], left)):
             if limit.op in ASYMPTOTICS and not setting.is_asymptotic(limit.args[0]):
                 yield from _read_limit(setting, limit.op, limit.args[0], relation, bound)
 

@@ -47,7 +47,6 @@ class Run:
         vectors = [letter.name for letter in (*self.elements, *self.twins.values())]
         self.setting = setting.extended(sequences=self.gauges, vectors=vectors)
         self.hypotheses = list(_hypotheses(setting))
-        self.equations: list[int] = []  # the hypotheses that normal forms have written in
         self.formulas: dict[str, Term] = {}  # sequences that an equation gives by roots or the like of n
         self.algebra = self._algebra()
         self.valued: set[Term] = set()  # terms that are proved to have a value at every n
@@ -110,19 +109,17 @@ class Run:
         solved: dict[str, Term] = {}
         constant: set[str] = set()
         limited = {part.args[0] for h in self.hypotheses for part in walk(h.condition) if part.op in ASYMPTOTICS}
-        for at, hypothesis in enumerate(self.hypotheses):
+        for hypothesis in self.hypotheses:
             link = hypothesis.condition
             if link.op != "=" or link.args[0].kind != "scalar" or self.setting.is_asymptotic(link):
                 continue
             left, right = link.args
             if left.op == "sequence" and right in (shifted(left, 1), shifted(left, -1)) and left.name not in solved:
                 constant.add(left.name)
-                self.equations.append(at)
                 continue
             for name, formula in sorted(solutions_of(link), key=lambda found: found[0] in limited):
                 if name.name not in {*solved, *constant, *self.formulas} and self._may_stand_for(name, formula, solved):
                     (self.formulas if _is_beyond_algebra(self.setting, formula) else solved)[name.name] = formula
-                    self.equations.append(at)
                     break
         return Algebra(self.setting, solved, frozenset(constant))
 

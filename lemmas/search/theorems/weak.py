@@ -44,7 +44,7 @@ def _opial(small: Smallness, points: list[Term], form: Form) -> bool:
     written = [(draft.text(draft.spell.coefficient(c)), draft.text(u), draft.text(v)) for c, u, v in form]
     states = [part for _, *sides in form for part in unrolled(draft.known, *sides) if part.op == "defined"]
     for guess in _moduli(draft, form):
-        modulus, line = draft.spell.coefficient(guess), None
+        modulus = draft.spell.coefficient(guess)
         line = Opial(points=draft.texts(points), form=written, modulus=draft.text(modulus))
         says = compare(draft.spell.combination(between), ">=", terms.scaled(modulus, distance))
         if draft.add(line) or (
