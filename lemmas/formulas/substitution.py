@@ -12,25 +12,10 @@ from lemmas.formulas.forms import Unknown
 from lemmas.meaning.indices import begins
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, BINDERS, OPERATOR_CALLS, Term, number, rewritten, shifted, unbound, walk
+from lemmas.notation.terms import ASYMPTOTICS, OPERATOR_CALLS, Term, at_index, shifted, unbound, walk
 
 MAX_SIZE = 20_000
 _LEFT_TO_THE_RUN = ("defined", "vector", "subgrad", "project", "backtrack", *OPERATOR_CALLS)
-
-
-def at_index(term: Term, n: int) -> Term:
-    """The term with this number for n."""
-
-    def image(part: Term) -> Term | None:
-        if part.op == "at":
-            return at_index(part.args[0], part.shift)
-        if part.op == "n":
-            return number(n + part.shift)
-        if part.op in ("sequence", "defined"):
-            return Term("at", part.kind, (replace(part, shift=0),), shift=n + part.shift)
-        return part if part.op in BINDERS else None
-
-    return rewritten(term, image)
 
 
 class Closer:

@@ -11,14 +11,14 @@ from lark import Token
 
 from lemmas.errors import NotationError
 from lemmas.notation.advice import unknown_name
-from lemmas.notation.expansions import length, negated, scaled, summands
+from lemmas.notation.expansions import negated, scaled, summands
 from lemmas.notation.grammar import MAX_DEPTH, TOO_DEEP, Formula
 from lemmas.notation.printer import show
 from lemmas.notation.readings import is_limit, last_factor, loose_index, self_compared, subscripted
 from lemmas.notation.scripts import index_advice, index_of
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
 from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place, reference
-from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, number, shifted, walk
+from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, length, number, shifted, walk
 from lemmas.notation.vocabulary import Vocabulary
 
 MAX_SHIFT = 50

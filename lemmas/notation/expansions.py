@@ -2,21 +2,24 @@
 
 from dataclasses import replace
 
-from lemmas.notation.terms import ASYMPTOTICS, ZERO_VECTOR, Op, Term, as_op, compare, minus, number, times, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    INFINITY,
+    MIRROR,
+    NEGATION,
+    ZERO_VECTOR,
+    Op,
+    Term,
+    as_op,
+    compare,
+    length,
+    minus,
+    number,
+    times,
+    walk,
+)
 
-INFINITY = Term("oo", "scalar")
-
-_OPPOSITE: dict[Op, Op] = {
-    "<": ">=",
-    "<=": ">",
-    ">": "<=",
-    ">=": "<",
-    "=": "!=",
-    "!=": "=",
-    "even": "odd",
-    "odd": "even",
-}
-_MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
+_OPPOSITE: dict[Op, Op] = NEGATION | {"even": "odd", "odd": "even"}
 
 
 def function(name: str, argument: Term) -> Term:
@@ -32,10 +35,6 @@ def function(name: str, argument: Term) -> Term:
             below = Term("add", "scalar", (number(1), function("exp", negated(times(number(2), argument)))))
             return minus(Term("div", "scalar", (number(2), below)), number(1))
     return Term(as_op(name), "condition" if name in ("even", "odd") else "scalar", (argument,))
-
-
-def length(term: Term) -> Term:
-    return Term("norm" if term.kind == "vector" else "abs", "scalar", (term,))
 
 
 def summands(term: Term) -> tuple[Term, ...]:
@@ -91,7 +90,7 @@ def are_complements(one: Term, other: Term) -> bool:
     if one.op not in _OPPOSITE or other.op not in _OPPOSITE:
         return False
     one, other = _as_equation(one), _as_equation(other)
-    mirrored = replace(other, op=_MIRROR.get(other.op, other.op), args=other.args[::-1])
+    mirrored = replace(other, op=MIRROR.get(other.op, other.op), args=other.args[::-1])
     return opposite(one) in (other, mirrored)
 
 

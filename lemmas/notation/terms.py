@@ -35,7 +35,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, get_args
+from operator import eq, ge, gt, le, lt, ne
+from typing import Any, Literal, get_args
 
 Kind = Literal["scalar", "vector", "set", "condition"]
 
@@ -46,11 +47,13 @@ Op = Literal[
     "lim", "liminf", "limsup", "inf", "sup", "sum",
     "=", "!=", "<", "<=", ">", ">=", "and", "or", "even", "odd", "inside", "in", "image", "member",
     "at", "eventually", "factorial", "subgrad", "project", "halfspace", "backtrack", "trial",
-    "entry", "free", "mu", "small", "tiny",
+    "entry", "free",
 ]  # fmt: skip
 
 RELATIONS: tuple[Op, ...] = ("=", "!=", "<", "<=", ">", ">=")
 MIRROR: dict[Op, Op] = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "="}  # with the sides exchanged
+NEGATION: dict[Op, Op] = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}  # where both have a value
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 ASYMPTOTICS: tuple[Op, ...] = ("lim", "liminf", "limsup", "inf", "sup", "sum")
 BINDERS: tuple[Op, ...] = (*ASYMPTOTICS, "eventually", "at")
 FUNCTIONS: tuple[Op, ...] = ("sqrt", "exp", "log", "sin", "cos", "floor")
@@ -90,6 +93,8 @@ class Term:
 
 ZERO_VECTOR = Term("zero", "vector")
 TRIAL = Term("trial", "scalar")
+INDEX = Term("n", "scalar")
+INFINITY = Term("oo", "scalar")
 
 
 _OPS: dict[str, Op] = {op: op for op in get_args(Op)}
@@ -104,8 +109,29 @@ def number(value: Fraction | int) -> Term:
     return Term("number", "scalar", value=Fraction(value))
 
 
+def named_scalar(name: str) -> Term:
+    return Term("scalar", "scalar", name=name)
+
+
+def named_sequence(name: str, shift: int = 0) -> Term:
+    return Term("sequence", "scalar", name=name, shift=shift)
+
+
+def scalar(op: Op, *args: Term) -> Term:
+    """An operation whose value is a number."""
+    return Term(op, "scalar", args)
+
+
+def plus(*terms: Term) -> Term:
+    return Term("add", terms[0].kind, terms)
+
+
+def neg(term: Term) -> Term:
+    return Term("neg", term.kind, (term,))
+
+
 def minus(left: Term, right: Term) -> Term:
-    return Term("add", left.kind, (left, Term("neg", right.kind, (right,))))
+    return plus(left, neg(right))
 
 
 def times(left: Term, right: Term) -> Term:
@@ -114,8 +140,36 @@ def times(left: Term, right: Term) -> Term:
     return Term("mul", right.kind, (left, right))
 
 
+def quotient(top: Term, bottom: Term) -> Term:
+    return Term("div", top.kind, (top, bottom))
+
+
+def length(term: Term) -> Term:
+    """The norm of a vector, or the absolute value of a number."""
+    return scalar("norm" if term.kind == "vector" else "abs", term)
+
+
 def compare(left: Term, relation: Op, right: Term) -> Term:
     return Term(relation, "condition", (left, right))
+
+
+def both(*conditions: Term) -> Term:
+    return Term("and", "condition", conditions)
+
+
+def either(*conditions: Term) -> Term:
+    return Term("or", "condition", conditions)
+
+
+def eventually(condition: Term) -> Term:
+    return Term("eventually", "condition", (condition,))
+
+
+def as_difference(term: Term) -> tuple[Term, Term] | None:
+    """`u` and `v`, if the term is `u - v`."""
+    if term.op == "add" and len(term.args) == 2 and term.args[1].op == "neg":
+        return term.args[0], term.args[1].args[0]
+    return None
 
 
 def walk(term: Term) -> Iterator[Term]:
@@ -125,6 +179,11 @@ def walk(term: Term) -> Iterator[Term]:
         top = stack.pop()
         yield top
         stack.extend(reversed(top.args))
+
+
+def has_op(term: Term, *ops: str) -> bool:
+    """Whether some part of the term is one of these, without entering definitions."""
+    return any(part.op in ops for part in walk(term))
 
 
 def unbound(term: Term) -> Iterator[Term]:
@@ -160,3 +219,18 @@ def shifted(term: Term, by: int) -> Term:
     if term.op in INDEXED:
         return replace(term, shift=term.shift + by)
     return replace(term, args=tuple(shifted(arg, by) for arg in term.args))
+
+
+def at_index(term: Term, n: int) -> Term:
+    """The term with this number for n. A part at a fixed index, as `x[1]`, keeps its own."""
+
+    def image(part: Term) -> Term | None:
+        if part.op == "at":
+            return at_index(part.args[0], part.shift)
+        if part.op == "n":
+            return number(n + part.shift)
+        if part.op in ("sequence", "defined"):
+            return Term("at", part.kind, (replace(part, shift=0),), shift=n + part.shift)
+        return part if part.op in BINDERS else None
+
+    return rewritten(term, image)

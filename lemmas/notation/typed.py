@@ -5,7 +5,6 @@ from lark import Token
 from lemmas.errors import suggestion
 from lemmas.notation.arithmetic import Arithmetic
 from lemmas.notation.expansions import (
-    INFINITY,
     are_complements,
     between,
     function,
@@ -17,7 +16,7 @@ from lemmas.notation.expansions import (
     tends,
 )
 from lemmas.notation.syntax import Syntax, bare_name, parts, unbracketed
-from lemmas.notation.terms import Op, Term, as_op, compare, minus, number, shifted, walk
+from lemmas.notation.terms import INFINITY, Op, Term, as_op, compare, minus, number, shifted, walk
 
 # form: (the Operator property it needs, how to say so)
 _FORMS = {

@@ -9,13 +9,12 @@ from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, sequence
 from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, check_counterexample
 from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.explicit import as_rule
-from lemmas.checker.sequences.reals import either
 from lemmas.errors import NotationError
 from lemmas.formulas.forms import Unknown
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import Term
+from lemmas.notation.terms import Term, either
 from lemmas.search.sequences.examples import completed, counterexample
 from lemmas.search.sequences.invariants import lemma_lists
 from lemmas.search.sequences.solving import recursive_counterexample

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from lemmas.checker.sequences.reals import OO, ZERO, Real
 from lemmas.formulas.substitution import is_constant
 from lemmas.meaning.rewriting import is_pointwise
-from lemmas.notation.terms import ASYMPTOTICS, MIRROR, Op, Term, compare, walk
+from lemmas.notation.terms import ASYMPTOTICS, MIRROR, NEGATION, Op, Term, compare, walk
 
-_NEGATION: dict[Op, Op] = {"<": ">=", "<=": ">", "=": "!=", "!=": "=", ">=": "<", ">": "<="}
 _OPPOSITE: dict[Op, Op] = {"limsup": "liminf", "liminf": "limsup", "sup": "inf", "inf": "sup"}
 
 
@@ -55,9 +54,9 @@ def upper_bounds(link: Term) -> list[Bound]:
 
 def negation(condition: Term) -> Term | None:
     """For a relation, the one that holds where it has a value and is false."""
-    if condition.op not in _NEGATION:
+    if condition.op not in NEGATION:
         return None
-    return compare(condition.args[0], _NEGATION[condition.op], condition.args[1])
+    return compare(condition.args[0], NEGATION[condition.op], condition.args[1])
 
 
 def contraries(link: Term) -> Iterator[Term]:

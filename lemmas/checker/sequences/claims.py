@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from lemmas.formulas.substitution import at_index
 from lemmas.meaning import indices
 from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number, rewritten, walk
+from lemmas.notation.terms import Term, at_index, compare, number, rewritten, walk
 
 NAMED = ("scalar", "sequence")
 

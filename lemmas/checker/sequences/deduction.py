@@ -9,12 +9,12 @@ from lemmas.checker.sequences import equivalents, laws
 from lemmas.checker.sequences.bounds import Bound, is_fixed, of_whole, upper_bounds
 from lemmas.checker.sequences.claims import SequenceClaim, entries, names_in, reach
 from lemmas.checker.sequences.entailment import Facts, if_defined
-from lemmas.checker.sequences.reals import EPSILON, ONE, OO, VANISHING, ZERO, N, Real, both
+from lemmas.checker.sequences.reals import EPSILON, ONE, OO, VANISHING, ZERO, N, Real
 from lemmas.formulas import decide
 from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import fixed_lengths, is_pointwise
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, links, shifted, walk
+from lemmas.notation.terms import Term, both, links, shifted, walk
 
 
 def _shown(f: Real) -> str:

@@ -9,16 +9,16 @@ from fractions import Fraction
 from functools import partial
 
 from lemmas.checker.sequences.claims import NAMED, reach
-from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, Real, both
+from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, Real
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Context
 from lemmas.formulas.constants import World
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.pointwise import first_failure, holds_eventually
-from lemmas.formulas.substitution import Closer, at_index
+from lemmas.formulas.substitution import Closer
 from lemmas.meaning.indices import Always
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, Term, number, rewritten, shifted, unbound, walk
+from lemmas.notation.terms import BINDERS, Term, at_index, both, number, rewritten, shifted, unbound, walk
 
 # The powers of `EPSILON` that `DELTA` and `VANISHING` stand for, in successive attempts.
 POWERS = ((1, 3), (2, 4), (4, 7))

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from lemmas.checker.sequences.bounds import Bound
 from lemmas.checker.sequences.claims import reach
 from lemmas.checker.sequences.entailment import Facts
-from lemmas.checker.sequences.reals import DELTA, EPSILON, ONE, OO, VANISHING, ZERO, Real, both, either
-from lemmas.notation.terms import Term, shifted
+from lemmas.checker.sequences.reals import DELTA, EPSILON, ONE, OO, VANISHING, ZERO, Real
+from lemmas.notation.terms import Term, both, either, shifted
 
 
 @dataclass

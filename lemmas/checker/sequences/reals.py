@@ -84,14 +84,6 @@ def _term(operand: Operand) -> Term:
     return operand.term if isinstance(operand, Real) else number(operand)
 
 
-def both(*conditions: Term) -> Term:
-    return Term("and", "condition", conditions)
-
-
-def either(*conditions: Term) -> Term:
-    return Term("or", "condition", conditions)
-
-
 ZERO, ONE, N, OO = Real(number(0)), Real(number(1)), Real(Term("n", "scalar")), Real(Term("oo", "scalar"))
 EPSILON, DELTA, VANISHING = (
     Real(Term("scalar", "scalar", name=f"#{name}")) for name in ("epsilon", "delta", "vanishing")

@@ -6,11 +6,10 @@ from itertools import product
 from lemmas.checker.sequences.claims import SequenceClaim, entries, names_in
 from lemmas.checker.sequences.reals import N, Real
 from lemmas.formulas.forms import Unknown
-from lemmas.formulas.substitution import at_index
 from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, compare, rewritten, shifted, walk
 
 Entries = Mapping[Term, Term]
 """What a rule gives to each of `c`, `t`, `t[1]` and `t[n+1]`."""

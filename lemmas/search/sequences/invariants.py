@@ -13,7 +13,7 @@ from lemmas.checker.sequences.bounds import of_whole
 from lemmas.checker.sequences.claims import has_vectors, names_in, reach
 from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.equivalents import factor_of
-from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real, both
+from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real
 from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.formulas.builder import Context
@@ -21,11 +21,10 @@ from lemmas.formulas.constants import World, in_each_world
 from lemmas.formulas.forms import Form, Unknown, single
 from lemmas.formulas.intervals import POSITIVE
 from lemmas.formulas.limits import NoLimit, limit, tail_forms
-from lemmas.formulas.substitution import at_index
 from lemmas.formulas.wording import written
 from lemmas.meaning.rewriting import is_pointwise, isolated
 from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, links, number, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, both, links, number, rewritten, shifted, walk
 from lemmas.search.floats import evaluate, is_numeric, tabulated
 
 EXPONENTS = tuple(map(Fraction, ("1", "2", "1/2", "3")))

@@ -12,10 +12,9 @@ from lemmas.errors import Undefined
 from lemmas.formulas import Decision, decide
 from lemmas.formulas.decision import simple_points
 from lemmas.formulas.forms import Unknown
-from lemmas.formulas.substitution import at_index
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, rewritten
+from lemmas.notation.terms import Term, at_index, number, rewritten
 from lemmas.search.sequences.invariants import lemma_lists
 
 MAX_SCANNED, MAX_DEDUCED, UNROLLED = 24, 2, 2

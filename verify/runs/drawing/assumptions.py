@@ -6,8 +6,8 @@ from fractions import Fraction
 from lemmas.meaning.indices import Conditions
 from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, number, rewritten, shifted, times, walk
-from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, as_a_length, at_index
+from lemmas.notation.terms import ASYMPTOTICS, Op, Term, at_index, compare, number, rewritten, shifted, times, walk
+from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, as_a_length
 from verify.runs.margins import scalar
 
 _MIRRORED: dict[Op, Op] = {">": "<", ">=": "<="}

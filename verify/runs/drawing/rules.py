@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, number, rewritten, shifted, walk
 from lemmas.search.stock import shapes
 from lemmas.search.stock.hints import beginnings
 from lemmas.search.stock.shapes import CLOSE, HAIR, Rule, constant
@@ -20,7 +20,6 @@ from verify.runs.drawing.choices import Chooser, Rejected
 from verify.runs.drawing.consequences import with_consequences
 from verify.runs.drawing.formulas import Formula, profiles
 from verify.runs.drawing.screen import Read, Screen, indices
-from verify.runs.drawing.unnamed import at_index
 
 Rules = dict[str, Formula]
 

@@ -4,25 +4,11 @@ With a name, they are drawn as all parameters are, at the edges of the condition
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, ZERO_VECTOR, Term, compare, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import ZERO_VECTOR, Term, at_index, compare, minus, number, rewritten, shifted, walk
 
 PARAMETERS = ("scalar", "sequence")
-
-
-def at_index(term: Term, index: int) -> Term:
-    """The term with a number for n."""
-
-    def image(part: Term) -> Term | None:
-        if part.op == "n":
-            return number(index + part.shift)
-        if part.op in ("sequence", "defined"):
-            return Term("at", part.kind, (replace(part, shift=0),), shift=index + part.shift)
-        return part if part.op in BINDERS else None
-
-    return rewritten(term, image)
 
 
 def first_value(name: str, index: int) -> Term:

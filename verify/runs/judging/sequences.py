@@ -12,8 +12,7 @@ import numpy as np
 
 from lemmas.checker.sequences.claims import SequenceClaim, names_in, reach
 from lemmas.formulas import decide
-from lemmas.formulas.substitution import at_index
-from lemmas.notation.terms import Term, shifted
+from lemmas.notation.terms import Term, at_index, shifted
 from lemmas.search.floats import Array, LookUp, evaluate, is_numeric, tabulated
 from lemmas.search.sequences.examples import Stock
 from lemmas.search.sequences.invariants import Step, steps_in
