@@ -57,6 +57,11 @@ class Names:
     def names(self) -> Iterable[str]:
         return {*self._terms, *self._equations, *self.operators, "n"}
 
+    @property
+    def steps(self) -> list[Term]:
+        """The right side of each state's equation."""
+        return [definition.body for definition in self.definitions.values() if definition.is_state]
+
     def body(self, term: Term) -> Term | None:
         """What a defined name stands for at its index, or None where it is an arbitrary iterate."""
         definition = self.definitions.get(term.name) if term.op == "defined" else None

@@ -172,6 +172,16 @@ def as_difference(term: Term) -> tuple[Term, Term] | None:
     return None
 
 
+def addends(term: Term) -> tuple[Term, ...]:
+    """The terms of a sum, or the term itself if it is no sum."""
+    return term.args if term.op == "add" else (term,)
+
+
+def ascending(comparison: Term) -> tuple[Term, ...]:
+    """The two sides, the lesser first."""
+    return comparison.args[::-1] if comparison.op in (">", ">=") else comparison.args
+
+
 def walk(term: Term) -> Iterator[Term]:
     """The term and all its parts, without entering definitions."""
     stack = [term]
