@@ -222,6 +222,23 @@ class Setting(Names):
         parts = [part for d in states for part in self.reads(d.body) if part.op == "defined"]
         return {d.name: min([d.lead - 1, *(p.shift for p in parts if p.name == d.name)]) for d in states}
 
+    def windows(self) -> dict[str, range]:
+        """For each state, the shifts of the values that one step starts from."""
+        return {name: range(lowest, self.definitions[name].lead) for name, lowest in self.memory().items()}
+
+    def first_values(self, kind: Kind) -> list[tuple[str, int]]:
+        """The name and the shift of each value of this kind that the first step starts from."""
+        states = self.windows().items()
+        return [(name, k) for name, window in states if self.definitions[name].body.kind == kind for k in window]
+
+    def step_reads(self) -> frozenset[Term]:
+        """All parts of the equations of the states."""
+        return frozenset().union(*(self.reads(d.body) for d in self.definitions.values() if d.is_state))
+
+    def has_runs(self) -> bool:
+        """Whether there is an algorithm, and a solution for it to tend to."""
+        return bool(self.solution) and all(name in self.memory() for name in self.unknowns.values())
+
     # Construction
 
     def _declare_operators(self, operators: Mapping[str, Texts]) -> dict[str, list[Declared]]:
