@@ -117,7 +117,7 @@ class Outcome(Struct, frozen=True, kw_only=True):
     `reason` is one line, and `details` the proof or counterexample as lines for a person. `evidence` is plain
     JSON, from which `fejer check` verifies a `proved` or `refuted` with no search. `runs` says what was run or
     searched. `extra` holds further JSON fields of the result, such as `first_n`. `contradiction` is set when the
-    tool has caught itself out.
+    tool has caught itself out. `undefined` says why a claim that is `undecided` for having no value has none.
     """
 
     verdict: Verdict
@@ -127,3 +127,4 @@ class Outcome(Struct, frozen=True, kw_only=True):
     runs: dict[str, Any] | None = None
     extra: dict[str, Any] = field(default_factory=dict)
     contradiction: str = ""
+    undefined: str = ""

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
-import msgspec
+from msgspec.structs import replace
 
 from lemmas.checker.steps.evidence import check_proved, check_refuted
 from lemmas.formulas.numbers import Rejected
@@ -88,22 +88,38 @@ def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
         if not _has_algorithm(audit) and not _pointwise(audit, [claim]):  # There is nothing to run.
             return outcome
     links, answers = _links(audit, claim), decide_links(audit, claim, seed)
-    at = min(range(len(answers)), key=lambda at: _WEAKEST_FIRST.index(answers[at].verdict))
-    weakest = answers[at]
-    if weakest.verdict == "proved":
-        return _confirmed(_proved(links, answers), _watch(audit, claim, seed))
-    place, details, extra = "", weakest.details, dict[str, int]()
-    if len(links) > 1:
-        place, extra = f"link {at + 1} of {len(links)}: ", {"link": at + 1}
-        details = [f"Link {at + 1}:", f"    {show(links[at])}", *details]
+    found = chain_outcome(links, answers)
+    if found.verdict == "proved":
+        return _confirmed(found, _watch(audit, claim, seed))
+    at, weakest = weakest_link(answers)
     if weakest.verdict == "open":
-        outcome = _unproved(weakest, _watch(audit, claim, seed), seed)
-        return msgspec.structs.replace(
-            outcome, reason=place + outcome.reason, details=details + outcome.details, extra=outcome.extra | extra
-        )
-    evidence = None if weakest.evidence is None else {"link": at + 1, **weakest.evidence}
+        found = _unproved(weakest, _watch(audit, claim, seed), seed)
+        found = replace(found, details=weakest.details + found.details)
+    if len(links) == 1:
+        return found
+    details = [f"Link {at}:", f"    {show(links[at - 1])}", *found.details]
+    reason = f"link {at} of {len(links)}: {found.reason}"
+    return replace(found, reason=reason, details=details, extra=found.extra | {"link": at})
+
+
+def weakest_link(answers: Sequence[Answer]) -> tuple[int, Answer]:
+    """The answer that decides a chain, with the number of its link."""
+    return min(enumerate(answers, 1), key=lambda found: _WEAKEST_FIRST.index(found[1].verdict))
+
+
+def chain_outcome(links: Sequence[Term], answers: Sequence[Answer]) -> Outcome:
+    """What the searches alone show of a chain: the proofs of all its links, or the fault of the weakest."""
+    at, weakest = weakest_link(answers)
+    if weakest.verdict == "proved":
+        return _proved(links, answers)
+    if weakest.verdict == "open":
+        return Outcome(verdict="undecided", reason="neither a proof nor a counterexample was found")
     return Outcome(
-        verdict=weakest.verdict, reason=place + weakest.reason, details=details, evidence=evidence, extra=extra
+        verdict=weakest.verdict,
+        reason=weakest.reason,
+        details=weakest.details,
+        evidence=weakest.evidence and {"link": at, **weakest.evidence},
+        undefined=weakest.undefined,
     )
 
 
@@ -134,12 +150,8 @@ def _confirmed(proved: Outcome, watched: Outcome | None) -> Outcome:
         return proved
     if watched.extra.get("violated"):
         contradiction = f"a run violates the proved claim: {watched.reason}"
-        return msgspec.structs.replace(
-            proved, contradiction=contradiction, details=proved.details + watched.details, runs=watched.runs
-        )
-    return msgspec.structs.replace(
-        proved, details=[*proved.details, f"Runs agree: {watched.reason}."], runs=watched.runs
-    )
+        return replace(proved, contradiction=contradiction, details=proved.details + watched.details, runs=watched.runs)
+    return replace(proved, details=[*proved.details, f"Runs agree: {watched.reason}."], runs=watched.runs)
 
 
 def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:

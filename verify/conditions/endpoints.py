@@ -51,8 +51,8 @@ def _failure(
     trial = edited.settle() if proposal.is_patient else edited.decide(0)
     if trial.verdict == "refuted":
         return "refuted", f"at {where} it is false: {trial.reason}", trial
-    if trial.is_undefined:
-        return "undefined", f"at {where} it is undefined: {trial.lack}", trial
+    if trial.undefined:
+        return "undefined", f"at {where} it is undefined: {trial.undefined}", trial
     return None
 
 

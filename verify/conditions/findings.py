@@ -21,15 +21,6 @@ class Trial(Outcome, frozen=True, kw_only=True, omit_defaults=True):
     assume: list[str] = field(default_factory=list)
     operators: dict[str, list[str]] = field(default_factory=dict)
 
-    @property
-    def is_undefined(self) -> bool:
-        return self.verdict == "undecided" and "is undefined" in self.reason
-
-    @property
-    def lack(self) -> str:
-        """What an undefined statement needs."""
-        return self.reason.partition(": ")[2].partition(", which")[0]
-
 
 class Condition(Struct, frozen=True, kw_only=True):
     """One link of an assumption, or one class of the operator that `label` names.

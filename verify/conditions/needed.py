@@ -38,7 +38,7 @@ def need(question: Question, row: Condition, verdict: Verdict, used: list[str]) 
 
 
 def _necessity(trial: Trial) -> Necessity:
-    if trial.is_undefined:
+    if trial.undefined:
         return "needed to be defined"
     if trial.verdict == "undecided":
         stalls = (trial.runs or {}).get("stalled")
@@ -49,7 +49,7 @@ def _necessity(trial: Trial) -> Necessity:
 def _account(trial: Trial, necessity: Necessity) -> str:
     reason = trial.reason.removeprefix("in the counterexample found, ")
     if necessity == "needed to be defined":
-        return f"it can be undefined: {trial.lack}"
+        return f"it can be undefined: {trial.undefined}"
     if necessity == "needed":
         return f"it is false: {reason}"
     if necessity == "not needed":
@@ -70,7 +70,7 @@ def _theorem(question: Question, whole: Question, verdict: Verdict) -> Outcome:
 
 def _undefined_step(question: Question) -> Trial | None:
     trials = (question.saying(show(claim)).decide(0) for claim in step_claims(question.setting).values())
-    return next((trial for trial in trials if trial.is_undefined), None)
+    return next((trial for trial in trials if trial.undefined), None)
 
 
 def spared(question: Question, texts: list[str]) -> Spared | None:

@@ -11,11 +11,11 @@ from lemmas.meaning.statement import state
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, walk
+from verify.checks.claims import chain_outcome, check_claim, decide_links, recheck_claim, weakest_link
 from verify.conditions.findings import Condition, Trial
 from verify.model import Audit, Claim, Outcome, Theorem
 
 TRUE = compare(number(0), "<=", number(0))
-_WEAKEST_FIRST = ("refuted", "undecided", "open", "proved")
 
 
 def assumptions(audit: Audit, entry: Claim | Theorem) -> list[Condition]:
@@ -173,32 +173,21 @@ class Question:
 
     def decide(self, effort: int = 2) -> Trial:
         """The verdict on a claim, with the evidence that `fejer audit` would give. No method is run."""
-        from verify.checks.claims import check_claim, decide_links, recheck_claim
-
         if self.is_asymptotic:
             # A deduction is its own certificate, so to check one is to look for it, and for nothing else.
             if effort < 2 and recheck_claim(self.audit, self.claim, Outcome(verdict="proved", reason="")):
                 return self.trial(Outcome(verdict="undecided", reason="no proof was found"))
             return self.trial(check_claim(self.audit, self.claim, self.seed))
         answers = decide_links(self.audit, self.claim, self.seed, effort)
-        at, weakest = min(enumerate(answers, 1), key=lambda pair: _WEAKEST_FIRST.index(pair[1].verdict))
-        if weakest.verdict == "open":
-            return self.trial(Outcome(verdict="undecided", reason="neither a proof nor a counterexample was found"))
-        several, reason, details = len(self.links) > 1, weakest.reason, weakest.details
-        evidence = weakest.evidence and {"link": at, **weakest.evidence}
-        if weakest.verdict == "proved":
-            evidence = {"links": [answer.evidence for answer in answers]}
-        if several and weakest.verdict == "proved":
-            reason = f"all {len(answers)} links hold"
-            details = [t for k, a in enumerate(answers, 1) for t in (f"Link {k}:", *_indented(a.details or [a.reason]))]
-        elif several:
-            reason = f"in link {at}, {reason}"
-        return self.trial(Outcome(verdict=weakest.verdict, reason=reason, details=details, evidence=evidence))
+        outcome, (at, weakest) = chain_outcome(self.links, answers), weakest_link(answers)
+        if len(self.links) > 1 and weakest.verdict in ("refuted", "undecided"):
+            outcome = replace(outcome, reason=f"in link {at}, {outcome.reason}")
+        return self.trial(outcome)
 
     def settle(self) -> Trial:
         """The verdict, with no long search for a counterexample once the statement is seen to be undefined."""
         quick = self.decide(0)
-        return self.decide() if quick.verdict == "undecided" and not quick.is_undefined else quick
+        return self.decide() if quick.verdict == "undecided" and not quick.undefined else quick
 
     def holds(self) -> bool:
         """Whether a proof is found, with no thorough search for a counterexample."""
@@ -229,10 +218,6 @@ class Question:
 
 def parameters_in(parts: Iterable[Term]) -> set[str]:
     return {part.name for part in parts if part.op in ("scalar", "sequence")}
-
-
-def _indented(lines: Iterable[str]) -> list[str]:
-    return [f"  {line}" for line in lines]
 
 
 def _readable(audit: Audit) -> Iterator[Claim]:

@@ -52,7 +52,7 @@ def row(original: Question, region: Region, y: str) -> tuple[str, str]:
         point = [f"{name} = {value}" for name, value in zip(region.names, (x, y), strict=True)]
         allowed += "a" if is_consistent(assumed.assuming(*point)) else "."
         trial = narrowed.assuming(*point).settle() if is_consistent(question.assuming(*point)) else None
-        if trial is None or trial.is_undefined:
+        if trial is None or trial.undefined:
             verdicts += "u"
         else:
             verdicts += {"proved": "p", "refuted": "r"}.get(trial.verdict, "?")

@@ -103,7 +103,7 @@ def _mending(question: Question, narrowed: Question, conditions: Iterator[tuple[
         if any(_implies(question, loose, repair.assume[0]) for repair in found):
             continue
         trial = narrowed.assuming(text := loose).decide(1)
-        if strict != loose and (trial.is_undefined or any(link.op in ("<", ">", "!=") for link in narrowed.links)):
+        if strict != loose and (trial.undefined or any(link.op in ("<", ">", "!=") for link in narrowed.links)):
             trial = trial if trial.verdict == "proved" else narrowed.assuming(text := strict).decide(1)
         if trial.verdict == "proved" and question.assuming(strict).is_possible():
             proof = question.assuming(text).decide(1)

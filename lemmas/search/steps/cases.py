@@ -1,6 +1,7 @@
 """The cases into which a statement's own conditions split it, and whether it is undefined in one."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.problem import Case, Problem, derive
@@ -36,8 +37,17 @@ def sampler_for(problem: Problem, seed: int) -> Sampler:
     return Sampler(problem.context.domain, range(len(names)), seed, [names.index("n")] if "n" in names else [])
 
 
-def where_undefined(statement: Statement, seed: int) -> str:
-    """What the statement needs in order to have a value and its assumptions do not give, or nothing."""
+class Lack(NamedTuple):
+    """What a statement needs in order to have a value, and its assumptions do not give."""
+
+    need: str
+    example: str
+
+    def __str__(self) -> str:
+        return f"{self.need}, which the assumptions are not shown to give{self.example}"
+
+
+def where_undefined(statement: Statement, seed: int) -> Lack | None:
     for case, problem in possible_cases(statement):
         if problem.undefined and not Prover(statement, seed).rules_out(case):
             context, sample = problem.context, sampler_for(problem, seed).draw("plain")
@@ -45,5 +55,5 @@ def where_undefined(statement: Statement, seed: int) -> str:
             values = [f"{name} = {sample.exact(context.symbol(name))}" for name in declared] if sample else []
             is_geometric = any(name[0] in "|<" for name in declared)  # A norm that this case has made 0.
             example = f" (as at {', '.join(values)})" if values and not context.meaning and not is_geometric else ""
-            return f"{problem.undefined}, which the assumptions are not shown to give{example}"
-    return ""
+            return Lack(problem.undefined, example)
+    return None

@@ -22,7 +22,7 @@ from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, shifted
 from lemmas.search.direct import direct, is_large, is_numeric
-from lemmas.search.steps.cases import where_undefined
+from lemmas.search.steps.cases import Lack, where_undefined
 from lemmas.search.steps.counterexamples import FALSE, Counterexamples
 from lemmas.search.steps.hints import Attempts
 from lemmas.search.steps.induction import along_runs, with_signs
@@ -45,6 +45,7 @@ class Answer:
     evidence: dict[str, Any] | None = None
     leaves: list[Leaf] = field(default_factory=list)
     tried: int = 0
+    undefined: str = ""  # why the statement has no value, if that is its fault
 
 
 _CONTRADICTION = Answer("undecided", "the assumptions are contradictory: nothing meets them all")
@@ -68,7 +69,7 @@ def decide_link(
     try:
         claim = claimed(setting, link, extra, says)
     except Rejected as error:
-        return Answer("undecided", f"the statement is undefined: {error}")
+        return Answer("undecided", f"the statement is undefined: {error}", undefined=str(error))
     decision = _Decision(claim, seed, tuple(hints))
     return next(filter(None, decision.answers(earlier, effort)), None) or decision.give_up()
 
@@ -80,7 +81,7 @@ class _Decision:
         self.attempts = Attempts(*self.question, seed, hints)
         self.statement = self.attempts.statement
         self.counterexamples = Counterexamples(claim, seed)
-        self.undefined = ""
+        self.undefined: Lack | None = None
 
     def answers(self, earlier: Sequence[Term], effort: int) -> Iterator[Answer | None]:
         attempts, search = self.attempts, self.counterexamples
@@ -181,8 +182,8 @@ class _Decision:
         return None if found.first_n is None else self._refuted(self.counterexamples.plain.at_index(found.first_n + by))
 
     def give_up(self) -> Answer:
-        if self.undefined and (need := where_undefined(statement(*with_signs(self.question, self.seed)), self.seed)):
-            return Answer("undecided", f"the statement is undefined on part of its domain: {need}")
+        if self.undefined and (lack := where_undefined(statement(*with_signs(self.question, self.seed)), self.seed)):
+            return Answer("undecided", f"the statement is undefined on part of its domain: {lack}", undefined=lack.need)
         if (partial := self.counterexamples.partial) is not None:
             reason = f"it fails on values that meet the assumptions at one index, but {partial.obstacle}"
             return Answer(
