@@ -9,10 +9,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from lemmas.checker.orbits.formulas import read_operator, write_operator
-from lemmas.checker.orbits.letters import Letters, N
+from lemmas.checker.orbits.letters import Letters
 from lemmas.checker.orbits.ratios import ZERO
 from lemmas.checker.orbits.spectrum import is_stable
 from lemmas.meaning.setting import Setting
+from lemmas.notation.terms import INDEX
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
 coefficients = st.lists(st.integers(-9, 9), min_size=1, max_size=5)
@@ -36,7 +37,7 @@ def test_a_root_on_the_circle_is_not_stable(on_the_circle):
 @given(coefficients, st.integers(-3, 12))
 def test_the_signs_hold_every_sign_that_occurs(top, first):
     letters = Letters()
-    n = letters.letter(N)
+    n = letters.letter(INDEX)
     value = sum((n**k * c for k, c in enumerate(top)), ZERO) / (n * 2 - 5)
     seen = {np.sign(Fraction(sum(c * m**k for k, c in enumerate(top)), 2 * m - 5)) for m in range(first, first + 40)}
     assert seen <= letters.signs(value, first)

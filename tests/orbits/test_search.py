@@ -8,7 +8,7 @@ import pytest
 from flint import fmpq
 
 from benchmarks.loosened import audit_of
-from lemmas.checker.orbits.instance import read_instance, windows
+from lemmas.checker.orbits.instance import read_instance
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.formulas.numbers import Vector, dot
 from lemmas.notation.printer import indexed, show
@@ -22,7 +22,7 @@ STEPS = 40
 
 def replay(setting, table):
     """The states of each step, computed from the first ones by the evaluator of claims, and not by that of orbits."""
-    instance, shifts = read_instance(setting, table), windows(setting)
+    instance, shifts = read_instance(setting, table), setting.windows()
 
     operators = {name: member.formula for name, member in instance.operators.items()}
 

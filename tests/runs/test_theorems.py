@@ -8,8 +8,9 @@ import pytest
 
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import listed
-from verify.checks.theorems import check_theorem, run_theorem
+from verify.checks.theorems import check_theorem
 from verify.model import Audit, Theorem
+from verify.runs import hunt_theorem
 from verify.runs.drawing.instances import Plan, Space
 from verify.runs.judging.convergence import Convergence
 from verify.runs.judging.motion import STAGES, Motion
@@ -77,7 +78,7 @@ def test_runs_alone_see_each_kind_of_failure(load, file, id, cause):
 
 def test_a_stall_is_undecided_with_a_shrunk_instance(load):
     audit = load("inertial_like")
-    outcome = run_theorem(audit, Theorem(id="t", assume=["theta = 0"]), 0)
+    outcome = hunt_theorem(audit, Theorem(id="t", assume=["theta = 0"]), 0).outcome
     assert outcome.verdict == "undecided"
     assert "keep oscillating, also at 50 digits" in outcome.reason
     assert outcome.details[:3] == ["dimension 1", "A(v) = 0", "B(v) = 0"]
@@ -105,7 +106,7 @@ def test_overflow_does_not_hide_a_run_with_capped_inertia(load):
     ],
 )
 def test_nothing_is_supported_without_evidence(load, changes, assume, reason):
-    outcome = run_theorem(msgspec.structs.replace(load("mann"), **changes), Theorem(id="t", assume=assume), 0)
+    outcome = hunt_theorem(msgspec.structs.replace(load("mann"), **changes), Theorem(id="t", assume=assume), 0).outcome
     assert outcome.verdict == "undecided"
     assert reason in outcome.reason
 
@@ -121,7 +122,7 @@ def test_a_cycle_that_closes_very_slowly_is_no_stall(load, power, stalls):
 
 def test_named_bounds_leave_room_for_the_sequence_between_them(load):
     audit = msgspec.structs.replace(load("mann"), scalars=["c", "d"])
-    outcome = run_theorem(audit, Theorem(id="t", assume=["0 < c <= a <= d < 1"]), 0)
+    outcome = hunt_theorem(audit, Theorem(id="t", assume=["0 < c <= a <= d < 1"]), 0).outcome
     assert (outcome.verdict, outcome.runs["discarded"]) == ("supported", 0)
 
 

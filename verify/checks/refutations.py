@@ -1,19 +1,18 @@
-"""False theorems: an exact counterexample, offered by the file or found, and always checked.
+"""False theorems: an exact counterexample, offered by the file or found, and always checked."""
 
-The search is imported where it is used, so that checking saved results loads none of it.
-"""
-
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import msgspec
 
-from lemmas.checker.orbits.check import Refutation, check
-from lemmas.checker.orbits.instance import has_runs
+from lemmas.checker.orbits.check import Refutation, check, read_evidence
+from lemmas.checker.orbits.instance import Table
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
+from lemmas.search.orbits.arguments import refutation_from
+from lemmas.search.orbits.find import find_refutation, refutation_near
 from verify.model import Audit, Outcome, Theorem
 
 __all__ = ["offer_failure", "recheck_theorem", "refute_from", "refute_theorem"]
@@ -24,20 +23,18 @@ def _statement(audit: Audit, theorem: Theorem) -> Convergence:
     return Convergence(setting, setting.conditions(theorem.assume), setting.anchors(theorem.converges_to))
 
 
-def _outcome(found: Refutation, origin: str, failure: str | None = None) -> Outcome:
+def _outcome(found: Refutation, origin: Literal["offered", "found"], failure: str | None = None) -> Outcome:
     return Outcome(
         verdict="refuted",
         reason=f"in the counterexample {origin}, {found.reason}",
         details=[*found.details, failure] if failure else list(found.details),
-        evidence=dict(found.evidence),
+        evidence=found.evidence.to_json(),
         extra={"origin": origin, "offer_failure": failure} if failure else {"origin": origin},
     )
 
 
 @lru_cache(maxsize=8)
 def _judged(statement: Convergence, table: bytes) -> Refutation | str:
-    from lemmas.search.orbits.arguments import refutation_from
-
     try:
         return refutation_from(statement, msgspec.json.decode(table))
     except (Rejected, NotationError) as error:
@@ -60,9 +57,7 @@ def refute_theorem(
     audit: Audit, theorem: Theorem, seed: int, effort: Literal["quick", "thorough"] = "thorough"
 ) -> Outcome | None:
     """A `refuted` outcome whose `extra["origin"]` is `offered` or `found`, or None."""
-    from lemmas.search.orbits.find import find_refutation
-
-    if not has_runs(audit.setting):
+    if not audit.setting.has_runs():
         return None
     offer = _offer(audit, theorem)
     if isinstance(offer, Refutation):
@@ -71,11 +66,9 @@ def refute_theorem(
     return None if found is None else _outcome(found, "found", offer)
 
 
-def refute_from(audit: Audit, theorem: Theorem, tables: Iterable[Mapping[str, Any]], seed: int = 0) -> Outcome | None:
+def refute_from(audit: Audit, theorem: Theorem, tables: Iterable[Table], seed: int = 0) -> Outcome | None:
     """The same from runs that stalled, each given as a `counterexample` table."""
-    from lemmas.search.orbits.find import refutation_near
-
-    found = refutation_near(_statement(audit, theorem), tables, seed) if has_runs(audit.setting) else None
+    found = refutation_near(_statement(audit, theorem), tables, seed) if audit.setting.has_runs() else None
     return None if found is None else _outcome(found, "found", offer_failure(audit, theorem))
 
 
@@ -84,7 +77,7 @@ def recheck_theorem(audit: Audit, theorem: Theorem, outcome: Outcome) -> str | N
     if outcome.verdict != "refuted":
         return f"a theorem has no certificate for the verdict '{outcome.verdict}'"
     try:
-        check(_statement(audit, theorem), outcome.evidence or {})
+        check(_statement(audit, theorem), read_evidence(outcome.evidence or {}))
     except Rejected as error:
         return str(error)
     return None

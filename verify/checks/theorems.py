@@ -7,8 +7,6 @@ from verify.checks.refutations import offer_failure, refute_from, refute_theorem
 from verify.model import Audit, Outcome, Theorem
 from verify.runs import hunt_theorem, watch_theorem
 
-__all__ = ["check_theorem", "run_theorem"]
-
 
 def check_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
     """The offer and a quick search for a counterexample, then the prover, and only then the long searches."""
@@ -24,11 +22,6 @@ def check_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
         return refuted
     outcome = _noting(hunt.outcome, "progress", attempt.reason, "Not proved: {}.")
     return _noting(outcome, "offer_failure", offer_failure(audit, theorem))
-
-
-def run_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
-    """What runs alone show: `supported` or `undecided`."""
-    return hunt_theorem(audit, theorem, seed).outcome
 
 
 def _watched(audit: Audit, theorem: Theorem, seed: int, proved: Outcome) -> Outcome:

@@ -5,17 +5,9 @@ from fractions import Fraction
 from functools import reduce
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Op, Term, compare, minus, number
+from lemmas.notation.terms import Term, compare, either, length, minus, neg, number, plus, quotient, scalar
 
 STRICT = ("<", ">", "!=")
-
-
-def scalar(op: Op, *args: Term) -> Term:
-    return Term(op, "scalar", args)
-
-
-def size(term: Term) -> Term:
-    return scalar("norm" if term.kind == "vector" else "abs", term)
 
 
 def dual_of(name: str) -> Term:
@@ -30,15 +22,15 @@ def shortfall(setting: Setting, condition: Term) -> Term:
     """
     op, args = condition.op, condition.args
     if op == "and":
-        return scalar("add", *(shortfall(setting, arg) for arg in args))
+        return plus(*(shortfall(setting, arg) for arg in args))
     if op == "or":
         return scalar("min", *(_or_else(shortfall(setting, arg), 1) for arg in args))
     if op == "inside":
-        return size(minus(args[0], Term("P", "vector", args, condition.name)))
+        return length(minus(args[0], Term("P", "vector", args, condition.name)))
     if op == "in":
         return _inclusion(setting, args[0], args[1:])
     if op == "=":
-        return size(minus(*args))
+        return length(minus(*args))
     if op in ("<", "<=", ">", ">="):
         return scalar("max", number(0), minus(*args) if "<" in op else minus(*args[::-1]))
     return scalar("if", condition, number(0), number(1))
@@ -53,7 +45,7 @@ def is_measured(setting: Setting, condition: Term) -> bool:
 def _or_else(term: Term, value: int) -> Term:
     """The term, or a number where it has no value."""
     never = compare(number(0), "=", number(1))
-    return scalar("if", Term("or", "condition", (compare(term, "=", term), never)), term, number(value))
+    return scalar("if", either(compare(term, "=", term), never), term, number(value))
 
 
 def image_in(part: Term) -> Term:
@@ -77,9 +69,9 @@ def _inclusion(setting: Setting, left: Term, parts: Sequence[Term]) -> Term:
         shares = {at: element(image_in(part)) for at, part in enumerate(sets) if at != last}
         rest = reduce(minus, (_selected(sets[at], share) for at, share in shares.items()), target)
         if last is not None:
-            shares[last] = Term("div", "vector", (rest, sets[last].args[0]))
+            shares[last] = quotient(rest, sets[last].args[0])
         misses = [_off_graph(setting, image_in(sets[at]), share) for at, share in shares.items()]
-        return scalar("add", size(rest) if last is None else number(0), *misses)
+        return plus(length(rest) if last is None else number(0), *misses)
 
     lasts: list[int | None] = [at for at, part in enumerate(sets) if part.op == "image"] or [None]
     ways = [split(last, lambda image: Term("apply", "vector", image.args[1:], image.name)) for last in lasts]
@@ -92,9 +84,9 @@ def _off_graph(setting: Setting, image: Term, element: Term) -> Term:
     point, step = image.args[1], number(1)
     operator = setting.operators[image.name]
     if operator.is_function and operator.concavity is not None:
-        step = scalar("div", number(1), scalar("add", number(1), operator.concavity, operator.concavity))
+        step = quotient(number(1), plus(number(1), operator.concavity, operator.concavity))
         element = Term("mul", "vector", (step, element))
-    return size(minus(point, Term("J", "vector", (step, Term("add", "vector", (point, element))), image.name)))
+    return length(minus(point, Term("J", "vector", (step, plus(point, element)), image.name)))
 
 
 def margin(setting: Setting, condition: Term, loose: Fraction = Fraction(0), strict: Fraction = Fraction(0)) -> Term:
@@ -110,6 +102,6 @@ def margin(setting: Setting, condition: Term, loose: Fraction = Fraction(0), str
         return scalar("if", condition, number(1), number(-1))
     if op in ("inside", "in"):
         return minus(number(loose), shortfall(setting, condition))
-    gap = size(minus(*args)) if op in ("=", "!=") else minus(*args) if ">" in op else minus(*args[::-1])
-    relative = scalar("div", scalar("neg", gap) if op == "=" else gap, scalar("add", number(1), *map(size, args)))
-    return scalar("add", relative, number(-strict if op in STRICT else loose))
+    gap = length(minus(*args)) if op in ("=", "!=") else minus(*args) if ">" in op else minus(*args[::-1])
+    relative = quotient(neg(gap) if op == "=" else gap, plus(number(1), *map(length, args)))
+    return plus(relative, number(-strict if op in STRICT else loose))

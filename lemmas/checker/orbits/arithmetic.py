@@ -13,10 +13,9 @@ from lemmas.checker.orbits.ratios import ONE, ZERO, Ratio
 from lemmas.formulas.numbers import Rejected, Vector, dot
 from lemmas.meaning.evaluator import Evaluator, as_quotient
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, number
+from lemmas.notation.terms import NEGATION, RELATIONS, Op, Term, number
 
-_DOMAINS = {"sqrt": ">=", "log": ">"}
-_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+_DOMAINS: dict[Op, Op] = {"sqrt": ">=", "log": ">"}
 
 
 class Arithmetic(Evaluator):
@@ -53,7 +52,7 @@ class Arithmetic(Evaluator):
     def call(self, term: Term) -> Any:
         raise Rejected(f"{show(term)} stands inside a formula")
 
-    def require(self, value: Ratio, relation: str, what: str) -> Ratio:
+    def require(self, value: Ratio, relation: Op, what: str) -> Ratio:
         self.obligations.require(value, relation, self.first, what, self.guards)
         return value
 
@@ -79,13 +78,13 @@ class Arithmetic(Evaluator):
             raise Rejected(f"'{show(condition)}' cannot be followed along an orbit")
         return self.compare(self.value(condition.args[0]) - self.value(condition.args[1]), op)
 
-    def compare(self, gap: Ratio | Vector, relation: str) -> Truth:
+    def compare(self, gap: Ratio | Vector, relation: Op) -> Truth:
         """Whether `gap relation 0`. A vector is 0 where its squared norm is."""
         if isinstance(gap, Vector):
             return self.compare(gap[0] if len(gap) == 1 else dot(gap, gap), relation)
         return self.obligations.truth(gap, relation, self.first)
 
-    def _junction(self, op: str, parts: tuple[Term, ...]) -> Truth:
+    def _junction(self, op: Op, parts: tuple[Term, ...]) -> Truth:
         """A part needs a value only where the earlier ones leave the answer open."""
         decisive, tests = op == "or", list[Test]()
         for part in parts:
@@ -120,11 +119,11 @@ class Arithmetic(Evaluator):
 
     def _settled(self, test: Test) -> bool | None:
         """The truth of a comparison throughout the class, where roots or the like hide it from the coefficients."""
-        if test.op not in _OPPOSITES or test.value is None or test.value.letters <= {0}:
+        if test.op == "not" or test.op not in NEGATION or test.value is None or test.value.letters <= {0}:
             return None
         if self.obligations.shows(test, self.first, quick=True):
             return True
-        return False if self.obligations.shows(Test(_OPPOSITES[test.op], test.value), self.first, quick=True) else None
+        return False if self.obligations.shows(Test(NEGATION[test.op], test.value), self.first, quick=True) else None
 
     # Functions
 
@@ -139,7 +138,8 @@ class Arithmetic(Evaluator):
             return dot(inside, inside) if isinstance(inside, Vector) else inside * inside
         if op not in ("max", "div", "inner", "abs", "norm", "pow", "floor", "exp", "sin", "cos", *_DOMAINS):
             raise Rejected(f"{show(term)} cannot be followed along an orbit")
-        first, last = (values := [self.value(arg) for arg in args])[0], values[-1]
+        values = [self.value(arg) for arg in args]
+        first, last = values[0], values[-1]
         match op:
             case "max":
                 return reduce(lambda a, b: self.extremum("max", a, b), values)
@@ -167,12 +167,11 @@ class Arithmetic(Evaluator):
         at_first = value.at({0: Fraction(self.first)}).constant
         return None if at_first is None else at_first - modulus * floor(at_first / modulus)
 
-    def extremum(self, op: str, a: Ratio, b: Ratio) -> Ratio:
-        for relation, larger, smaller in ((">=", a, b), ("<=", b, a)):
-            truth = self.compare(a - b, relation)
-            if truth is True or (
-                self.letters.is_known(a - b) and self.obligations.shows(truth, self.first, quick=True)
-            ):
+    def extremum(self, op: Op, a: Ratio, b: Ratio) -> Ratio:
+        """The `min` or the `max`. It is one of the two values if they are in the same order throughout the class."""
+        is_known = self.letters.is_known(a - b)
+        for truth, larger, smaller in ((self.compare(a - b, ">="), a, b), (self.compare(a - b, "<="), b, a)):
+            if truth is True or (is_known and self.obligations.shows(truth, self.first, quick=True)):
                 return larger if op == "max" else smaller
         return self.letters.piece(op, a, b)
 

@@ -4,19 +4,16 @@ import math
 from contextlib import suppress
 from fractions import Fraction
 
-from lemmas.checker.orbits.letters import Letters, Piece, Test
+from lemmas.checker.orbits.letters import CHOICES, Letters, Piece, Test
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
-from lemmas.checker.orbits.reals import chooses_first
 from lemmas.formulas.numbers import Rejected, Vector, satisfies
-
-_CHOICES = ("min", "max", "if")
 
 
 def unbranched(obligations: Obligations, first: int, point: Vector) -> Vector:
     """The formula of the branches that one generic state takes, if it is proved right for all. Else the point."""
     letters = obligations.letters
-    if all(at not in letters.pieces or letters.is_known(Ratio.letter(at)) for part in point for at in part.letters):
+    if not any(map(letters.open_pieces, point)):
         return point
     with suppress(Rejected, ArithmeticError, ValueError):
         plain = Vector(map(_Generic(letters, first).resolved, point))
@@ -33,15 +30,12 @@ class _Generic:
         self.letters, self.numbers = letters, {0: Fraction(first)}
 
     def resolved(self, value: Ratio) -> Ratio:
-        branches = {}
-        for at in value.letters & self.letters.pieces.keys():
-            piece = self.letters.pieces[at]
-            if piece.op in _CHOICES and not self.letters.is_known(Ratio.letter(at)):
-                branches[at] = self.resolved(self._taken(piece))
+        pieces = self.letters.open_pieces(value).items()
+        branches = {at: self.resolved(self._taken(piece)) for at, piece in pieces if piece.op in CHOICES}
         return value.substituted(branches) if branches else value
 
     def _taken(self, piece: Piece) -> Ratio:
-        return piece.args[0 if self._holds(chooses_first(piece)) else 1]
+        return piece.args[0 if self._holds(piece.takes_first) else 1]
 
     def _holds(self, test: Test) -> bool:
         if test.value is None:
@@ -50,7 +44,7 @@ class _Generic:
         number = self._number(test.value)
         if test.op in ("even", "odd"):
             return number % 2 == (test.op == "odd")
-        return satisfies((number > 0) - (number < 0), test.op)
+        return satisfies(number, test.op)
 
     def _number(self, value: Ratio) -> Fraction:
         for at in sorted(value.letters):
@@ -62,6 +56,6 @@ class _Generic:
         piece = self.letters.pieces.get(at)
         if piece is None:
             return Fraction(math.pi) if self.letters.is_known(Ratio.letter(at)) else Fraction(7 * at * at + 3, 11)
-        if piece.op in _CHOICES:
+        if piece.op in CHOICES:
             return self._number(self._taken(piece))
         return Fraction(getattr(math, piece.op)(*map(self._number, piece.args)))

@@ -1,9 +1,12 @@
 """The verdict on a counterexample: every hypothesis holds, and the orbit provably misses the stated limit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import NotRequired, TypedDict, cast
+from typing import cast
+
+import msgspec
+from msgspec import Struct
 
 from lemmas.checker.orbits.explicit import Argument, explicit
 from lemmas.checker.orbits.growth import Growth, growth
@@ -18,17 +21,39 @@ from lemmas.checker.orbits.wording import describe, follow
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected, fraction, rational
 
-MAX_WEIGHTS = 10
-
 Guide = Quantity | Growth | Halt | Trap
+_MARKS: dict[str, type[Guide]] = {"even": Trap, "rate": Growth, "sign": Halt, "centre": Quantity}
+"""A saved argument has no tag, and is known by a key that the others lack."""
 
 
-class Evidence(TypedDict):
+class Evidence(Struct, frozen=True, omit_defaults=True):
     """`argument` is needed if the table alone does not show which it is. `head` counts the steps taken one by one."""
 
     counterexample: Table
-    argument: NotRequired[dict[str, object]]
-    head: NotRequired[int]
+    argument: Guide | None = None
+    head: int = 0
+
+    def to_json(self) -> dict[str, object]:
+        """With exact numbers as text."""
+        return msgspec.json.decode(msgspec.json.encode(self, enc_hook=str), type=dict[str, object])
+
+
+def read_evidence(data: Mapping[str, object]) -> Evidence:
+    """The inverse of `to_json`. The form of the table is left to `read_instance`."""
+    table, argument, head = data.get("counterexample"), data.get("argument"), data.get("head", 0)
+    if not isinstance(table, Mapping):
+        raise Rejected("the evidence has no counterexample")
+    if type(head) is not int:
+        raise Rejected("the head of the evidence is not a whole number")
+    return Evidence(cast(Table, table), None if argument is None else _read_guide(argument), head)
+
+
+def _read_guide(data: object) -> Guide:
+    for key, kind in _MARKS.items():
+        if isinstance(data, Mapping) and key in data:
+            with suppress(msgspec.ValidationError):
+                return msgspec.convert(data, kind, dec_hook=lambda _, text: fraction(rational(str(text))))
+    raise Rejected("the argument of the evidence is malformed")
 
 
 @dataclass(frozen=True)
@@ -38,7 +63,7 @@ class Refutation:
     evidence: Evidence
 
 
-def open_run(theorem: Convergence, table: Mapping[str, object], head: int = 0) -> Run:
+def open_run(theorem: Convergence, table: Table, head: int = 0) -> Run:
     """The instance with its operators checked. Its steps are not yet."""
     try:
         return Run(theorem, read_instance(theorem.setting, table), head)
@@ -62,15 +87,9 @@ def argue(run: Run, guide: Guide | None) -> Argument:
     return spectrum(run)
 
 
-def check(theorem: Convergence, evidence: Mapping[str, object]) -> Refutation:
+def check(theorem: Convergence, evidence: Evidence) -> Refutation:
     """Raises `Rejected` unless the evidence refutes the theorem."""
-    table, head = evidence.get("counterexample"), evidence.get("head", 0)
-    if not isinstance(table, Mapping):
-        raise Rejected("the evidence has no counterexample")
-    if type(head) is not int:
-        raise Rejected("the head of the evidence is not a whole number")
-    run = open_run(theorem, table, head)
-    guide = _read_guide(evidence.get("argument"), run.instance.dimension * len(run.setting.unknowns))
+    run, guide = open_run(theorem, evidence.counterexample, evidence.head), evidence.argument
     if isinstance(guide, Trap) and not run.is_explicit:
         enter(run, guide)
     run.check_steps()
@@ -79,36 +98,4 @@ def check(theorem: Convergence, evidence: Mapping[str, object]) -> Refutation:
     check_hypotheses(run)
     setup = [*describe(run), f"Every assumption holds. {run.target.describe()}.", *follow(run)]
     run.obligations.settle()
-    return Refutation(reason, [*setup, *lines, f"So {reason}."], cast(Evidence, dict(evidence)))
-
-
-def write_guide(guide: Guide) -> dict[str, object]:
-    """The `argument` of the evidence, with exact numbers as text."""
-
-    def written(value: object) -> object:
-        if isinstance(value, tuple):
-            return list(map(str, value))
-        return str(value) if isinstance(value, Fraction) else value
-
-    return {key: written(value) for key, value in vars(guide).items()}
-
-
-def _read_guide(data: object, size: int) -> Guide | None:
-    match data:
-        case None:
-            return None
-        case {"even": str(even), "odd": str(odd), **rest}:
-            return Trap(even, odd, str(rest.get("loose", "")))
-        case {"weights": [*weights], "rate": rate, "delay": int(delay)}:
-            return Growth(_numbers(weights), _numbers([rate])[0], delay)
-        case {"sign": int(sign), "size": bound, "delay": int(delay)}:
-            return Halt(sign, _numbers([bound])[0], delay)
-        case {"weights": [*weights], "centre": [*centre], "stride": int(stride), "delay": int(delay), "coordinate": at}:
-            fits = at is None or (isinstance(at, int) and 0 <= at < size)
-            if fits and len(centre) == size and len(weights) <= MAX_WEIGHTS:
-                return Quantity(_numbers(weights), _numbers(centre), at, stride, delay)
-    raise Rejected("the argument of the evidence is malformed")
-
-
-def _numbers(entries: Iterable[object]) -> tuple[Fraction, ...]:
-    return tuple(fraction(rational(str(entry))) for entry in entries)
+    return Refutation(reason, [*setup, *lines, f"So {reason}."], evidence)

@@ -2,17 +2,18 @@
 
 from fractions import Fraction
 
-from lemmas.checker.orbits.obligations import INFINITY
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Rejected, Vector, dot
-from lemmas.notation.terms import compare, number
+from lemmas.notation.terms import INFINITY, compare, number
 
 Argument = tuple[str, list[str]]
+"""What the orbit does, and the lines that show it."""
+
 SUBSTITUTED = "Substituted into the method, this orbit gives an identity for every n."
 
 
 def explicit(run: Run) -> Argument:
-    """What the orbit does, and the lines that show it. `Run.check_steps` has verified the formulas."""
+    """`Run.check_steps` has verified the formulas. On each class, a quotient in n has a limit or is unbounded."""
     points = {first: step.iterate(0) for first, step in run.steps.items()}
     if any(part.letters - {0} for point in points.values() for part in point):
         return _by_asymptotics(run, points), [SUBSTITUTED]
@@ -33,6 +34,7 @@ def explicit(run: Run) -> Argument:
 
 
 def _by_asymptotics(run: Run, points: dict[int, Vector]) -> str:
+    """An orbit that tends to an allowed limit is bounded, nears the only one, and has one limit in each coordinate."""
     obligations, target = run.obligations, run.target
     distances = {first: dot(point - target.point, point - target.point) for first, point in points.items()}
     furthest = obligations.asymptotic("limsup", distances)
@@ -42,8 +44,7 @@ def _by_asymptotics(run: Run, points: dict[int, Vector]) -> str:
         return f"{run.name()} does not tend to {target.text}"
     for at in range(len(target.point)):
         coordinate = {first: point[at] for first, point in points.items()}
-        if obligations.proves(
-            compare(obligations.asymptotic("liminf", coordinate), "<", obligations.asymptotic("limsup", coordinate))
-        ):
+        lowest, highest = obligations.asymptotic("liminf", coordinate), obligations.asymptotic("limsup", coordinate)
+        if obligations.proves(compare(lowest, "<", highest)):
             return f"{run.name()} oscillates, and has no limit"
     raise Rejected("the orbit was not shown to miss the stated limit")

@@ -56,7 +56,7 @@ def coordinates(text: str, size: int, read: Callable[[str], T]) -> tuple[T, ...]
     return tuple(_part(text, a + 1, text[a + 1 : b], read) for a, b in pairwise(ends))
 
 
-def _whole_space(size: int) -> str:
+def whole_space(size: int) -> str:
     return "R" if size == 1 else f"R^{size}"
 
 
@@ -126,7 +126,7 @@ def read_operator(operator: Operator, text: str, size: int) -> Member:
     if found := (_SPAN if operator.is_set else _CONE_OF_SPAN).fullmatch(text):
         return Member(zero, span=_span(text, found.start(1), found[1], size))
     if operator.is_set:
-        return Member(replace(zero, box=() if text.strip() in ("H", _whole_space(size)) else _box(text, 0, text, size)))
+        return Member(replace(zero, box=() if text.strip() in ("H", whole_space(size)) else _box(text, 0, text, size)))
     rest, rough = _rough_part(operator, text, size, zero)
     if operator.is_function:
         potential = _part(text, 0, rest, lambda part: _formula(part, size, MAX_DEGREE))
@@ -179,6 +179,11 @@ def combination(parts: Sequence[tuple[Any, str]]) -> str:
     return f"-{text[3:]}" if text.startswith(" -") else text[3:] or "0"
 
 
+def counter(start: int, first: int = 1) -> str:
+    """n, moved so that it is `first` at the start."""
+    return combination([(1, "n"), (first - start, "")])
+
+
 def write_operator(operator: Operator, member: Member) -> str:
     """Text that `read_operator` reads as the same operator."""
     formula, size = member.formula, len(member.formula.offset)
@@ -186,7 +191,7 @@ def write_operator(operator: Operator, member: Member) -> str:
     if member.span is not None:
         domain = f"span({', '.join(str(e) if size > 1 else f'({e})' for e in member.span or [formula.offset])})"
     if operator.is_set:
-        return domain or _whole_space(size)
+        return domain or whole_space(size)
     single = _single_part(operator, member)
     parts = [single] if single.strip("(0, )") else []
     if formula.weight:

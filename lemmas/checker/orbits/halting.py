@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil, floor
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.formulas import counter
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.checker.orbits.steps import Step
@@ -56,8 +56,7 @@ def halt(run: Run, bound: Halt) -> Argument:
             raise Rejected(f"the bound on the steps was not shown to last from n = {first} on")
     x, (state,) = run.name(), run.setting.unknowns.values()
     d, name = (f"{x} - {run.name(-1)}", x) if sign == 1 else (f"{x} + {run.name(-1)}", f"|{x}|")
-    counter = combination([(1, "n"), (1 - run.setting.start, "")])
-    limit = f"{size}/{counter if counter == 'n' else f'({counter})'}^2"
+    limit = f"{size}/n^2" if run.setting.start == 1 else f"{size}/({counter(run.setting.start)})^2"
     about, least, most = (show(number(value)) for value in (round(now, 4), low, high))
     lines = [
         f"Exact steps give {state}[{first}] = {about} to four places, and |{d}| <= {limit} at n = {first}.",

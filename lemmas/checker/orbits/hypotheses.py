@@ -10,7 +10,7 @@ from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.indices import begins, conditions
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, Term, shifted, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, eventually, has_op, shifted
 
 _OF_THE_WHOLE = (*ASYMPTOTICS, "eventually")
 
@@ -22,7 +22,7 @@ def check_hypotheses(run: Run) -> None:
     for always in found.always:
         _check(run, always.condition, partial(_always, run, shifted(always.condition, always.first - start)))
     for condition in found.eventually:
-        _check(run, Term("eventually", "condition", (condition,)), partial(_eventually, run, condition))
+        _check(run, eventually(condition), partial(_eventually, run, condition))
     for condition in found.asymptotic:
         _check(run, condition, partial(_as_formula, run, condition))
 
@@ -45,7 +45,7 @@ def _check(run: Run, condition: Term, holds: Callable[[], bool]) -> None:
 
 def _holds_at(run: Run, steps: list[Step], condition: Term) -> bool:
     """A condition that reads the unknowns must hold at every solution."""
-    if not any(part.op == "in" for part in walk(condition)):
+    if not has_op(condition, "in"):
         return all(run.obligations.shows(step.truth(condition), step.first) for step in steps)
     if run.reads_unknowns(condition) and not run.target.is_only_solution:
         raise Rejected("it reads the solution, and there are several")
@@ -61,12 +61,14 @@ def _always(run: Run, condition: Term) -> bool:
 
 
 def _eventually(run: Run, condition: Term) -> bool:
+    """What holds at every step after the head holds for all large n."""
     if not run.setting.is_asymptotic(condition) and _holds_at(run, list(run.steps.values()), _begun(run, condition)):
         return True
-    return _as_formula(run, Term("eventually", "condition", (condition,)))
+    return _as_formula(run, eventually(condition))
 
 
 def _as_formula(run: Run, condition: Term) -> bool:
+    """A sum or a supremum reads the head too, so the formulas are those of all steps from the start."""
     steps = run.steps_from(run.setting.start) if run.head else run.steps
     return run.obligations.proves(_closed(run, steps, condition))
 

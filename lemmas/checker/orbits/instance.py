@@ -1,35 +1,36 @@
 """A counterexample table, read into exact data. Nothing is checked here but its form."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from lemmas.checker.orbits.formulas import coordinates, read_operator, space
 from lemmas.checker.orbits.members import Member, coordinate_names
 from lemmas.errors import NotationError, suggestion
 from lemmas.meaning.setting import Setting, entries, placed
 from lemmas.notation.lexer import plain_name
-from lemmas.notation.terms import BINDERS, Term, walk
+from lemmas.notation.terms import BINDERS, Term, has_op, walk
 
-KEYS = ("dimension", "operators", "set", "start", "orbit", "solution")
 MAX_DIMENSION = 6
 MAX_CYCLE = 12
 
 Point = tuple[Term, ...]
+Text = str | int
+"""A formula or a point. A whole number needs no quotes."""
 
 
 class Table(TypedDict, total=False):
     """A counterexample as a file or a saved result has it."""
 
     dimension: int
-    operators: dict[str, str]
-    set: dict[str, str]
-    start: dict[str, list[str]]
-    orbit: dict[str, list[str]]
-    solution: str | list[str]
+    operators: Mapping[str, Text]
+    set: Mapping[str, Text]
+    start: Mapping[str, Text | Sequence[Text]]
+    orbit: Mapping[str, Text | Sequence[Text]]
+    solution: Text | Sequence[Text] | Mapping[str, Text]
     note: str
 
 
@@ -54,17 +55,13 @@ class Instance:
 
     @cached_property
     def windows(self) -> dict[str, range]:
-        return windows(self.setting)
+        """Those of the setting, in the order of the names."""
+        return dict(sorted(self.setting.windows().items()))
 
 
-def windows(setting: Setting) -> dict[str, range]:
-    """For each state, the shifts of the values that one step starts from."""
-    return {name: range(low, setting.definitions[name].lead) for name, low in sorted(setting.memory().items())}
-
-
-def has_runs(setting: Setting) -> bool:
-    """Whether there is an algorithm, and a solution for it to tend to."""
-    return bool(setting.solution) and all(name in setting.memory() for name in setting.unknowns.values())
+def vector_names(setting: Setting) -> list[str]:
+    """The vectors and the sequences of vectors to which a table gives values."""
+    return [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
 
 
 def varies(setting: Setting, term: Term) -> bool:
@@ -85,7 +82,7 @@ def read_point(setting: Setting, text: str, size: int, varying: bool = False) ->
 
 
 def reads_coordinates(point: Point) -> bool:
-    return any(part.op == "scalar" for term in point for part in walk(term))
+    return any(has_op(term, "scalar") for term in point)
 
 
 def _read_vector_sequence(setting: Setting, text: str, size: int) -> Point:
@@ -94,12 +91,12 @@ def _read_vector_sequence(setting: Setting, text: str, size: int) -> Point:
     return coordinates(text, size, lambda part: space(size, setting.vocabulary.index).parse(part, "scalar"))
 
 
-def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
+def read_instance(setting: Setting, table: Mapping[str, object]) -> Instance:
     """Raises `NotationError`, with a path that starts inside the table."""
     for key in table:
-        if key not in (*KEYS, "note"):
-            raise NotationError(f"unknown key '{key}'" + suggestion(key, KEYS), path=(key,))
-    if not has_runs(setting):
+        if key not in Table.__annotations__:
+            raise NotationError(f"unknown key '{key}'" + suggestion(key, Table.__annotations__), path=(key,))
+    if not setting.has_runs():
         raise NotationError("a counterexample needs a file with an 'algorithm' and 'solution' conditions")
     size = table.get("dimension", 1)
     if type(size) is not int or not 1 <= size <= MAX_DIMENSION:
@@ -108,7 +105,7 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
     for name, written, value in _section(table, "operators", list(setting.operators)):
         with placed("operators", written):
             operators[name] = read_operator(setting.operators[name], _text(value), size)
-    fixed = [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
+    fixed = vector_names(setting)
     for name, written, value in _section(table, "set", [*setting.scalars, *setting.sequences, *fixed]):
         with placed("set", written):
             if name in setting.vector_sequences:
@@ -119,7 +116,7 @@ def read_instance(setting: Setting, table: Mapping[str, Any]) -> Instance:
                 rules[name] = setting.parse(_text(value), "scalar")
     _check_rules(setting, rules)
     start, orbit = (_states(setting, table, key, size) for key in ("start", "orbit"))
-    for name in windows(setting):
+    for name in setting.windows():
         if (name in start) == (name in orbit):
             raise NotationError(f"give '{name}' either under 'start' or under 'orbit'")
     with placed("solution"):
@@ -142,7 +139,7 @@ def _text(value: object) -> str:
     raise NotationError('a formula in quotes is needed here, such as "1/2"')
 
 
-def _section(table: Mapping[str, Any], key: str, names: list[str]) -> Iterator[tuple[str, str, Any]]:
+def _section(table: Mapping[str, object], key: str, names: list[str]) -> Iterator[tuple[str, str, object]]:
     """Each entry's name, the name as written, and its value. `operators` and `set` must give every name."""
     section = table.get(key, {})
     if not isinstance(section, Mapping):
@@ -172,8 +169,8 @@ def _check_rules(setting: Setting, rules: Mapping[str, Term]) -> None:
         raise NotationError(f"the rules are circular: {' -> '.join(error.args[1])}", path=("set",)) from None
 
 
-def _states(setting: Setting, table: Mapping[str, Any], key: str, size: int) -> dict[str, tuple[Point, ...]]:
-    found, shifts = {}, windows(setting)
+def _states(setting: Setting, table: Mapping[str, object], key: str, size: int) -> dict[str, tuple[Point, ...]]:
+    found, shifts = {}, setting.windows()
     for name, written, value in sorted(_section(table, key, list(shifts)), key=lambda entry: entry[0]):
         width, points = size if setting.definitions[name].body.kind == "vector" else 1, []
         with placed(key, written):

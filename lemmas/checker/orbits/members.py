@@ -16,6 +16,11 @@ def coordinate_names(size: int) -> list[str]:
     return ["x"] if size == 1 else [f"x{at + 1}" for at in range(size)]
 
 
+def at_point(numbers: Arithmetic, x: Vector, shift: int = 0) -> Arithmetic:
+    """For formulas in the coordinates of a point, at `n + shift`."""
+    return numbers.with_scalars(dict(zip(coordinate_names(len(x)), x, strict=True)), shift)
+
+
 @dataclass(frozen=True)
 class Piecewise:
     """A piecewise polynomial map, by the formulas of its coordinates. For a function it is the gradient of `potential`.
@@ -50,8 +55,7 @@ class Member:
     def single(self, numbers: Arithmetic, x: Vector) -> Vector:
         if self.piecewise is None:
             return Vector(map(Ratio.of, self.formula.apply(x)))
-        at_x = numbers.with_scalars(dict(zip(coordinate_names(len(x)), x, strict=True)))
-        return Vector(map(at_x.value, self.piecewise.image))
+        return Vector(map(at_point(numbers, x).value, self.piecewise.image))
 
     def subgradient(self, numbers: Arithmetic, x: Vector) -> Vector:
         """Of the l1 term it takes the sign, which is 0 at 0."""
@@ -70,8 +74,7 @@ class Member:
         length = sum(map(numbers.absolute, x), ZERO) * formula.weight if formula.weight else ZERO
         if self.piecewise is None or self.piecewise.potential is None:
             return dot(x, formula.linear(x) / 2 + formula.offset) + length + self.constant
-        at_x = numbers.with_scalars(dict(zip(coordinate_names(len(x)), x, strict=True)))
-        return at_x.value(self.piecewise.potential) + length
+        return at_point(numbers, x).value(self.piecewise.potential) + length
 
     def project(self, numbers: Arithmetic, v: Vector) -> Vector:
         """The nearest point of the domain."""

@@ -11,7 +11,7 @@ from lemmas.checker.orbits.reals import Reals
 from lemmas.formulas.numbers import Vector, dot
 from lemmas.meaning.classes import Classes, Operator, Point, inequalities
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import walk
+from lemmas.notation.terms import has_op
 
 STEEPEST = 10**9
 # The classes that hold of every normal cone, and those that are kept when a subdifferential is added.
@@ -42,7 +42,7 @@ class _Pair:
         self.numbers = Arithmetic(self.obligations, 0, Ratio.letter(0))
         self.reals = Reals(self.obligations.letters, self.obligations.context)
         rows = member.piecewise.image if member.piecewise else ()
-        self.has_cases = any(part.op == "if" for row in rows for part in walk(row))
+        self.has_cases = any(has_op(row, "if") for row in rows)
         self.first, self.second = self._point(member), self._point(member)
 
     def _point(self, member: Member) -> Point:
@@ -77,13 +77,17 @@ class _Pair:
         return all(self._never(Test(">", part - length * STEEPEST)) for part in du)
 
     def _meets(self, classes: Classes, fixed: bool) -> bool:
-        where = [Test("=", gap) for gap in self.second.x - self.second.u if fixed]
+        """No two points break an inequality of the classes. With `fixed`, the second is a fixed point."""
+        where = self._second_is_fixed() if fixed else []
         margins = (found.margin for found in inequalities(classes, self.first, self.second, dot, fixed))
         return all(self._never(*where, Test("<", margin)) for margin in margins)
 
+    def _second_is_fixed(self) -> list[Test]:
+        return [Test("=", gap) for gap in self.second.x - self.second.u]
+
     def _meets_against_fixed_points(self, classes: Classes) -> bool:
-        has_none = self._never(*(Test("=", gap) for gap in self.second.x - self.second.u))
-        return not has_none and self._meets(classes, fixed=True)
+        """These classes also say that there is a fixed point."""
+        return not self._never(*self._second_is_fixed()) and self._meets(classes, fixed=True)
 
     def _is_pseudomonotone(self) -> bool:
         towards = self.second.x - self.first.x

@@ -5,21 +5,19 @@ from functools import cached_property
 
 import z3
 
-from lemmas.checker.orbits.letters import Letters, N, Test, Truth, negation
+from lemmas.checker.orbits.letters import Letters, Test, Truth, negation
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.orbits.reals import Tail
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected, satisfies
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, as_op, compare, number
-
-INFINITY = Term("oo", "scalar")
+from lemmas.notation.terms import INDEX, INFINITY, Op, Term, compare, either, number, scalar
 
 
 def parity(index: int) -> Term:
     """The condition that n has the parity of an index."""
-    return Term("odd" if index % 2 else "even", "condition", (N,))
+    return Term("odd" if index % 2 else "even", "condition", (INDEX,))
 
 
 class Obligations:
@@ -38,12 +36,12 @@ class Obligations:
     def context(self) -> z3.Context:
         return z3.Context()
 
-    def truth(self, value: Ratio, relation: str, first: int) -> Truth:
+    def truth(self, value: Ratio, relation: Op, first: int) -> Truth:
         """Whether `value relation 0` throughout a class, where the coefficients show it."""
         answers = {satisfies(sign, relation) for sign in self.letters.signs(value, first)}
         return answers.pop() if len(answers) == 1 else Test(relation, value)
 
-    def require(self, value: Ratio, relation: str, first: int, what: str, guards: tuple[Test, ...] = ()) -> None:
+    def require(self, value: Ratio, relation: Op, first: int, what: str, guards: tuple[Test, ...] = ()) -> None:
         """Enter that `value relation 0` throughout a class, wherever the guards hold."""
         truth = self.truth(value, relation, first)
         if truth is True:
@@ -82,13 +80,13 @@ class Obligations:
         """A condition for every n that implies the given one throughout a class."""
         exempt = [parity(first + 1)]
         if first > self.setting.start + 1:
-            exempt.append(compare(N, "<", number(first)))
-        return Term("or", "condition", (*exempt, condition))
+            exempt.append(compare(INDEX, "<", number(first)))
+        return either(*exempt, condition)
 
     def proves(self, condition: Term, quick: bool = False) -> bool:
         return decide(self.setting, condition, {}, quick=quick).verdict == "proved"
 
-    def always(self, values: Mapping[int, Ratio], relation: str) -> bool:
+    def always(self, values: Mapping[int, Ratio], relation: Op) -> bool:
         """Whether each value stands in the relation to 0 throughout its class."""
         return all(self.shows(self.truth(value, relation, first), first) for first, value in values.items())
 
@@ -99,7 +97,11 @@ class Obligations:
             if by_parity.setdefault(first % 2, term := self.letters.term(value)) != term:
                 raise Rejected(f"{show(term)} takes turns with other formulas, with a period of more than 2")
         even, odd = (by_parity.get(rest, number(0)) for rest in (0, 1))
-        return even if even == odd else Term("if", "scalar", (parity(0), even, odd))
+        return even if even == odd else scalar("if", parity(0), even, odd)
 
-    def asymptotic(self, op: str, values: Mapping[int, Ratio]) -> Term:
-        return Term(as_op(op), "scalar", (self.merged(values),))
+    def asymptotic(self, op: Op, values: Mapping[int, Ratio]) -> Term:
+        return scalar(op, self.merged(values))
+
+    def diverges(self, terms: Mapping[int, Ratio]) -> bool:
+        """Whether the sum of the terms is proved to be infinite."""
+        return self.proves(compare(self.asymptotic("sum", terms), "=", INFINITY))

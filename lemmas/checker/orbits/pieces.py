@@ -2,12 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from functools import reduce
 from itertools import combinations, product
+from math import prod
 
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.formulas.numbers import Rejected
-from lemmas.notation.terms import RELATIONS, Term, compare, minus, number, times, walk
+from lemmas.notation.terms import (
+    RELATIONS,
+    Term,
+    compare,
+    has_op,
+    minus,
+    neg,
+    number,
+    plus,
+    quotient,
+    scalar,
+    times,
+    walk,
+)
 
 SWITCHES = ("min", "max", "abs", "if")
 MAX_PIECES = 256
@@ -35,7 +48,7 @@ def degree(term: Term) -> int:
 
 
 def is_piecewise(term: Term) -> bool:
-    return any(part.op in SWITCHES for part in walk(term))
+    return has_op(term, *SWITCHES)
 
 
 def pieces(term: Term, letters: Mapping[str, Ratio]) -> list[Ratio]:
@@ -47,7 +60,7 @@ def pieces(term: Term, letters: Mapping[str, Ratio]) -> list[Ratio]:
         return [*parts[0], *(-part for part in parts[0])]
     if term.op in SWITCHES:
         return [piece for part in parts for piece in part]
-    if reduce(lambda count, part: count * len(part), parts, 1) > MAX_PIECES:
+    if prod(map(len, parts)) > MAX_PIECES:
         raise Rejected
     return [_combined(term.op, values) for values in product(*parts)]
 
@@ -82,17 +95,15 @@ def derivative(term: Term, name: str) -> Term:
     if op in ("number", "scalar"):
         return number(int(term.name == name))
     if op == "abs":
-        return derivative(Term("max", "scalar", (args[0], Term("neg", "scalar", args))), name)
+        return derivative(scalar("max", args[0], neg(args[0])), name)
     if op in ("min", "max") and len(args) > 1:
-        rest = Term(op, "scalar", args[1:])
-        return derivative(
-            Term("if", "scalar", (compare(args[0], "<" if op == "min" else ">", rest), args[0], rest)), name
-        )
+        rest = scalar(op, *args[1:])
+        return derivative(scalar("if", compare(args[0], "<" if op == "min" else ">", rest), args[0], rest), name)
     slopes = tuple(derivative(arg, name) if arg.kind == "scalar" else arg for arg in args)
     if op == "mul":
-        return Term("add", "scalar", (times(slopes[0], args[1]), times(args[0], slopes[1])))
+        return plus(times(slopes[0], args[1]), times(args[0], slopes[1]))
     if op == "pow":
         if args[1] == number(1):
             return slopes[0]
-        return times(times(args[1], Term("pow", "scalar", (args[0], number(args[1].value - 1)))), slopes[0])
-    return Term(op, "scalar", (slopes[0], args[1]) if op == "div" else slopes)
+        return times(times(args[1], scalar("pow", args[0], number(args[1].value - 1))), slopes[0])
+    return quotient(slopes[0], args[1]) if op == "div" else scalar(op, *slopes)

@@ -6,13 +6,14 @@ from fractions import Fraction
 
 from lemmas.checker.orbits.explicit import Argument
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.obligations import INFINITY
-from lemmas.checker.orbits.ratios import ONE, ZERO, Ratio
+from lemmas.checker.orbits.ratios import ONE, Ratio
 from lemmas.checker.orbits.runs import Run
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Rejected, Vector, dot
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number
+from lemmas.notation.terms import INFINITY, compare, number, scalar
+
+MAX_WEIGHTS = 10
 
 Classes = Mapping[int, Ratio]
 
@@ -73,6 +74,11 @@ def product(run: Run, quantity: Quantity) -> Argument:
     """Were x to tend to an allowed limit p, V would tend to its value at p. Each of three lemmas rules that out."""
     if quantity.stride not in (1, 2) or not 0 <= quantity.delay < quantity.stride:
         raise Rejected("a quantity is followed at every index or at every other one")
+    size = run.instance.dimension * len(run.setting.unknowns)
+    if len(quantity.centre) != size or quantity.coordinate not in (None, *range(size)):
+        raise Rejected("the centre or the coordinate of the quantity does not fit the space")
+    if len(quantity.weights) > MAX_WEIGHTS:
+        raise Rejected(f"a quantity reads at most {MAX_WEIGHTS} iterates")
     q, r = recurrence(run, quantity)
     first, name = run.first + quantity.delay, quantity.text(run)
     value = quantity.at(run, run.exact(first))
@@ -112,37 +118,29 @@ def _text(run: Run, values: Classes) -> str:
 def _persists(run: Run, q: Classes, r: Classes, value: Ratio) -> bool:
     """V is at least its first value times the product of the q, which stays above a positive number."""
     obligations, deficits = run.obligations, {first: ONE - factor for first, factor in q.items()}
-    if not (
-        obligations.always({run.setting.start: value}, ">")
-        and obligations.always(q, ">")
-        and obligations.always(r, ">=")
-    ):
+    begins_positive = obligations.always({run.setting.start: value}, ">")
+    if not (begins_positive and obligations.always(q, ">") and obligations.always(r, ">=")):
         return False
     if obligations.always(deficits, "<="):
         return True
-    loss = Term("max", "scalar", (number(0), obligations.merged(deficits)))
-    return obligations.proves(compare(Term("sum", "scalar", (loss,)), "<", INFINITY))
+    loss = scalar("max", number(0), obligations.merged(deficits))
+    return obligations.proves(compare(scalar("sum", loss), "<", INFINITY))
 
 
 def _drifts(run: Run, q: Classes, r: Classes) -> bool:
     """V is its first value plus a partial sum of a divergent series."""
     if any(factor != ONE for factor in q.values()) or not any(r.values()):
         return False
-    return run.obligations.always(r, ">=") and run.obligations.proves(
-        compare(run.obligations.asymptotic("sum", r), "=", INFINITY)
-    )
+    return run.obligations.always(r, ">=") and run.obligations.diverges(r)
 
 
 def _vanishes(run: Run, q: Classes, r: Classes) -> bool:
     """The lemma of Xu: `|V[n+1]| <= (1 - a)*|V[n]| + |r|` with `a = 1 - |q|` not summable and `r = o(a)`."""
     obligations = run.obligations
     gaps = {first: ONE - run.steps[first].absolute(factor) for first, factor in q.items()}
-    if not (
-        obligations.always(gaps, ">")
-        and obligations.proves(compare(obligations.asymptotic("sum", gaps), "=", INFINITY))
-    ):
+    if not (obligations.always(gaps, ">") and obligations.diverges(gaps)):
         return False
+    if not any(r.values()):
+        return True
     relative = {first: r[first] / gap for first, gap in gaps.items()}
-    return all(term == ZERO for term in r.values()) or obligations.proves(
-        compare(obligations.asymptotic("lim", relative), "=", number(0))
-    )
+    return obligations.proves(compare(obligations.asymptotic("lim", relative), "=", number(0)))

@@ -1,19 +1,19 @@
 """Values and tests as formulas of z3 over the real numbers."""
 
 from functools import reduce
-from operator import eq, ge, gt, le, lt, mul, ne
+from operator import mul
 from typing import Any
 
 import z3
 
-from lemmas.checker.orbits.letters import Letters, Piece, Test, Truth, is_positive
+from lemmas.checker.orbits.letters import CHOICES, Letters, Piece, Truth, is_positive
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.formulas.numbers import Rejected, Vector
+from lemmas.notation.terms import COMPARISONS
 
 WORK = 2_000_000
 WORK_ON_STEPS = 400_000
 MAX_ROOT, MAX_ROOTS_OF_UNKNOWNS = 4, 2
-_RELATIONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 Formula = Any
 
@@ -50,11 +50,11 @@ class Reals:
         if truth.value is None:
             join = {"and": z3.And, "or": z3.Or, "not": z3.Not}[truth.op]
             return join(*map(self.holds, truth.parts))
-        return self.relation(truth.value, truth.op) if truth.op in _RELATIONS else self._parity()
+        return self.relation(truth.value, truth.op) if truth.op in COMPARISONS else self._parity()
 
     def relation(self, value: Ratio, relation: str) -> Formula:
         """That `value relation 0`. A divisor is 0 only in a branch that is not taken, where the answer is idle."""
-        compare, top = _RELATIONS[relation], self.polynomial(value.top)
+        compare, top = COMPARISONS[relation], self.polynomial(value.top)
         if value.bottom.is_one() or relation in ("=", "!="):
             return compare(top, 0)
         return z3.If(self.polynomial(value.bottom) > 0, compare(top, 0), compare(-top, 0))
@@ -82,7 +82,7 @@ class Reals:
 
     def _defined(self, place: int) -> Formula:
         piece, variable = self.letters.pieces.get(place), self._known[place]
-        if piece is not None and piece.op in ("min", "max", "if"):
+        if piece is not None and piece.op in CHOICES:
             return self._choice(place, piece)
         if piece is not None and piece.op == "sqrt":
             self._root(place, piece.args[0], 2)
@@ -92,7 +92,7 @@ class Reals:
 
     def _choice(self, place: int, piece: Piece) -> Formula:
         first, last = piece.args
-        test = self.holds(chooses_first(piece))
+        test = self.holds(piece.takes_first)
         if first.bottom.is_one() and last.bottom.is_one():
             return z3.If(test, self.polynomial(first.top), self.polynomial(last.top))
         letter = Ratio.letter(place)
@@ -153,8 +153,3 @@ class Tail(Reals):
 
     def _parity(self) -> Formula:
         return z3.FreshBool(ctx=self.context)
-
-
-def chooses_first(piece: Piece) -> Test:
-    """Where a `min`, a `max` or an `if` is its first value."""
-    return piece.test or Test("<=" if piece.op == "min" else ">=", piece.args[0] - piece.args[1])

@@ -1,13 +1,12 @@
 """An instance as a run of a method: its first steps one by one, and the rest for every n."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
 from math import lcm
 from typing import Any
 
 from lemmas.checker.orbits.instance import Instance, reads_coordinates, varies
+from lemmas.checker.orbits.letters import Coordinate
 from lemmas.checker.orbits.membership import belongs
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import MAX_BITS
@@ -143,10 +142,6 @@ class Run:
             raise Rejected("the numbers of the first steps grow too large")
         return values
 
-    def course(self, first: int) -> Iterator[Step]:
-        """The exact steps from an index on."""
-        return map(self.exact, count(first))
-
     def _at(self, term: Term) -> Any:
         """A term at a fixed index. One of a state is read from the earliest step that has it."""
         name, start = term.args[0].name, self.setting.start
@@ -177,6 +172,10 @@ class Run:
     def unknowns(self) -> list[int]:
         """The letters of the coordinates from which a step starts, where the instance has no formula for them."""
         return [letter for coordinate in self.steps[self.first].memory() for letter in coordinate.letters]
+
+    def coordinates(self) -> list[Coordinate]:
+        """What each of the `unknowns` stands for."""
+        return [key for at in self.unknowns() if isinstance(key := self.letters.keys[at], Coordinate)]
 
     def check_steps(self) -> None:
         """Each step has a value, and maps the formulas of `orbit` at n to those at n + 1."""

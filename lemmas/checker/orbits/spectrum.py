@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import islice
 
 from flint import fmpq_mat, fmpq_poly
 
@@ -30,7 +29,7 @@ def spectrum(run: Run) -> Argument:
     order = run.obligations.period * (len(run.unknowns()) + 1)
     if order > MAX_ORDER:
         raise Rejected(f"the recurrence has an order above the limit of {MAX_ORDER}")
-    points = [step.iterate(run.window.start) for step in islice(run.course(run.first), 2 * order)]
+    points = [run.exact(run.first + k).iterate(run.window.start) for k in range(2 * order)]
     if any(part.letters for point in points for part in point):
         raise Rejected("the starting points are not rational")
     orbit = [vector(part.constant for part in point) for point in points]

@@ -6,8 +6,8 @@ from typing import Any
 from lemmas.checker.orbits.arithmetic import Arithmetic
 from lemmas.checker.orbits.branches import unbranched
 from lemmas.checker.orbits.instance import Instance, Point, reads_coordinates
-from lemmas.checker.orbits.letters import Test, Truth
-from lemmas.checker.orbits.members import coordinate_names
+from lemmas.checker.orbits.letters import Coordinate, Test, Truth
+from lemmas.checker.orbits.members import at_point
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import ONE, ZERO, Ratio
 from lemmas.formulas.numbers import Rejected, Vector, dot
@@ -62,12 +62,11 @@ class Step(Arithmetic):
 
     def given_vector(self, name: str, shift: int = 0) -> Vector:
         """A fixed vector, or a term of a sequence of vectors. That may read the iterate with the same index."""
-        point, size = self.instance.vectors[name], self.instance.dimension
+        point = self.instance.vectors[name]
         if not reads_coordinates(point):
             return self.point(point, shift)
-        coordinates = self.state(next(iter(self.setting.unknowns.values())), shift)
-        numbers = self.with_scalars(dict(zip(coordinate_names(size), coordinates, strict=True)), shift)
-        return Vector(map(numbers.value, point))
+        iterate = self.state(next(iter(self.setting.unknowns.values())), shift)
+        return Vector(map(at_point(self, iterate, shift).value, point))
 
     def stated(self, name: str, shift: int) -> Vector:
         """What the instance's `orbit` says that a state is."""
@@ -115,7 +114,7 @@ class Step(Arithmetic):
             elif term.name in instance.orbit and term.shift in instance.windows[term.name]:
                 found = self.stated(*key)
             else:
-                found = Vector(self.letters.letter((*key, at)) for at in range(size))
+                found = Vector(self.letters.letter(Coordinate(*key, at)) for at in range(size))
         return found if term.kind == "vector" else found[0]
 
     def truth(self, condition: Term) -> Truth:

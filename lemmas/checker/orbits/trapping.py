@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.letters import Test, Truth
+from lemmas.checker.orbits.letters import Coordinate, Test, Truth
 from lemmas.checker.orbits.reals import Tail
 from lemmas.checker.orbits.runs import Run
 from lemmas.checker.orbits.steps import Step
@@ -69,7 +69,8 @@ def _loosened(run: Run, step: Step, name: str, inside: Truth) -> Truth:
 
     if not all(run.obligations.shows(test, step.first) for test in near(step.state(name, 0))):
         raise Rejected(f"{name} was not shown to stay near the iterate")
-    step.named[name, 0] = letters = Vector(run.letters.letter((name, 0, at)) for at in range(run.instance.dimension))
+    size = run.instance.dimension
+    step.named[name, 0] = letters = Vector(run.letters.letter(Coordinate(name, 0, at)) for at in range(size))
     return Test("and", parts=(inside, *near(letters)))
 
 
@@ -95,22 +96,23 @@ def trap(run: Run, region: Trap) -> Argument:
 
 
 def _keeps_off(run: Run, region: Trap, step: Step) -> bool:
+    """In the region, the iterates that a step reads are never all near an allowed limit, or not with the next one."""
     tail = Tail(run.letters, run.obligations.context, step.first)
     point, is_allowed = run.target.limit(tail)
-    gaps = [gap for shift in run.window for gap in step.iterate(shift) - point]
-    near = [tail.holds(Test("<", gap * sign - GAP)) for gap in gaps for sign in (1, -1)]
-    if tail.excludes(is_allowed, tail.holds(region.holds(step)), *near):
-        return True
-    near += [tail.holds(Test("<", gap * sign - GAP)) for gap in step.iterate(1) - point for sign in (1, -1)]
-    return tail.excludes(is_allowed, tail.holds(region.holds(step)), *near)
+
+    def are_never_near(*shifts: int) -> bool:
+        gaps = [gap for shift in shifts for gap in step.iterate(shift) - point]
+        near = [tail.holds(Test("<", gap * sign - GAP)) for gap in gaps for sign in (1, -1)]
+        return tail.excludes(is_allowed, tail.holds(region.holds(step)), *near)
+
+    return are_never_near(*run.window) or are_never_near(*run.window, 1)
 
 
 def _text(run: Run, region: Trap, n: int) -> str:
-    step, labels = run.steps[run.first], []
-    for name in run.instance.start:
-        for shift in run.instance.windows[name]:
-            size, label = len(step.state(name, shift)), f"{name}[{index(shift)}]"
-            labels += [label] if size == 1 else [f"{label}_{at + 1}" for at in range(size)]
+    labels = []
+    for name, shift, axis in run.coordinates():
+        suffix = f"_{axis + 1}" if len(run.steps[run.first].state(name, shift)) > 1 else ""
+        labels.append(f"{name}[{index(shift)}]{suffix}")
     names = dict(zip(_names(len(labels)), labels, strict=True))
     condition = region.condition(len(labels), n)
     return plain(rewritten(condition, lambda part: replace(part, name=names[part.name]) if part.name else None))

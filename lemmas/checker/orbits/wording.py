@@ -8,7 +8,7 @@ from lemmas.checker.orbits.instance import Point
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, rewritten
+from lemmas.notation.terms import Term, neg, quotient, rewritten
 
 FIRST_STEPS = 3
 MAX_WIDTH = 60
@@ -42,7 +42,7 @@ def plain(term: Term) -> str:
 
     def signed(part: Term) -> Term | None:
         if part.op == "div" and part.args[0].op == "neg":
-            return Term("neg", "scalar", (Term("div", "scalar", (part.args[0].args[0], part.args[1])),))
+            return neg(quotient(part.args[0].args[0], part.args[1]))
         return None
 
     return show(rewritten(term, signed))

@@ -1,17 +1,17 @@
 """Finds what the checker needs beyond the instance: an allowed limit, a head, and a quantity or a region to follow."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
-from typing import Any, cast
 
 import numpy as np
 import z3
 
-from lemmas.checker.orbits.check import Evidence, Guide, Refutation, argue, check, open_run, write_guide
+from lemmas.checker.orbits.check import Evidence, Guide, Refutation, argue, check, open_run
 from lemmas.checker.orbits.instance import Table
+from lemmas.checker.orbits.letters import CHOICES
 from lemmas.checker.orbits.products import Quantity, recurrence
 from lemmas.checker.orbits.ratios import ONE
 from lemmas.checker.orbits.reals import WORK
@@ -19,7 +19,7 @@ from lemmas.checker.orbits.runs import MAX_HEAD, Convergence, Run
 from lemmas.checker.orbits.solutions import Solutions, at_unknowns
 from lemmas.checker.orbits.spectrum import is_periodically_linear
 from lemmas.formulas.numbers import Rejected, Vector
-from lemmas.notation.terms import Term, walk
+from lemmas.notation.terms import Term, has_op
 from lemmas.search.orbits.bounds import growing_forms, limit_of, step_bounds
 from lemmas.search.orbits.guesses import final_cycle, state_formulas
 from lemmas.search.orbits.motion import Motion
@@ -37,14 +37,13 @@ class _NoArgument(Rejected):
 
 
 @np.errstate(all="ignore")
-def refutation_from(theorem: Convergence, offer: Mapping[str, Any], thorough: bool = True) -> Refutation:
+def refutation_from(theorem: Convergence, table: Table, thorough: bool = True) -> Refutation:
     """Complete a counterexample table and have it checked. Raises `Rejected` if it does not refute the theorem.
 
     Only a `thorough` search looks for regions, for the cycle on which the run ends, and for its formula.
     """
-    table = cast(Table, dict(offer))
     if "solution" not in table:
-        table["solution"] = _allowed_limit(open_run(theorem, table))
+        table = table | Table(solution=_allowed_limit(open_run(theorem, table)))
     with suppress(Rejected):
         if formulas := state_formulas(open_run(theorem, table), "scalar"):
             known = _with_orbit(table, formulas)
@@ -78,7 +77,7 @@ def _with_formulas(run: Run, table: Table) -> Table | None:
 
 def _with_orbit(table: Table, orbit: dict[str, list[str]]) -> Table:
     start = {name: points for name, points in table["start"].items() if name not in orbit}
-    found = table | Table(start=start, orbit=table.get("orbit", {}) | orbit)
+    found = table | Table(start=start, orbit={**table.get("orbit", {}), **orbit})
     if not start:
         del found["start"]
     return found
@@ -92,25 +91,16 @@ def _opened(theorem: Convergence, table: Table) -> Run:
             step.memory(1)
             for name in run.instance.orbit:
                 step.state(name, run.instance.windows[name].stop)
-        if not any(isinstance(key, Term) and key.op in ("if", "min", "max") for key in run.letters.keys):
+        if not any(isinstance(key, Term) and key.op in CHOICES for key in run.letters.keys):
             break
     return run
-
-
-def _evidence(table: Table, head: int, guide: Guide | None = None) -> Evidence:
-    evidence = Evidence(counterexample=table)
-    if guide is not None:
-        evidence["argument"] = write_guide(guide)
-    if head:
-        evidence["head"] = head
-    return evidence
 
 
 def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
     theorem = run.theorem
     failure: Rejected = _NoArgument(NO_ARGUMENT)
     if run.is_explicit:
-        return check(theorem, _evidence(table, run.head))
+        return check(theorem, Evidence(table, head=run.head))
     run.check_steps()
     try:
         run.obligations.settle()
@@ -118,13 +108,13 @@ def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
         failure = error  # The step may yet have a value inside a region.
     else:
         if is_periodically_linear(run):
-            return check(theorem, _evidence(table, run.head))
+            return check(theorem, Evidence(table, head=run.head))
         for guide in chain[Guide](_quantities(run), growing_forms(run), step_bounds(run)):
             try:
                 argue(run, guide)
             except Rejected:
                 continue
-            return check(theorem, _evidence(table, run.head, guide))
+            return check(theorem, Evidence(table, guide, run.head))
     run.target.describe()  # A fault in the stated limit is the better reason.
     if thorough:
         for evidence in _from_floats(run, table):
@@ -134,11 +124,11 @@ def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
 
 
 def _from_floats(run: Run, table: Table) -> Iterator[Evidence]:
-    motion = Motion(run)
     with suppress(Rejected, OverflowError):
+        motion = Motion(run)
         if cycle := final_cycle(motion):
-            yield _evidence(_with_orbit(table, cycle), run.head)
-        yield from (_evidence(table, head, trap) for head, trap in traps(motion))
+            yield Evidence(_with_orbit(table, cycle), head=run.head)
+        yield from (Evidence(table, trap, head) for head, trap in traps(motion))
 
 
 def _allowed_limit(run: Run) -> str | list[str]:
@@ -178,8 +168,7 @@ def _quantities(run: Run) -> Iterator[Quantity]:
     solution = tuple(part.constant or Fraction(0) for part in run.steps[run.first].point(run.instance.solution or ()))
     origin = (Fraction(0),) * len(solution)
     # A quantity is cheap to follow only where the step is affine.
-    if any(at in run.letters.pieces and not isinstance(run.letters.keys[at], Term)
-           for step in run.steps.values() for part in step.iterate(1) for at in part.letters):  # fmt: skip
+    if any(run.letters.open_pieces(part) for step in run.steps.values() for part in step.iterate(1)):
         return
     for stride, delay in ((1, 0), (2, 0), (2, 1)):
         for weights in _weights(run):
@@ -193,8 +182,7 @@ def _quantities(run: Run) -> Iterator[Quantity]:
 def _variants(run: Run, quantity: Quantity) -> Iterator[Quantity]:
     """If the quantity has a recurrence: itself, its negative, and itself centred at the recurrence's own limit."""
     factors, terms = recurrence(run, quantity)
-    parts = (part for r in terms.values() if r for part in walk(run.letters.term(r)))
-    if any(part.op in ("sin", "cos", "log") for part in parts):  # Limits of their quotients take seconds.
+    if any(has_op(run.letters.term(r), "sin", "cos", "log") for r in terms.values()):  # Their limits take seconds.
         return
     yield quantity
     if quantity.coordinate is None:

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.checker.orbits.instance import windows
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, inner
 from lemmas.search.orbits.banks import NO_CURVE, Bank, draw_bank
-from lemmas.search.orbits.parameters import Parameters, is_numeric
+from lemmas.search.orbits.parameters import Parameters, reads_parameters_alone
 from lemmas.search.orbits.trends import TOLERANCE, Trends
 
 GRID = (0, 1, -1, 2, -2, 0.5, -0.5, 1.5, -1.5, 3, -3)
@@ -87,7 +86,7 @@ class Batch:
     def evaluators(self, steps: Array) -> Callable[..., Trends]:
         """Makes evaluators at one or at several of these steps, given their place and a line for each unknown."""
         setting = self.setting
-        n, shifts = (steps + float(self.first))[:, None], windows(setting)
+        n, shifts = (steps + float(self.first))[:, None], setting.windows()
         numbers = self.parameters.floats(n)
 
         def evaluator(place: Array, z: Array, tolerance: Array = TOLERANCE) -> Trends:
@@ -125,7 +124,7 @@ class Batch:
 
     def resumed(self, first: int) -> "Batch":
         """The last values as first ones, at another index."""
-        history = {name: self.history[name][-len(window) :] for name, window in windows(self.setting).items()}
+        history = {name: self.history[name][-len(window) :] for name, window in self.setting.windows().items()}
         return replace(self, history=history, first=first)
 
 
@@ -139,13 +138,12 @@ def draw_batch(theorem: Convergence, parameters: Parameters, random: np.random.G
         cost[:] -= np.log(odds / 8)[chosen] / 2
         return (1.0 * np.array(list(pool)))[chosen]
 
-    numbers, banks, history = parameters.floats(np.array([[float(setting.start)]])), {}, {}
+    banks, history = {}, {}
     for name, operator in setting.operators.items():
-        classes = [(cls, constant and np.ravel(numbers.value(constant))) for cls, constant in operator.classes]
         uses: set[str] = {part.op for part in theorem.parts if part.name == name}
-        banks[name] = draw_bank(operator, classes, uses, size, random)
+        banks[name] = draw_bank(operator, parameters.classes(operator), uses, size, random)
         cost += banks[name].members.cost
-    for name, window in windows(setting).items():
+    for name, window in sorted(setting.windows().items()):
         if setting.definitions[name].body.kind == "scalar":
             history[name] = np.array([pick(SCALAR_STARTS)] * len(window))
         else:
@@ -159,7 +157,7 @@ def _follows_iterates(theorem: Convergence, name: str) -> bool:
     """Whether every condition on a sequence also reads the run, as a bound on a relative error does."""
     setting = theorem.setting
     own = (condition for condition in theorem.hypotheses if any(part.name == name for part in setting.reads(condition)))
-    return not any(is_numeric(setting, condition) for condition in own)
+    return not any(reads_parameters_alone(setting, condition) for condition in own)
 
 
 def ready(theorem: Convergence, batch: Batch) -> Batch:
@@ -172,7 +170,7 @@ def ready(theorem: Convergence, batch: Batch) -> Batch:
 
 def _started(theorem: Convergence, batch: Batch) -> Batch:
     """An equation such as `x[1] = u` sets a first value."""
-    setting, shifts = theorem.setting, windows(theorem.setting)
+    setting, shifts = theorem.setting, theorem.setting.windows()
     batch = replace(batch, history={name: values.copy() for name, values in batch.history.items()})
     for equation in (link for link in conditions(setting, theorem.assume).start if link.op == "="):
         for side, other in (equation.args, equation.args[::-1]):

@@ -8,7 +8,7 @@ from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
 from lemmas.search.orbits.banks import Bank
 from lemmas.search.orbits.batches import Batch, draw_batch, ready
-from lemmas.search.orbits.parameters import class_constants, is_numeric
+from lemmas.search.orbits.parameters import class_constants
 from lemmas.search.orbits.screen import are_slow, meet_hypotheses
 
 PARENTS_OF_A_KIND, MAX_PARENTS = 3, 100
@@ -31,8 +31,8 @@ def bred(theorem: Convergence, runs: Batch, size: int, random: np.random.Generat
         other = random.choice([*random.choice(common, 20), *np.unique(common)], parents.size)
         chosen[name] = np.where(changed(1 if name in setting.sequences else 0.4), other, chosen[name])
     parameters = replace(parents.parameters, chosen=chosen)
-    conditions = [condition for condition in theorem.hypotheses if is_numeric(setting, condition)]
-    parents = replace(parents, parameters=parameters).rows(np.flatnonzero(parameters.admissible(conditions))[:size])
+    admitted = np.flatnonzero(parameters.admissible(theorem.hypotheses))
+    parents = replace(parents, parameters=parameters).rows(admitted[:size])
     fresh = draw_batch(theorem, parents.parameters, random)
     banks = {name: bank.mixed(changed(), fresh.banks[name]) for name, bank in parents.banks.items()}
     history = {

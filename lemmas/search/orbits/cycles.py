@@ -53,10 +53,7 @@ def cycle(setting: Setting, table: Table, period: int) -> Table:
     """The table with a cycle, and other operators but for sets and linear maps. Raises `Rejected` if there is none."""
     instance, obligations = read_instance(setting, table), Obligations(setting)
     free = [name for name, operator in setting.operators.items() if not (operator.is_set or operator.is_linear)]
-    unknown = {name: _Unknown(instance.operators[name].formula) for name in free}
-    unknown = {
-        name: replace(member, formula=replace(member.formula, weight=0, box=())) for name, member in unknown.items()
-    }
+    unknown = {name: _Unknown(replace(instance.operators[name].formula, weight=0, box=())) for name in free}
     instance = replace(instance, operators={**instance.operators, **unknown})
     steps = list(_steps(instance, obligations, period))
     if not free or any(len(member.points) > MAX_POINTS for member in unknown.values()):

@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.instance import Instance, Table, read_instance, windows
-from lemmas.checker.orbits.letters import Letters
+from lemmas.checker.orbits.formulas import combination, counter
+from lemmas.checker.orbits.instance import Instance, Table, read_instance
+from lemmas.checker.orbits.letters import CHOICES, Letters
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.orbits.runs import Convergence
@@ -20,7 +20,7 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, tabulated
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import given, seem_admissible
+from lemmas.search.orbits.parameters import given
 from lemmas.search.orbits.tables import settled_numbers, table_of, written_out
 from lemmas.search.stock.operators import simple
 
@@ -46,11 +46,12 @@ def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
         yield table | Table(orbit=level | {state: [f"({simple(run[-1] / run[-2])})^n"]})
     orbits = _resembling(setting, run, batch.solution[0, row].real)
     if setting.vector_sequences and batch.low[0, row] < batch.high[0, row]:  # Among many solutions, it may wander.
-        first = setting.start + windows(setting)[state].start
-        orbits.insert(0, [f"sin(log({combination([(1, 'n'), (1 - first, '')])}))"])
+        first = setting.start + setting.windows()[state].start
+        orbits.insert(0, [f"sin(log({counter(first)}))"])
     for orbit in orbits:
-        along = table | Table(orbit=level | {state: orbit})
-        if _is_followed(batch, row, along, chosen):
+        states = level | {state: orbit}
+        along = table | Table(orbit=states)
+        if _is_followed(batch, row, states, chosen):
             yield along
         instance = read_instance(setting, along)
         instance = replace(instance, rules={name: chosen[name] for name in instance.rules})
@@ -59,17 +60,17 @@ def designed(theorem: Convergence, batch: Batch, row: int) -> Iterator[Table]:
                 for rule in _solved(instance, name, state):
                     rules = chosen | {name: rule}
                     # Far out, the formula of an error or an anchor is a difference that floats cannot take.
-                    fits = name in setting.vector_sequences or seem_admissible(setting, rules, theorem.hypotheses)
-                    if fits and _is_followed(batch, row, along, rules):
+                    fits = name in setting.vector_sequences or given(setting, [rules]).admissible(theorem.hypotheses)[0]
+                    if fits and _is_followed(batch, row, states, rules):
                         yield along | Table(set=written_out(setting, rules))
 
 
-def _is_followed(batch: Batch, row: int, table: Table, rules: Mapping[str, Term]) -> bool:
-    """Whether the first steps in floats keep to the table's `orbit`."""
+def _is_followed(batch: Batch, row: int, orbit: Mapping[str, list[str]], rules: Mapping[str, Term]) -> bool:
+    """Whether the first steps in floats keep to the formulas of an orbit."""
     setting, history, wanted = batch.setting, {}, {}
-    for name, window in windows(setting).items():
+    for name, window in setting.windows().items():
         n = setting.start + window.start + np.arange(len(window) + FIRST_STEPS, dtype=float)
-        formulas = [tabulated(setting.parse(text), n) for text in table["orbit"][name]]
+        formulas = [tabulated(setting.parse(text), n) for text in orbit[name]]
         wanted[name] = np.array([formulas[at % len(formulas)][at] for at in range(len(n))], batch.history[name].dtype)
         history[name] = wanted[name][: len(window), None]
     run = replace(batch.rows(np.array([row])), parameters=given(setting, [rules]), history=history).run(FIRST_STEPS)
@@ -81,7 +82,7 @@ def _resembling(setting: Setting, run: Array, solution: float) -> list[list[str]
     older, before, last = run[-3:]
     if (last - before) * (before - older) < 0 and abs(last - before) > 1e-2:
         return [[str(Fraction(solution) + 1), str(Fraction(solution) - 1)]]
-    counters = [combination([(1, "n"), (k - setting.start, "")]) for k in (2, 11)]
+    counters = [counter(setting.start, k) for k in (2, 11)]
     early, late = np.diff([np.abs(run[:end]).max() for end in (len(run) // 4, len(run) // 2, len(run))])
     if late > 0.9 * early and late > 0:
         slow = [f"log({counters[0]})", f"sqrt({counters[0]})"] if late < 1.9 * early else []
@@ -90,7 +91,7 @@ def _resembling(setting: Setting, run: Array, solution: float) -> list[list[str]
     if level == solution:
         level += Fraction(1 if last > solution else -1, 2)
     side = 1 if before >= last else -1
-    return [[str(level)], *([combination([(level, ""), (side, f"1/({counter})")])] for counter in counters)]
+    return [[str(level)], *([combination([(level, ""), (side, f"1/({count})")])] for count in counters)]
 
 
 def _solved(instance: Instance, name: str, state: str) -> Iterator[Term]:
@@ -109,9 +110,9 @@ def _solved(instance: Instance, name: str, state: str) -> Iterator[Term]:
 
 
 def _branches(letters: Letters, value: Ratio) -> Iterator[Ratio]:
-    cases = (at for at in sorted(value.letters & letters.pieces.keys()) if not letters.is_known(Ratio.letter(at)))
-    if (at := next(cases, None)) is None:
+    pieces = letters.open_pieces(value)
+    if not pieces:
         yield value
-    elif letters.pieces[at].op in ("min", "max", "if"):
-        for branch in letters.pieces[at].args:
+    elif pieces[at := min(pieces)].op in CHOICES:
+        for branch in pieces[at].args:
             yield from _branches(letters, value.substituted({at: branch}))

@@ -5,8 +5,8 @@ Its exact steps hold nested roots, so the run is started afresh: at rest, far ou
 
 from collections.abc import Iterator
 
-from lemmas.checker.orbits.check import Evidence, write_guide
-from lemmas.checker.orbits.instance import Table, windows
+from lemmas.checker.orbits.check import Evidence
+from lemmas.checker.orbits.instance import Table
 from lemmas.checker.orbits.trapping import Trap
 from lemmas.formulas.numbers import Vector
 from lemmas.meaning.setting import Setting
@@ -38,6 +38,6 @@ def escapes(batch: Batch, row: int) -> Iterator[Evidence]:
     table |= Table(set=written_out(setting, rules, size), start={state: [str(Vector([RADIUS, 0][:size]))]})
     if numbers:
         table["orbit"] = numbers
-    older = size * (len(windows(setting)[state]) - 1)
+    older = size * (len(setting.windows()[state]) - 1)
     outside = f"{' + '.join(f's{older + at + 1}^2' for at in range(size))} >= {RADIUS}^2"
-    yield Evidence(counterexample=table, argument=write_guide(Trap(outside, outside, loose)), head=1)
+    yield Evidence(table, Trap(outside, outside, loose), head=1)

@@ -1,29 +1,29 @@
 """From suspicious runs to counterexample tables, simplest first. The work is counted, and not timed."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lemmas.checker.orbits.check import Refutation, check
-from lemmas.checker.orbits.instance import Table, windows
+from lemmas.checker.orbits.instance import Table, vector_names
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
-from lemmas.notation.terms import number
+from lemmas.notation.terms import has_op, number
 from lemmas.search.orbits.arguments import refutation_from
 from lemmas.search.orbits.batches import Batch, draw_batch, ready
 from lemmas.search.orbits.breeding import bred
 from lemmas.search.orbits.cycles import cycle
 from lemmas.search.orbits.designs import designed
 from lemmas.search.orbits.escapes import capped_point, escapes
-from lemmas.search.orbits.parameters import Parameters, draw_parameters, given, vector_names
+from lemmas.search.orbits.parameters import Parameters, draw_parameters, given
 from lemmas.search.orbits.radius import least_stable, unstable
 from lemmas.search.orbits.screen import STEPS, are_unconditional, growth, suspects
 from lemmas.search.orbits.shrinking import shrunk
-from lemmas.search.orbits.tables import are_cycles, simplest, table_of, varies
+from lemmas.search.orbits.tables import are_cycles, simplest, table_of
 
 
 class Round(NamedTuple):
@@ -60,7 +60,7 @@ def find_refutation(theorem: Convergence, seed: int, thorough: bool = True) -> R
         return next(search.thorough() if thorough else search.sample(QUICK), None)
 
 
-def refutation_near(theorem: Convergence, stalls: Iterable[Mapping[str, Any]], seed: int) -> Refutation | None:
+def refutation_near(theorem: Convergence, stalls: Iterable[Table], seed: int) -> Refutation | None:
     """From runs that stalled: each as it is, and then its parameters with the simple operators of the stock."""
     setting, choices = theorem.setting, []
     with np.errstate(all="ignore"):
@@ -69,9 +69,8 @@ def refutation_near(theorem: Convergence, stalls: Iterable[Mapping[str, Any]], s
                 if at < MAX_STALLS:
                     return refutation_from(theorem, table)
             with suppress(NotationError, KeyError):
-                rules = {
-                    name: setting.parse(str(table["set"][name])) for name in (*setting.scalars, *setting.sequences)
-                }
+                names = (*setting.scalars, *setting.sequences)
+                rules = {name: setting.parse(str(table["set"][name])) for name in names}
                 choices += [rules | dict.fromkeys(vector_names(setting), number(k)) for k in (0, 1)]
         if not choices or not _can_be_run(theorem):
             return None
@@ -80,18 +79,14 @@ def refutation_near(theorem: Convergence, stalls: Iterable[Mapping[str, Any]], s
 
 def _can_be_run(theorem: Convergence) -> bool:
     setting = theorem.setting
-    terms = (
-        *(setting.definitions[name].body for name in windows(setting)),
-        *setting.solution,
-        *(theorem.anchors or ()),
-    )
+    terms = (*setting.step_reads(), *setting.solution, *(theorem.anchors or ()))
     return abs(setting.start) <= MAX_START and not any(map(setting.is_asymptotic, terms))
 
 
 class _Search:
     def __init__(self, theorem: Convergence, seed: int) -> None:
         self.theorem, self.setting, self.random = theorem, theorem.setting, np.random.default_rng(abs(seed))
-        self.parts = sum(len(self.setting.reads(self.setting.definitions[name].body)) for name in windows(self.setting))
+        self.parts = sum(len(self.setting.reads(self.setting.definitions[name].body)) for name in self.setting.memory())
         self.tried: set[tuple[str, bool]] = set()
 
     def thorough(self) -> Iterator[Refutation]:
@@ -175,7 +170,8 @@ class _Search:
             return
         choices: dict[tuple[object, ...], int] = {}
         for row in np.flatnonzero(~ranked.is_planar).tolist():
-            if not any(map(varies, rules := ranked.parameters.rules(row).values())):
+            rules = ranked.parameters.rules(row).values()
+            if not any(has_op(rule, "n") for rule in rules):
                 choices.setdefault(tuple(rules), row)
         for row in islice(choices.values(), CYCLE_ROWS):
             for table in _tables(ranked, row):

@@ -82,9 +82,9 @@ def final_cycle(motion: Motion) -> dict[str, list[str]] | None:
     if (period := next(repeats, None)) is None or np.abs(path[-1]).max() > 1e9:
         return None
     at = len(path) - period - (len(path) - period + run.head) % period
-    found, place = {}, 0
+    found = {}
     for name in run.instance.start:
-        size = len(run.steps[run.first].state(name, run.instance.windows[name].start))
-        found[name] = [str(Vector(map(simple, line[place : place + size]))) for line in path[at : at + period]]
-        place += size * len(run.instance.windows[name])
+        oldest = name, run.instance.windows[name].start
+        places = [place for place, coordinate in enumerate(motion.coordinates) if coordinate[:2] == oldest]
+        found[name] = [str(Vector(map(simple, states[places]))) for states in path[at : at + period]]
     return found

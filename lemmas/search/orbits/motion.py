@@ -1,36 +1,38 @@
 """The exact step of a run, evaluated in floats. So it serves every instance that the checker reads."""
 
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
 
 import numpy as np
 
-from lemmas.checker.orbits.letters import Test
-from lemmas.checker.orbits.ratios import Ratio
-from lemmas.checker.orbits.reals import chooses_first
+from lemmas.checker.orbits.letters import Letters
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Rejected
-from lemmas.notation.terms import Term
-from lemmas.search.floats import Array, tabulated
+from lemmas.notation.terms import Term, named_scalar, number
+from lemmas.search.floats import Array, Floats, Tolerance
 
 STEPS, REST = 240, 4
-_COMPARISONS = {"=": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal, ">": np.greater}
-_COMPARISONS[">="] = np.greater_equal
 
 
 class Motion:
     """States are the coordinates from which a step starts, along the first axis."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.letters, self.places = run, run.letters, run.unknowns()
-        self._next = [step.memory(1) for step in run.steps.values()]
-        self._monomials: dict[int, tuple[Any, list[tuple[float, list[tuple[int, int]]]]]] = {}
+        self.run, self.coordinates = run, run.coordinates()
+        self._inputs = [named_scalar(str(at)) for at in run.unknowns()]
+        following = [step.memory(1) for step in run.steps.values()]
+        first = run.exact(run.first).memory()
+        # With a name for each letter that is no formula of n, every value can be written as a term.
+        keys, named = run.letters.keys, Letters()
+        named.keys = [key if isinstance(key, Term) else named_scalar(str(at)) for at, key in enumerate(keys)]
+        self._piece = cache(lambda at: named.formula(run.letters.pieces[at]) if at in run.letters.pieces else None)
+        self._first = [named.term(part) if part.constant is None else number(part.constant) for part in first]
+        self._next = [list(map(named.term, states)) for states in following]
 
     def advance(self, index: int, n: Array, states: Array) -> Array:
         """The states at `n + 1`, where each n is in the class of `index`."""
-        known = {0: n, **dict(zip(self.places, states, strict=True))}
-        parts = self._next[(index - self.run.first) % len(self._next)]
-        return np.array([self._value(part, known) + 0 * states[0] for part in parts])
+        floats = self._floats(n, dict(zip(self._inputs, states, strict=True)))
+        terms = self._next[(index - self.run.first) % len(self._next)]
+        return np.array([floats.value(term) + 0 * states[0] for term in terms])
 
     @cached_property
     def path(self) -> Array:
@@ -39,43 +41,21 @@ class Motion:
         An orbit that has come to rest is kept there, lest rounding carry it over a jump that it only nears.
         """
         first = self.run.first
-        states = [np.array([self._value(part, {0: np.float64(first)}) for part in self.run.exact(first).memory()])]
+        states = [np.array(list(map(self._floats(np.float64(first), {}).value, self._first)))]
         for n in range(first, first + STEPS):
             is_at_rest = len(states) > REST and np.ptp(states[-REST:], axis=0).max() < 1e-12
             states.append(states[-1] if is_at_rest else self.advance(n, np.float64(n), states[-1]))
         return np.array(states)
 
-    def _value(self, value: Ratio, known: dict[int, Array]) -> Array:
-        top = self._polynomial(value.top, known)
-        return top if value.bottom.is_one() else top / self._polynomial(value.bottom, known)
+    def _floats(self, n: Array, known: dict[Term, Array]) -> Floats:
+        def look_up(term: Term) -> Array:
+            if term.op == "n":
+                return n + term.shift
+            if term not in known:
+                if (formula := self._piece(int(term.name))) is None:
+                    raise Rejected("the step reads a point that is not known")
+                known[term] = floats.value(formula)
+            return known[term]
 
-    def _polynomial(self, polynomial: Any, known: dict[int, Array]) -> Array:
-        if id(polynomial) not in self._monomials:
-            terms = [(float(c), [(at, int(k)) for at, k in enumerate(ks) if k]) for ks, c in polynomial.terms()]
-            self._monomials[id(polynomial)] = polynomial, terms
-        total = np.float64(0)
-        for product, powers in self._monomials[id(polynomial)][1]:
-            for at, power in powers:
-                if at not in known:
-                    known[at] = self._letter(at, known)
-                product = product * known[at] ** power
-            total = total + product
-        return total
-
-    def _letter(self, at: int, known: dict[int, Array]) -> Array:
-        key, piece = self.letters.keys[at], self.letters.pieces.get(at)
-        if isinstance(key, Term):
-            return tabulated(key, known[0])
-        if piece is None:
-            raise Rejected("the step reads a point that is not known")
-        values = [self._value(arg, known) for arg in piece.args]
-        if piece.op == "if":
-            return np.where(self._holds(chooses_first(piece), known), *values)
-        return getattr(np, {"min": "minimum", "max": "maximum", "pow": "power"}.get(piece.op, piece.op))(*values)
-
-    def _holds(self, test: Test, known: dict[int, Array]) -> Array:
-        if test.value is None:
-            parts = np.broadcast_arrays(*(self._holds(part, known) for part in test.parts))
-            return np.all(parts, axis=0) if test.op == "and" else np.any(parts, axis=0)
-        value = self._value(test.value, known)
-        return _COMPARISONS[test.op](value, 0) if test.op in _COMPARISONS else value % 2 == (test.op == "odd")
+        floats = Floats(look_up, tolerance=Tolerance(relative=0))
+        return floats

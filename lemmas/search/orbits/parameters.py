@@ -6,14 +6,16 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from lemmas.checker.orbits.instance import vector_names
+from lemmas.meaning.classes import Classes, Operator
 from lemmas.meaning.indices import begins
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, number, shifted, times, walk
-from lemmas.search.floats import Array, tabulated
+from lemmas.notation.terms import Term, named_scalar, number, plus, shifted, times, walk
+from lemmas.search.floats import Array
 from lemmas.search.orbits.trends import Trends
 from lemmas.search.stock.operators import simple
 from lemmas.search.stock.rules import Rule, options
-from lemmas.search.stock.shapes import written
+from lemmas.search.stock.shapes import profile, written
 
 ROWS = 1500
 HEAD = 6
@@ -56,7 +58,6 @@ class Parameters:
     def floats(self, n: Array) -> Trends:
         """An evaluator with one line for each index in the column `n`."""
         known: dict[Term, Array] = {}
-        indices = tuple(n.ravel())
 
         def look_up(term: Term) -> Array:
             if term not in known:
@@ -70,7 +71,7 @@ class Parameters:
             chosen, rules = self.chosen[term.name], self.options[term.name]
             used, plain = np.flatnonzero(np.bincount(chosen)).tolist(), np.zeros((len(n), len(rules)))
             for at in (at for at in used if not rules[at].is_derived):
-                plain[:, at] = _column(rules[at].term, term.shift, indices)
+                plain[:, at] = profile(rules[at].term, n.ravel() + term.shift)
             values = plain[:, chosen]
             for at in (at for at in used if rules[at].is_derived):
                 rows = np.flatnonzero(chosen == at)
@@ -83,24 +84,24 @@ class Parameters:
 
         return Trends(self.setting, n, look_up)
 
+    def classes(self, operator: Operator) -> Classes:
+        """An operator's classes, with the constants of each row."""
+        floats = self.floats(np.array([[float(self.setting.start)]]))
+        return [(cls, constant and np.ravel(floats.value(constant))) for cls, constant in operator.classes]
+
     def admissible(self, conditions: Sequence[Term]) -> Array:
-        """Whether each row seems to meet the conditions."""
+        """Whether each row seems to meet those of the conditions that read parameters alone."""
         start = self.setting.start
         indices = [*range(start, start + HEAD), *(2 * abs(start) + far + rest for far in FAR for rest in (0, 1))]
         floats, good = self.floats(np.array(indices, float)[:, None]), np.ones(self.size, bool)
-        for condition in conditions:
+        for condition in (c for c in conditions if reads_parameters_alone(self.setting, c)):
             holds = np.broadcast_to(floats.holds(condition), (len(indices), self.size))
             # Far out, floats cannot tell a strict inequality from an equality.
             good &= holds[begins(self.setting, condition) - start : HEAD + 2].all(0)
         return good
 
 
-@lru_cache(maxsize=8192)
-def _column(term: Term, shift: int, indices: tuple[float, ...]) -> Array:
-    return tabulated(term, np.array(indices) + shift)
-
-
-def is_numeric(setting: Setting, condition: Term) -> bool:
+def reads_parameters_alone(setting: Setting, condition: Term) -> bool:
     """Whether a condition reads parameters alone: no state, no operator and no unknown."""
     states = setting.memory()
     names = (part.name for part in setting.reads(condition))
@@ -113,18 +114,9 @@ def given(setting: Setting, choices: Sequence[Mapping[str, Term]]) -> Parameters
     return Parameters(setting, rules, dict.fromkeys(rules, np.arange(len(choices))), len(choices))
 
 
-def seem_admissible(setting: Setting, rules: Mapping[str, Term], hypotheses: Sequence[Term]) -> bool:
-    """Whether one choice of formulas seems to meet the hypotheses that read parameters alone."""
-    return bool(given(setting, [rules]).admissible([c for c in hypotheses if is_numeric(setting, c)])[0])
-
-
 def class_constants(setting: Setting) -> set[str]:
     constants = (c for operator in setting.operators.values() for _, c in operator.classes if c)
     return {part.name for constant in constants for part in setting.reads(constant)}
-
-
-def vector_names(setting: Setting) -> list[str]:
-    return [name for name in (*setting.vectors, *setting.vector_sequences) if name not in setting.unknowns]
 
 
 def draw_parameters(
@@ -135,7 +127,8 @@ def draw_parameters(
     With more `boldness`, from 0 to 1, rare rules and those at an edge are drawn more often.
     """
     names = [*setting.scalars, *setting.sequences, *vector_names(setting)]
-    uses = {c: {part.name for part in setting.reads(c)} & set(names) for c in hypotheses if is_numeric(setting, c)}
+    static = [condition for condition in hypotheses if reads_parameters_alone(setting, condition)]
+    uses = {condition: {part.name for part in setting.reads(condition)} & set(names) for condition in static}
     found = Parameters(setting, {}, {}, 1)
     constants = class_constants(setting)
     for at, name in enumerate(names):
@@ -145,10 +138,8 @@ def draw_parameters(
             return replace(found, size=0)
         weights = np.array([_odds(rule, boldness, name in constants) for rule in rules])
         size = ROWS * (4 if any(len(uses[c]) > 1 for c in conditions) else 1)
-        grown, chosen = (
-            found.rows(random.integers(found.size, size=size)),
-            random.choice(len(rules), size, p=weights / weights.sum()),
-        )
+        grown = found.rows(random.integers(found.size, size=size))
+        chosen = random.choice(len(rules), size, p=weights / weights.sum())
         grown = Parameters(setting, {**grown.options, name: rules}, {**grown.chosen, name: chosen}, size)
         found = grown.rows(np.flatnonzero(grown.admissible(conditions)))
     return found
@@ -178,9 +169,9 @@ def _vector_options(setting: Setting, name: str, conditions: Sequence[Term]) -> 
     parts = dict.fromkeys(part for condition in conditions for part in walk(condition))
     found = [written(text, setting.start, weight) for text, weight in VECTORS.items()]
     found += [Rule(part, 1) for part in parts if part.op == "number" and 0 < part.value < 10**6]
-    others = [Term("scalar", "scalar", name=part.name) for part in parts if part.op == "vector" and part.name != name]
+    others = [named_scalar(part.name) for part in parts if part.op == "vector" and part.name != name]
     found += [Rule(other, 8) for other in others]
     if name in setting.vector_sequences:
         motions = [written(text, setting.start, weight) for text, weight in VECTOR_SEQUENCES.items()]
-        found += [*motions, *(Rule(Term("add", "scalar", (o, m.term)), m.weight) for o in others for m in motions)]
+        found += [*motions, *(Rule(plus(o, m.term), m.weight) for o in others for m in motions)]
     return found

@@ -8,12 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lemmas.checker.orbits.instance import windows
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.meaning.classes import Point, inequalities, sufficient
 from lemmas.search.floats import Array, inner
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import class_constants, is_numeric
+from lemmas.search.orbits.parameters import class_constants
 
 SAMPLE, CLIMBERS, ROUNDS = 1500, 200, 24
 FAR = 2**24
@@ -34,19 +33,19 @@ def unstable(theorem: Convergence, batch: Batch, random: np.random.Generator) ->
     fixed = class_constants(setting)
     scales = {name: np.ones(batch.size) for name in (*setting.scalars, *setting.sequences) if name not in fixed}
     batch = replace(batch, parameters=replace(batch.parameters, scales=scales))
-    conditions = [condition for condition in theorem.hypotheses if is_numeric(setting, condition)]
     for _ in range(ROUNDS):
         if np.sum(score > UNSTABLE) >= 4:
             break
         moved = _moved(batch, random)
         after = instability(moved)
-        is_better = (after > score) & (score <= UNSTABLE) & moved.parameters.admissible(conditions) & _belong(moved)
+        is_allowed = moved.parameters.admissible(theorem.hypotheses) & _belong(moved)
+        is_better = is_allowed & (after > score) & (score <= UNSTABLE)
         batch, score = _merged(is_better, moved, batch), np.where(is_better, after, score)
     return batch.where(score > UNSTABLE)
 
 
 def instability(batch: Batch) -> Array:
-    shifts = windows(batch.setting)
+    shifts = dict(sorted(batch.setting.windows().items()))
     places = [(name, k) for name in shifts if np.iscomplexobj(batch.history[name]) for k in range(len(shifts[name]))]
     units = [(name, k, unit) for name, k in places for unit in (1, 1j)]
     if len(units) > MAX_ORDER or not batch.size:
@@ -56,8 +55,7 @@ def instability(batch: Batch) -> Array:
     history = {name: copies.history[name][: len(window)].copy() for name, window in shifts.items()}
     for name, k in places:
         history[name][k] = np.repeat([0, *(unit * ((name, k) == (at, j)) for at, j, unit in units)], batch.size)
-    bodies = (batch.setting.definitions[name].body for name in shifts)
-    period = 2 if any(part.op in ("even", "odd") for body in bodies for part in batch.setting.reads(body)) else 1
+    period = 2 if any(part.op in ("even", "odd") for part in batch.setting.step_reads()) else 1
     after = replace(copies, history=history, first=FAR).run(period).history
     parts = [part(after[name][k + period]) for name, k in places for part in (np.real, np.imag)]
     images = np.array(parts).reshape(len(units), len(units) + 1, batch.size).transpose(2, 0, 1)
@@ -87,10 +85,9 @@ def _moved(batch: Batch, random: np.random.Generator) -> Batch:
 
 
 def _belong(batch: Batch) -> Array:
-    numbers, good = batch.parameters.floats(np.array([[float(batch.first)]])), np.ones(batch.size, bool)
+    good = np.ones(batch.size, bool)
     for name, operator in batch.setting.operators.items():
-        slope = batch.banks[name].members.slope
-        classes = [(cls, constant and np.ravel(numbers.value(constant))) for cls, constant in operator.classes]
+        slope, classes = batch.banks[name].members.slope, batch.parameters.classes(operator)
         for found in inequalities(sufficient(classes), Point(1, slope, slope.real / 2), Point(0, 0), inner, True):
             good &= found.margin >= -1e-13
     return good
@@ -98,8 +95,5 @@ def _belong(batch: Batch) -> Array:
 
 def _merged(take: Array, new: Batch, old: Batch) -> Batch:
     scales = {name: np.where(take, new.parameters.scales[name], scale) for name, scale in old.parameters.scales.items()}
-    banks = {}
-    for name, bank in old.banks.items():
-        slope = np.where(take, new.banks[name].members.slope, bank.members.slope)
-        banks[name] = replace(bank, members=bank.members._replace(slope=slope))
+    banks = {name: bank.mixed(take, new.banks[name]) for name, bank in old.banks.items()}
     return replace(old, parameters=replace(old.parameters, scales=scales), banks=banks)

@@ -8,7 +8,7 @@ from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
 from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import is_numeric
+from lemmas.search.orbits.parameters import reads_parameters_alone
 
 STEPS, FAR_STEPS = 96, 40
 FAR = (2**9, 2**16)
@@ -67,7 +67,7 @@ def are_unconditional(theorem: Convergence, batch: Batch) -> Array:
 def meet_hypotheses(theorem: Convergence, batch: Batch, limits_only: bool = False) -> Array:
     """Those that read more than parameters. A trend is taken thrice, lest a sample fall on a zero of a slow swing."""
     setting, good = theorem.setting, np.ones(batch.size, bool)
-    conditions = [condition for condition in theorem.hypotheses if not is_numeric(setting, condition)]
+    conditions = [condition for condition in theorem.hypotheses if not reads_parameters_alone(setting, condition)]
     conditions = [condition for condition in conditions if setting.is_asymptotic(condition) or not limits_only]
     for end in (STEPS, STEPS * 4 // 5, STEPS * 3 // 5) if conditions else ():
         samples = np.array([0, 1, 2, 3, *(end // part - back for part in (4, 2, 1) for back in (2, 1))])

@@ -10,7 +10,7 @@ from lemmas.checker.orbits.runs import Convergence
 from lemmas.formulas.numbers import Rejected
 from lemmas.notation.terms import Term
 from lemmas.search.orbits.arguments import refutation_from
-from lemmas.search.orbits.parameters import Parameters, seem_admissible
+from lemmas.search.orbits.parameters import Parameters, given
 from lemmas.search.orbits.tables import written_out
 
 MAX_TRIES, TRIES_OF_A_NAME = 8, 2
@@ -21,17 +21,17 @@ def shrunk(theorem: Convergence, found: Refutation, parameters: Parameters, row:
     """Name by name, a simpler formula is kept if the theorem is still refuted."""
     setting, tries = theorem.setting, MAX_TRIES
     for name in (*setting.scalars, *setting.sequences):
-        table = found.evidence["counterexample"]
+        table = found.evidence.counterexample
         rules = parameters.rules(row) | dict(read_instance(setting, table).rules)
         fitting = (
             rule
             for rule in _simpler(parameters, name, row, rules[name])
-            if seem_admissible(setting, rules | {name: rule}, theorem.hypotheses)
+            if given(setting, [rules | {name: rule}]).admissible(theorem.hypotheses)[0]
         )
         for rule in islice(fitting, min(tries, TRIES_OF_A_NAME)):
             tries -= 1
             with suppress(Rejected):
-                simpler = table | Table(set=table["set"] | written_out(setting, {name: rule}))
+                simpler = table | Table(set={**table["set"], **written_out(setting, {name: rule})})
                 found = refutation_from(theorem, simpler, thorough=False)
                 break
     return found

@@ -6,17 +6,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from lemmas.checker.orbits.formulas import combination
-from lemmas.checker.orbits.instance import Instance, Table, windows
+from lemmas.checker.orbits.instance import Instance, Table, vector_names
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Vector
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, walk
+from lemmas.notation.terms import Term, has_op, walk
 from lemmas.search.floats import Array
 from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
-from lemmas.search.orbits.parameters import vector_names
 from lemmas.search.stock.operators import simple
 
 PERIODS = (1, 2, 3, 4, 6)
@@ -39,21 +38,16 @@ def are_cycles(batch: Batch) -> Array:
 
 
 def simplest(batch: Batch, wanted: Array, tries: int) -> Iterator[int]:
-    """Instances of one kind differ only in their constants and starts, and get a few tries. So do rules,
-    and slopes."""
+    """Instances that differ only in their constants and starts get a few tries. So do the same rules, or slopes."""
     tried, cycles = Counter[object](), are_cycles(batch)
     order = np.argsort(batch.cost + 3 * ~cycles, kind="stable")
     for row in order[wanted[order]]:
-        shapes = tuple(rule for rule in batch.parameters.rules(row).values() if varies(rule))
+        shapes = tuple(rule for rule in batch.parameters.rules(row).values() if has_op(rule, "n"))
         kind = cycles[row], shapes, tuple(field[row] for bank in batch.banks.values() for field in bank.fields)
         slopes = tuple((bank.members.slope[row], bank.line[row], bank.curve[row]) for bank in batch.banks.values())
         if tried[kind] < tries and tried[slopes] <= tries + 1 and (not shapes or tried[shapes] < 2):
             tried.update([kind, shapes, slopes])
             yield row
-
-
-def varies(rule: Term) -> bool:
-    return any(part.op == "n" for part in walk(rule))
 
 
 def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
@@ -64,25 +58,20 @@ def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
         return str(Vector(map(simple, (value.real, value.imag)[:size])))
 
     states = {}
-    for name, window in windows(setting).items():
+    for name, window in sorted(setting.windows().items()):
         values = batch.history[name][:, row : row + 1]
         shown = values[-TAIL - len(window) :][: periods(values)[0]] if as_cycle else values[: len(window)]
         states[name] = [point(value, size if np.iscomplexobj(values) else 1) for value in shown[:, 0]]
     solution = [point(value) for value in batch.solution[:, row]]
-    table = Table(
-        dimension=size,
-        operators={name: bank.text(setting.operators[name], row, size) for name, bank in batch.banks.items()},
-        set=written_out(setting, batch.parameters.rules(row), size),
-    )
+    operators = {name: bank.text(setting.operators[name], row, size) for name, bank in batch.banks.items()}
+    rules = batch.parameters.rules(row)
+    values = written_out(setting, rules, size)
     for name, gains in batch.gains.items():
         if gain := gains[row]:
-            table["set"][name] = _with_gain(written_out(setting, batch.parameters.rules(row))[name], gain, size)
-    if as_cycle:
-        table["orbit"] = states
-    else:
-        table["start"] = states
-    table["solution"] = solution if len(solution) > 1 else solution[0]
-    return table
+            values[name] = _with_gain(written_out(setting, rules)[name], gain, size)
+    course = Table(orbit=states) if as_cycle else Table(start=states)
+    limit = Table(solution=solution if len(solution) > 1 else solution[0])
+    return Table(dimension=size, operators=operators, set=values) | course | limit
 
 
 def _with_gain(rule: str, gain: complex, dimension: int) -> str:
@@ -108,11 +97,11 @@ def written_out(setting: Setting, rules: Mapping[str, Term], dimension: int = 1)
     steps = [Step(Instance(setting, 1, {}, rules, {}, {}, {}), obligations, setting.start + k) for k in (0, 1)]
 
     def text(rule: Term) -> str:
-        if rule.op == "if" and varies(rule.args[0]):
+        if rule.op == "if" and has_op(rule.args[0], "n"):
             return f"if({show(rule.args[0])}, {text(rule.args[1])}, {text(rule.args[2])})"
         reduced = show(obligations.merged({step.first: step.value(rule) for step in steps}))
         is_derived = any(part.name for part in walk(rule))
-        return reduced if is_derived or len(reduced) <= len(show(rule)) or not varies(rule) else show(rule)
+        return reduced if is_derived or len(reduced) <= len(show(rule)) or not has_op(rule, "n") else show(rule)
 
     for name, rule in rules.items():
         is_point = name in vector_names(setting) and dimension > 1

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.formulas import combination, counter
+from lemmas.checker.orbits.letters import Coordinate
 from lemmas.checker.orbits.trapping import Trap
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array
@@ -46,9 +47,9 @@ def traps(motion: Motion) -> Iterator[tuple[int, Trap]]:
     if not np.isfinite(motion.path[: HEADS[-1] + 8]).all():
         yield from _outsides(motion)
         return
-    is_rational = not any(isinstance(key, Term) for key in motion.letters.keys[1:])
+    is_rational = not any(isinstance(key, Term) for key in motion.run.letters.keys[1:])
     for head in (head for head in (HEADS if is_rational else IRRATIONAL_HEADS) if head >= motion.run.head):
-        for sign in _signs(motion) if len(motion.places) <= MAX_COORDINATES else ():
+        for sign in _signs(motion) if len(motion.coordinates) <= MAX_COORDINATES else ():
             if (found := _Box(motion, head, sign).trap()) is not None:
                 yield head, found
                 return
@@ -63,20 +64,15 @@ def _signs(motion: Motion) -> tuple[int, ...]:
     return 1 if before @ after >= 0 else -1, 0
 
 
-def _labels(motion: Motion) -> list[tuple[str, int, int]]:
-    """The state, the shift and the coordinate of each place."""
-    return [motion.letters.keys[at] for at in motion.places]  # type: ignore[misc]
-
-
 def _outsides(motion: Motion) -> Iterator[tuple[int, Trap]]:
     """The outside of a ball, for an orbit that spirals away. If it overflows, the ball grows as steps may shrink."""
-    run, labels = motion.run, _labels(motion)
+    run, labels = motion.run, motion.coordinates
     newest = [at for at, (name, shift, _) in enumerate(labels) if name in run.setting.unknowns.values() and not shift]
     sizes, head = (motion.path[:, newest] ** 2).sum(1), max(HEADS[0], run.head)
     square = " + ".join(f"s{at + 1}^2" for at in newest)
     if np.isinf(sizes[: HEADS[-1]]).any():
         for power in (1, 2):
-            text = f"{square} >= 1000*({combination([(1, 'n'), (1 - run.setting.start, '')])})^{2 * power}"
+            text = f"{square} >= 1000*({counter(run.setting.start)})^{2 * power}"
             yield max(IRRATIONAL_HEADS[-1], run.head), Trap(text, text)
     elif run.instance.dimension > 1 and sizes[-1] > 2 * sizes[head - run.head :].min() > 0:
         text = f"{square} >= {Fraction(2) ** floor(np.log2(sizes[head - run.head :].min()))}"
@@ -85,11 +81,11 @@ def _outsides(motion: Motion) -> Iterator[tuple[int, Trap]]:
 
 class _Box:
     def __init__(self, motion: Motion, head: int, sign: int) -> None:
-        self.motion, self.start, labels = motion, motion.run.setting.start, _labels(motion)
+        self.motion, self.start, labels = motion, motion.run.setting.start, motion.coordinates
         self.forms = np.eye(len(labels))
-        for at, (name, shift, coordinate) in enumerate(labels):
-            if sign and (name, shift + 1, coordinate) in labels:
-                self.forms[at, at], self.forms[at, labels.index((name, shift + 1, coordinate))] = -sign, 1
+        for at, label in enumerate(labels):
+            if sign and (later := label._replace(shift=label.shift + 1)) in labels:
+                self.forms[at, at], self.forms[at, labels.index(later)] = -sign, 1
         self.inverse = np.linalg.inv(self.forms)
         counts = np.unique(np.geomspace(head, FARTHEST, 14).astype(int) // 2 * 2) + self.start
         self.n = {parity: (counts + (counts + parity) % 2).astype(float) for parity in (0, 1)}
@@ -104,7 +100,7 @@ class _Box:
             self.next[wall] = self._levels(self.sides[wall], self.n[1 - wall[0]] + 1)
         self.limit = self._limit(labels)
 
-    def _limit(self, labels: list[tuple[str, int, int]]) -> Array:
+    def _limit(self, labels: list[Coordinate]) -> Array:
         """The forms at the stated limit. They are NaN where they read another state."""
         run = self.motion.run
         states, point = list(run.setting.unknowns.values()), [float(a.constant or 0) for a in run.target.point]
@@ -137,7 +133,8 @@ class _Box:
         return sign * np.array([self.here[wall][alive[wall]].max(0, initial=-np.inf) for wall in walls])
 
     def _keeps_off(self, alive: Alive) -> bool:
-        for (_, form, sign), wall in zip(alive, alive, strict=True):
+        for wall in alive:
+            _, form, sign = wall
             if (self.here[wall][alive[wall], -1] > sign * self.limit[form] + GAP).any():
                 levels = (side.level for side, kept in zip(self.sides[wall], alive[wall], strict=True) if kept)
                 if max(levels) > sign * self.limit[form]:
@@ -187,12 +184,12 @@ class _Box:
         return " and ".join(texts) or "0 <= 0"
 
     def _bound(self, side: Side, sign: int) -> str:
-        counter = "n" if self.start == 1 else f"({combination([(1, 'n'), (1 - self.start, '')])})"
+        count = "n" if self.start == 1 else f"({counter(self.start)})"
         top, bottom = side.size.as_integer_ratio()
         text = combination([(Fraction(sign * side.level), ""), (sign * top, "")])
         if not side.size:
             return text
-        divisor = f"{counter}^2" if side.power == 2 else counter
+        divisor = f"{count}^2" if side.power == 2 else count
         return f"{text}/{divisor}" if bottom == 1 else f"{text}/({bottom}*{divisor})"
 
 

@@ -6,13 +6,11 @@ from fractions import Fraction
 from itertools import product
 
 from lemmas.meaning.rewriting import isolated, numbers_in, rational
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, minus, number, rewritten, walk
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, minus, number, quotient, rewritten, walk
 
 Monomial = dict[str, Fraction]
 """The degree of each sequence in a product. The name of n is empty."""
 
-_AT: str = "at"
-_BINDERS = (*ASYMPTOTICS, _AT)
 _ARITHMETIC = ("number", "add", "neg", "mul", "div")
 _MAX_MONOMIALS = 32
 _MAX_EXPONENT = 12
@@ -39,7 +37,7 @@ def bounds(name: str, conditions: Sequence[Term]) -> list[Term]:
 
 def _levelled(term: Term) -> Term | None:
     """The term without its limits and shifts."""
-    if term.op in _BINDERS:
+    if term.op in (*ASYMPTOTICS, "at"):
         return rewritten(term.args[0], _levelled)
     return replace(term, shift=0) if term.op == "sequence" else None
 
@@ -47,7 +45,7 @@ def _levelled(term: Term) -> Term | None:
 def _secant_root(term: Term, name: str) -> Term:
     entries = [part for part in walk(term) if part.op in ("scalar", "sequence") and part.name == name]
     at_0, at_1 = (rewritten(term, dict.fromkeys(entries, number(value)).get) for value in (0, 1))
-    return Term("div", "scalar", (at_0, minus(at_0, at_1)))
+    return quotient(at_0, minus(at_0, at_1))
 
 
 def exponents(name: str, conditions: Sequence[Term], decays: Mapping[str, Fraction]) -> list[Fraction]:
@@ -112,7 +110,7 @@ def beginnings(name: str, conditions: Sequence[Term], start: int) -> Iterator[tu
 
 def _singled_out(condition: Term, name: str) -> Iterator[int]:
     for part in walk(condition):
-        if part.op == _AT and part.args[0].name == name:
+        if part.op == "at" and part.args[0].name == name:
             yield part.shift
         elif part.op in RELATIONS and part.args[0].op == "n" and (index := rational(part.args[1])) is not None:
             yield int(index)

@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 
 from lemmas.meaning.rewriting import numbers_in, written_in
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, number, times, walk
+from lemmas.notation.terms import Term, has_op, number, plus, times
 from lemmas.search.stock import shapes
 from lemmas.search.stock.hints import beginnings, bounds, reads
 from lemmas.search.stock.shapes import Rule, constant, delayed, stretched, written
@@ -46,7 +46,7 @@ def options(setting: Setting, name: str, conditions: Sequence[Term]) -> list[Rul
 
 def _may_bound(bound: Term, varies: bool) -> bool:
     barred = ("defined",) if varies else ("defined", "sequence", "n")
-    return not any(part.op in barred for part in walk(bound))
+    return not has_op(bound, *barred)
 
 
 @cache
@@ -71,7 +71,7 @@ def _near_bounds(limits: Sequence[Term]) -> Iterator[Rule]:
         if one.op == other.op == "number":
             yield constant((one.value + other.value) / 2, 0.5)
         else:
-            yield Rule(times(number(Fraction(1, 2)), Term("add", "scalar", (one, other))), 0.5)
+            yield Rule(times(number(Fraction(1, 2)), plus(one, other)), 0.5)
 
 
 def _between(values: Sequence[Fraction]) -> Iterator[Rule]:

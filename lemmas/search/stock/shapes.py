@@ -5,9 +5,27 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 
+import numpy as np
+
 from lemmas.meaning.rewriting import rational
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import FUNCTIONS, Term, compare, minus, number, rewritten, times, walk
+from lemmas.notation.terms import (
+    FUNCTIONS,
+    INDEX,
+    Term,
+    compare,
+    has_op,
+    minus,
+    neg,
+    number,
+    plus,
+    quotient,
+    rewritten,
+    scalar,
+    times,
+    walk,
+)
+from lemmas.search.floats import Array, tabulated
 from lemmas.search.stock.hints import exponents, ratios
 
 CLOSE, HAIR, GRAZING = 1, 2, 3
@@ -29,17 +47,27 @@ class Rule:
     @cached_property
     def is_derived(self) -> bool:
         """Whether it reads other parameters."""
-        return any(part.op in ("scalar", "sequence") for part in walk(self.term))
+        return has_op(self.term, "scalar", "sequence")
 
     @cached_property
     def is_rational(self) -> bool:
         """Whether it is made of quotients of polynomials, and of cases."""
         powers = [rational(part.args[1]) for part in walk(self.term) if part.op == "pow" and part.args[0] != _SIGN]
         whole = all(power is not None and power.denominator == 1 for power in powers)
-        return whole and not any(part.op in FUNCTIONS for part in walk(self.term))
+        return whole and not has_op(self.term, *FUNCTIONS)
 
 
-_N, _SIGN, _ONE = Term("n", "scalar"), Term("neg", "scalar", (number(1),)), number(1)
+_SIGN = neg(number(1))
+
+
+def profile(formula: Term, n: Array) -> Array:
+    """The values at a row of indices in floats. The same few formulas recur in every draw, so they are kept."""
+    return _profile(formula, n.tobytes())
+
+
+@lru_cache(maxsize=8192)
+def _profile(formula: Term, indices: bytes) -> Array:
+    return tabulated(formula, np.frombuffer(indices))
 
 
 def constant(value: Fraction | int, weight: float = 1, edge: bool = False, slowness: int = 0) -> Rule:
@@ -59,8 +87,8 @@ def _counter(start: int, first: int) -> Term:
     """n, moved so that it is `first` at the start."""
     lead = first - start
     if lead < 0:
-        return minus(_N, number(-lead))
-    return Term("add", "scalar", (_N, number(lead))) if lead else _N
+        return minus(INDEX, number(-lead))
+    return plus(INDEX, number(lead)) if lead else INDEX
 
 
 @cache
@@ -77,23 +105,23 @@ def written(text: str, start: int, weight: float) -> Rule:
 def power(start: int, exponent: Fraction | int, weight: float = 1, lead: int = 1) -> Rule:
     """`lead/(n + k)^exponent`, where `n + k` is `lead + 1` at the start."""
     base, size = _counter(start, lead + 1), abs(Fraction(exponent))
-    grown = base if size == 1 else Term("pow", "scalar", (base, number(size)))
-    term = grown if exponent < 0 else Term("div", "scalar", (number(lead), grown))
+    grown = base if size == 1 else scalar("pow", base, number(size))
+    term = grown if exponent < 0 else quotient(number(lead), grown)
     return Rule(term, weight, decay=Fraction(exponent))
 
 
 def mirrored(shape: Rule, weight: float) -> Rule:
-    return replace(shape, term=minus(_ONE, shape.term), weight=weight)
+    return replace(shape, term=minus(number(1), shape.term), weight=weight)
 
 
 def alternating(even: Rule, odd: Rule, weight: float) -> Rule:
-    term = Term("if", "scalar", (Term("even", "condition", (_N,)), even.term, odd.term))
+    term = scalar("if", Term("even", "condition", (INDEX,)), even.term, odd.term)
     return Rule(term, weight, slowness=max(even.slowness, odd.slowness), decay=min(even.decay, odd.decay))
 
 
 def delayed(rule: Rule, last: int, value: Term) -> Rule:
     """`value` up to the index `last`, and the rule from there on."""
-    return replace(rule, term=Term("if", "scalar", (compare(_N, "<=", number(last)), value, rule.term)))
+    return replace(rule, term=scalar("if", compare(INDEX, "<=", number(last)), value, rule.term))
 
 
 def stretched(shape: Rule, low: Term, high: Term) -> Rule:
@@ -105,7 +133,7 @@ def stretched(shape: Rule, low: Term, high: Term) -> Rule:
     if low.op == high.op == "number" and high.value < low.value:
         return replace(shape, term=minus(low, times(number(low.value - high.value), shape.term)))
     width = number(high.value - low.value) if low.op == high.op == "number" else minus(high, low)
-    return replace(shape, term=Term("add", "scalar", (low, times(width, shape.term))))
+    return replace(shape, term=plus(low, times(width, shape.term)))
 
 
 def _at_the_edge(*shapes: Rule) -> Iterator[Rule]:

@@ -1,16 +1,29 @@
 """Sorts assumptions by how a run can be made to meet them. Where each holds is said by `lemmas.meaning.indices`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from lemmas.meaning.indices import Conditions
 from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, at_index, compare, number, rewritten, shifted, times, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    MIRROR,
+    Op,
+    Term,
+    at_index,
+    compare,
+    eventually,
+    has_op,
+    named_sequence,
+    number,
+    quotient,
+    rewritten,
+    shifted,
+    times,
+    walk,
+)
 from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, as_a_length
-from verify.runs.margins import scalar
-
-_MIRRORED: dict[Op, Op] = {">": "<", ">=": "<="}
 
 
 class Assumptions:
@@ -32,18 +45,19 @@ class Assumptions:
         self.setting, self.case = setting, conditions.case
         self.searches = [one.body for one in setting.definitions.values() if one.body.op == "backtrack"]
         pointwise = [shifted(always.condition, always.first - setting.start) for always in conditions.always]
-        late = [Term("eventually", "condition", (inner,)) for inner in conditions.eventually]
-        stated = [self.written_out(link) for link in (*pointwise, *conditions.start, *late, *conditions.asymptotic)]
-        self.unnamed = unnamed = Unnamed(setting, stated := list(map(as_a_length, stated)))
+        late = map(eventually, conditions.eventually)
+        links = (*pointwise, *conditions.start, *late, *conditions.asymptotic)
+        stated = [as_a_length(self.written_out(link)) for link in links]
+        self.unnamed = unnamed = Unnamed(setting, stated)
         self.scalars = (*setting.scalars, *unnamed.scalars)
         self.sequences = (*setting.sequences, *unnamed.sequences)
         self.aims = [c for c in (*pointwise, *conditions.start, *self.case) if setting.reads_vectors(c)]
         self.solved: dict[str, Term] = {}
         self.caps: dict[str, list[Term]] = {}
         self.capping: list[Term] = []
-        self.budgets: dict[str, str] = {}
+        self.budgets: dict[str, Op] = {}
         self.search_factors = {self.written_out(search.args[1]).name for search in self.searches}
-        stated += [*unnamed.on_first_values(stated), *self._of_searches()]
+        stated += list(unnamed.on_first_values(stated))
         pending = self._without_equations(list(dict.fromkeys(map(unnamed.written_in, stated))))
         self.static = [link for link in pending if not self.needs_run(link)]
         for link in (*pending, *map(self.written_out, self.case)):
@@ -79,32 +93,20 @@ class Assumptions:
         parts = self.setting.reads(term)
         return sorted({part.name for part in parts if part.op in PARAMETERS and part.kind == "scalar"})
 
-    def _of_searches(self) -> Iterator[Term]:
-        """What a search assumes of its first trial and of its factor."""
-        for search in self.searches:
-            first, factor = map(self.written_out, search.args[:2])
-            for link in (
-                compare(first, ">", number(0)),
-                compare(factor, ">", number(0)),
-                compare(factor, "<", number(1)),
-            ):
-                if self.parameters(link) and not self.needs_run(link):
-                    yield link
-
     # Equations
 
     def _without_equations(self, pending: list[Term]) -> list[Term]:
         while (found := next(filter(None, map(self._solve, pending)), None)) is not None:
             equation, name, formula = found
-            self.solved = {other: _substituted(term, name, formula) for other, term in self.solved.items()}
+            self.solved = {other: with_formulas(term, {name: formula}) for other, term in self.solved.items()}
             self.solved[name] = formula
-            pending = [_substituted(link, name, formula) for link in pending if link != equation]
+            pending = [with_formulas(link, {name: formula}) for link in pending if link != equation]
         return pending
 
     def _solve(self, link: Term) -> tuple[Term, str, Term] | None:
         if link.op != "=" or link.args[0].kind != "scalar" or self.setting.is_asymptotic(link):
             return None
-        varies = any(part.op in ("n", "sequence") for part in walk(link)) or self.needs_run(link)
+        varies = has_op(link, "n", "sequence") or self.needs_run(link)
         for name in reversed(self.sequences if varies else self.scalars):
             formula = solved_for(link, name)
             if formula is not None and name not in self.parameters(formula):
@@ -116,15 +118,15 @@ class Assumptions:
     def _caps(self, link: Term) -> Iterator[tuple[str, Term]]:
         if link.op == "eventually":
             link = link.args[0]
-        if link.op in _MIRRORED:
-            link = compare(link.args[1], _MIRRORED[link.op], link.args[0])
+        if link.op in (">", ">="):
+            link = compare(link.args[1], MIRROR[link.op], link.args[0])
         if link.op not in ("<", "<=", "="):
             return
         left, right = link.args
         if left.op in ASYMPTOTICS and (right.op == "oo" or right == number(0)) and (link.op, right.op) != ("=", "oo"):
             body = left.args[0]
             for part in body.args if body.op == "add" else (body,):
-                budget = Term("sequence", "scalar", name=f"budget {len(self.budgets) + 1}")
+                budget = named_sequence(f"budget {len(self.budgets) + 1}")
                 if (cap := self._cap(part, budget)) is not None:
                     self.budgets[budget.name] = left.op
                     yield cap
@@ -138,7 +140,7 @@ class Assumptions:
         tied = {name for link in self.static if self.setting.is_asymptotic(link) for name in self.parameters(link)}
         for factor in sorted(_factors(product), key=lambda factor: factor.name in tied):
             rest = rewritten(product, {factor: number(1)}.get)
-            cap = shifted(bound if rest == number(1) else scalar("div", bound, rest), -factor.shift)
+            cap = shifted(bound if rest == number(1) else quotient(bound, rest), -factor.shift)
             if factor.name in self.setting.sequences and factor.name not in {*self.parameters(cap), *self.solved}:
                 return factor.name, cap
         return None
@@ -160,10 +162,13 @@ def _factors(term: Term) -> Iterator[Term]:
             yield from _factors(arg)
 
 
-def _substituted(term: Term, name: str, formula: Term) -> Term:
+def with_formulas(term: Term, formulas: Mapping[str, Term]) -> Term:
+    """The term with formulas in place of some parameters, also where they stand at a fixed index."""
+
     def image(part: Term) -> Term | None:
         if part.op == "at":
-            return at_index(formula, part.shift) if part.args[0].name == name else part
-        return shifted(formula, part.shift) if part.op in PARAMETERS and part.name == name else None
+            name = part.args[0].name
+            return at_index(formulas[name], part.shift) if name in formulas else part
+        return shifted(formulas[part.name], part.shift) if part.op in PARAMETERS and part.name in formulas else None
 
     return rewritten(term, image)

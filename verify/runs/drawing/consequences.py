@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from lemmas.notation.terms import ASYMPTOTICS, Term, compare, minus, rewritten, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, compare, has_op, minus, rewritten, walk
 from verify.runs.drawing.assumptions import Assumptions, solved_for
 
 _MAX_CONDITIONS = 80
@@ -30,7 +30,7 @@ def with_consequences(assumptions: Assumptions, order: list[str]) -> list[Term]:
             eventual = low.eventual or high.eventual
             strict = any(bound.strict and bound.eventual == eventual for bound in (low, high))
             link = compare(low.value, "<" if strict else "<=", high.value)
-            varies = any(part.op in ("n", "sequence") for part in walk(link))
+            varies = has_op(link, "n", "sequence")
             usable = assumptions.parameters(link) and not (varies and eventual)
             if usable and link not in found and len(found) < _MAX_CONDITIONS:
                 found.append(link)

@@ -1,15 +1,13 @@
 """A rule for a parameter: a shape of the stock, stretched over an interval that the assumptions allow."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
-from lemmas.notation.terms import Term, number, walk
-from lemmas.search.floats import tabulated
-from lemmas.search.stock.shapes import Rule, delayed, stretched
+from lemmas.notation.terms import Term, has_op, number
+from lemmas.search.stock.shapes import Rule, delayed, profile, stretched
 from solvers.arithmetic import Array
 
 _ZERO, _ONE = number(0), number(1)
@@ -32,30 +30,19 @@ class Formula:
     @cached_property
     def settles(self) -> bool:
         """Whether it is constant after its beginning."""
-        return not any(part.op == "n" for term in (self.shape.term, self.high) for part in walk(term))
+        return not (has_op(self.shape.term, "n") or has_op(self.high, "n"))
 
     def at(self, n: Array) -> Array:
         """The values in floats, at a row of indices."""
-        return self.over(_values(self.shape.term, n.tobytes()), n)
+        return self.over(profile(self.shape.term, n), n)
 
-    def over(self, profile: Array, n: Array) -> Array:
-        """The values where the shape has those of a profile. Profiles may be stacked."""
-        key = n.tobytes()
-        low = _values(self.low, key)
-        values = low + (_values(self.high, key) - low) * profile
+    def over(self, shapes: Array, n: Array) -> Array:
+        """The values where the shape has the given ones. Those of several shapes may be stacked."""
+        low = profile(self.low, n)
+        values = low + (profile(self.high, n) - low) * shapes
         if self.beginning is None:
             return values
-        return np.where(n <= self.beginning[0], _values(self.beginning[1], key), values)
-
-
-@lru_cache(maxsize=4096)
-def _values(term: Term, indices: bytes) -> Array:
-    return tabulated(term, np.frombuffer(indices))
-
-
-def profiles(shapes: Sequence[Rule], n: Array) -> Array:
-    key = n.tobytes()
-    return np.array([_values(shape.term, key) for shape in shapes])
+        return np.where(n <= self.beginning[0], profile(self.beginning[1], n), values)
 
 
 def simplest(value: float) -> Fraction:

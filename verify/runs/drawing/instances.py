@@ -61,12 +61,7 @@ class Space:
         self.setting, self.assumptions = setting, Assumptions(setting, assumed or conditions(setting))
         self.iterates = tuple(setting.unknowns.values())
         self.has_algorithm = self.iterates[0] in setting.memory()
-        self._starts = [
-            (name, shift)
-            for name, lowest in setting.memory().items()
-            for shift in range(lowest, setting.definitions[name].lead)
-            if setting.definitions[name].body.kind == "vector"
-        ]
+        self._starts = setting.first_values("vector")
         if self.iterates[0] not in setting.definitions:
             self._starts += [("x", shift) for shift in FREE_ITERATES]
         centres = self.assumptions.unnamed.centres.values()
@@ -124,10 +119,10 @@ class Space:
         if plan.brisk:
             best = sorted(rules, key=lambda rule: self._sluggishness(rule[0]))[:2]
             chosen += [(problem, best[at % len(best)]) for at, problem in enumerate(problems)]
-        different = {
-            (problem, *rule.values()): (problem, rule, one | other) for (problem, one), (rule, other) in chosen
-        }
-        return [Instance(problem, rule, common.record | record) for problem, rule, record in different.values()]
+        different = {}
+        for (problem, one), (rule, other) in chosen:
+            different[problem, *rule.values()] = Instance(problem, rule, common.record | one | other)
+        return list(different.values())
 
     def _sluggishness(self, rules: Rules) -> tuple[int, float]:
         late = np.array([500.0, 501.0]) + self.setting.start

@@ -20,6 +20,9 @@ Style = Literal["bare", "mixed", "kinked", "oblique", "subspaces"]
 between its extreme slopes. An oblique one is neutral on a turned box or a ball, so that several of them make a solution
 set with corners. With `subspaces` each is neutral on one subspace and extreme across it."""
 
+_Kind = Literal["line", "zone", "bend", "bends", "kink", "wall", "quasi"]
+"""The shape of an operator in one coordinate."""
+
 _HALF = Fraction(1, 2)
 _ZONES: tuple[Pair, ...] = ((-1, 1), (0, FAR), (-FAR, 0), (0, 2), (-1, 0), (-2, _HALF), (-FAR, 1))
 _STRETCHES: tuple[Pair, ...] = ((1, 1), (FAR, 1), (_HALF, 2), (3, 3))
@@ -105,7 +108,7 @@ class _Member:
             self.real = (role.neutral, *self.real)
         self.kinds = self._kinds(extreme)
 
-    def _kinds(self, extreme: bool) -> tuple[str, ...]:
+    def _kinds(self, extreme: bool) -> tuple[_Kind, ...]:
         role, classes = self.role, self.classes
         is_map = classes[0][0].family == "map"
         is_steep = not any(cls.steepest or cls.scope in ("implication", "limits") for cls, _ in classes)
@@ -120,9 +123,9 @@ class _Member:
             self.role = replace(role, twists=False)
             self.real = (role.neutral, *(slope for slope in self.real if slope != role.neutral))
             return ("zone",)
-        kinds = (
-            ["bend", "bends", "bends"] if role.style == "kinked" else ["line", "line", "zone", "zone", "bend", "bends"]
-        )
+        kinds: list[_Kind] = ["line", "line", "zone", "zone", "bend", "bends"]
+        if role.style == "kinked":
+            kinds = ["bend", "bends", "bends"]
         if jumps:
             kinds += ["kink", "kink", "wall"]
         if irregular.only_against_fixed_points(classes):
@@ -141,9 +144,8 @@ class _Member:
                 diagonal, twist = plane
                 pieces[at : at + 2] = [Piece(0, 0, entry, entry) for entry in diagonal]
                 twists[at : at + 2] = -twist, twist
-        return _turned(
-            self.choose, self.name, role, assembled(role.centre, role.image, pieces)._replace(twist=tuple(twists))
-        )
+        twisted = assembled(role.centre, role.image, pieces)._replace(twist=tuple(twists))
+        return _turned(self.choose, self.name, role, twisted)
 
     def _plane(self, at: int) -> tuple[Pair, Number] | None:
         """The diagonal and the twist of a linear map of two coordinates."""

@@ -1,5 +1,6 @@
 """One family of operators that reaches the edges of every class, so that a batch can mix all its members."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -234,3 +235,13 @@ def rational(pieces: Pieces) -> Piecewise:
     vars(operator).update(zip(Pieces._fields, map(exact, pieces), strict=True))
     operator.prepare()
     return operator
+
+
+def frame(pieces: Pieces) -> Array:
+    """The exact matrix `R`."""
+    return rational(pieces).into(np.eye(len(pieces.centre), dtype=int).astype(object)).T
+
+
+def spelled(entries: Sequence[object]) -> str:
+    """`1/2` on the line, and `(1, 0)` beyond it."""
+    return str(entries[0]) if len(entries) == 1 else f"({', '.join(map(str, entries))})"

@@ -121,7 +121,15 @@ class Planter:
         neutral = neutral or int(operator.is_linear and self.choose((name, "neutral"), (True, False)))
         twists, jumps = name not in self._symmetric, name not in self._smooth
         role = Role(
-            centre, image, neutral, self._flat * flat, twists, jumps, self._style, self._rank, name in self._forward
+            centre,
+            image,
+            neutral,
+            self._flat if flat else 0,
+            twists,
+            jumps,
+            self._style,
+            self._rank,
+            name in self._forward,
         )
         self.problem.operators[name] = draw_member(self.choose, name, classes, role)
         if operator.is_function:
@@ -221,7 +229,7 @@ class Planter:
         if any(name not in self.problem.operators and not self.setting.operators[name].is_linear for name in called):
             return 3 if any(part.op == "adj" for part in parts) else 4
         free = any(part.op == "vector" and self._is_free(part) for part in parts)
-        return free * (1 if called else 2)
+        return 0 if not free else 1 if called else 2
 
     def _dual(self, name: str) -> Vector:
         if not self._tilted:
@@ -269,7 +277,7 @@ class Planter:
 @lru_cache(maxsize=8)
 def _stepped_forward(setting: Setting) -> set[str]:
     """The operators whose values the method reads, unless a search adapts its steps to them."""
-    parts = [part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)]
+    parts = setting.step_reads()
     if any(part.op == "backtrack" for part in parts):
         return set()
     return {part.name for part in parts if part.op in ("apply", "grad", "subgrad")}

@@ -10,15 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, at_index, number, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, has_op, number
 from lemmas.search.stock import shapes
 from lemmas.search.stock.hints import beginnings
-from lemmas.search.stock.shapes import CLOSE, HAIR, Rule, constant
+from lemmas.search.stock.shapes import CLOSE, HAIR, Rule, constant, profile
 from solvers.arithmetic import Array
-from verify.runs.drawing.assumptions import Assumptions, solved_for
+from verify.runs.drawing.assumptions import Assumptions, solved_for, with_formulas
 from verify.runs.drawing.choices import Chooser, Rejected
 from verify.runs.drawing.consequences import with_consequences
-from verify.runs.drawing.formulas import Formula, profiles
+from verify.runs.drawing.formulas import Formula
 from verify.runs.drawing.screen import Read, Screen, indices
 
 Rules = dict[str, Formula]
@@ -122,7 +122,9 @@ class RuleSpace:
             frame = Formula(shapes.ONE, low, high, beginning)
 
             def read(other: str, n: Array, frame: Formula = frame, forms: tuple[Rule, ...] = forms) -> Array:
-                return frame.over(profiles(forms, n), n) if other == name else context[other].at(n)
+                if other != name:
+                    return context[other].at(n)
+                return frame.over(np.array([profile(form.term, n) for form in forms]), n)
 
             good = np.ones(len(forms), dtype=bool)
             for screen in self._screens[name]:
@@ -155,7 +157,7 @@ class RuleSpace:
             yield number(low), number(high), (*forms, _SMALL, *shapes.LARGE, *above(low), *unbounded)
         for screen in screens if varies else ():
             bound = solved_for(screen.condition, name)
-            if bound is not None and any(part.op in ("n", "sequence") for part in walk(bound)):
+            if bound is not None and has_op(bound, "n", "sequence"):
                 yield from ((number(low), _closed(bound, context), (*forms, *close)) for low in breaks[:2])
 
 
@@ -165,14 +167,7 @@ def _copies(shape: Rule) -> int:
 
 
 def _closed(term: Term, context: Rules) -> Term:
-    """The term with formulas in place of the parameters."""
-
-    def image(part: Term) -> Term | None:
-        if part.op == "at":
-            return at_index(context[part.args[0].name].term, part.shift)
-        return shifted(context[part.name].term, part.shift) if part.name else None
-
-    return rewritten(term, image)
+    return with_formulas(term, {name: formula.term for name, formula in context.items()})
 
 
 @cache

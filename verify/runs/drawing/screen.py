@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Op, Term, minus, rewritten, walk
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Op, Term, has_op, minus, rewritten, walk
 from lemmas.search.floats import ROUNDING, Floats, Tolerance
 from solvers.arithmetic import Array
 from verify.runs.drawing.formulas import simplest
@@ -54,9 +54,7 @@ class Screen:
         self.condition, self._n = condition, indices(start)
         self._limits = [part for part in walk(condition) if part.op in ASYMPTOTICS]
         self._is_late = condition.op == "eventually"
-        is_compound = condition.op in ("and", "or") and any(
-            p.op in (*ASYMPTOTICS, "eventually") for p in walk(condition)
-        )
+        is_compound = condition.op in ("and", "or") and has_op(condition, *ASYMPTOTICS, "eventually")
         self._parts = [Screen(arg, start) for arg in condition.args] if is_compound else []
         self._plain = without_limits(condition)
         self._weak = _weakened(self._plain)

@@ -6,17 +6,32 @@ With a name, they are drawn as all parameters are, at the edges of the condition
 from collections.abc import Iterator, Sequence
 
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ZERO_VECTOR, Term, at_index, compare, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import (
+    ZERO_VECTOR,
+    Term,
+    as_difference,
+    at_index,
+    compare,
+    length,
+    minus,
+    named_scalar,
+    named_sequence,
+    number,
+    plus,
+    rewritten,
+    shifted,
+    walk,
+)
 
 PARAMETERS = ("scalar", "sequence")
 
 
 def first_value(name: str, index: int) -> Term:
-    return Term("scalar", "scalar", name=f"{name}[{index}]")
+    return named_scalar(f"{name}[{index}]")
 
 
 def size_of(name: str) -> Term:
-    return Term("sequence", "scalar", name=f"size of {name}")
+    return named_sequence(f"size of {name}")
 
 
 def direction_of(name: str) -> Term:
@@ -30,7 +45,7 @@ def as_a_length(condition: Term) -> Term:
     if condition.op != "=" or not any((side.op, side.kind) == ("sequence", "vector") for side in sides):
         return condition
     gap = sides[0] if sides[1] == ZERO_VECTOR else minus(*sides)
-    return compare(Term("norm", "scalar", (gap,)), "=", number(0))
+    return compare(length(gap), "=", number(0))
 
 
 class Unnamed:
@@ -38,21 +53,15 @@ class Unnamed:
 
     def __init__(self, setting: Setting, conditions: Sequence[Term]) -> None:
         self.setting = setting
-        self._first = {
-            (name, setting.start + shift)
-            for name, lowest in setting.memory().items()
-            for shift in range(lowest, setting.definitions[name].lead)
-            if setting.definitions[name].body.kind == "scalar"
-        }
+        self._first = {(name, setting.start + shift) for name, shift in setting.first_values("scalar")}
         self.scalars = tuple(first_value(*key).name for key in sorted(self._first))
         self.sequences = tuple(size_of(name).name for name in setting.vector_sequences)
-        lengths = [part.args[0] for condition in conditions for part in walk(condition) if part.op == "norm"]
-        self.centres = {name: self._centre(name, lengths) for name in setting.vector_sequences}
+        normed = [part.args[0] for condition in conditions for part in walk(condition) if part.op == "norm"]
+        self.centres = {name: self._centre(name, normed) for name in setting.vector_sequences}
 
-    def _centre(self, name: str, lengths: Sequence[Term]) -> Term:
-        for length in lengths:
-            sides = [length, ZERO_VECTOR] if length.op == "sequence" else _sides(length)
-            for one, other in (sides, sides[::-1]) if sides else ():
+    def _centre(self, name: str, normed: Sequence[Term]) -> Term:
+        for sides in map(_sides, normed):
+            for one, other in (sides, sides[::-1]):
                 if (one.op, one.name) == ("sequence", name) and not self.setting.moves(other):
                     return other
         return Term("vector", "vector", name=f"centre of {name}")
@@ -60,7 +69,7 @@ class Unnamed:
     def formula(self, name: str) -> Term:
         """A vector sequence, from its parts."""
         away = Term("mul", "vector", (size_of(name), direction_of(name)))
-        return away if self.centres[name] == ZERO_VECTOR else Term("add", "vector", (self.centres[name], away))
+        return away if self.centres[name] == ZERO_VECTOR else plus(self.centres[name], away)
 
     def written_in(self, term: Term) -> Term:
         """The term with these parameters for the first values, and for the lengths that they settle."""
@@ -71,13 +80,13 @@ class Unnamed:
                 return first_value(*key) if key in self._first else part
             if part.op != "norm":
                 return None
-            sides = _sides(part.args[0]) or [part.args[0], ZERO_VECTOR]
+            sides = _sides(part.args[0])
             moving = [side for side in sides if side.op == "sequence"]
             names = {side.name for side in moving}
             if len(names) != 1 or any(side not in (*moving, self.centres[moving[0].name]) for side in sides):
                 return None
             sizes = [shifted(size_of(side.name), side.shift) for side in moving]
-            return Term("abs", "scalar", (minus(*sizes) if sizes[1:] else sizes[0],))
+            return length(minus(*sizes) if sizes[1:] else sizes[0])
 
         return rewritten(term, image)
 
@@ -93,8 +102,6 @@ class Unnamed:
                         yield early
 
 
-def _sides(difference: Term) -> list[Term]:
-    """`u` and `v` of `u - v`, or nothing."""
-    if difference.op == "add" and len(difference.args) == 2 and difference.args[1].op == "neg":
-        return [difference.args[0], difference.args[1].args[0]]
-    return []
+def _sides(vector: Term) -> tuple[Term, Term]:
+    """`u` and `v` of `u - v`, or else the vector and 0."""
+    return as_difference(vector) or (vector, ZERO_VECTOR)

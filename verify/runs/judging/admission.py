@@ -7,14 +7,15 @@ import numpy as np
 
 from lemmas.formulas import decide
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import Term, has_op, minus, number, scalar
 from solvers.arithmetic import Array
+from verify.runs.drawing.assumptions import with_formulas
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.rules import UNCAPPED, Rules
 from verify.runs.drawing.screen import floats, indices, without_limits
 from verify.runs.judging.batch import Trace, capped, drawn, stacked
 from verify.runs.judging.trends import read_limit
-from verify.runs.margins import margin, scalar, shortfall
+from verify.runs.margins import margin, shortfall
 
 _STRICT_STEPS = 6
 _OVERFLOW = 1e9
@@ -77,7 +78,7 @@ def lagging(space: Space, instances: Sequence[Instance], n: int) -> Array:
     allowed = np.where([instance.slowness == 0 for instance in instances], *_LAGS)
     for link in space.assumptions.static:
         is_limit = link.op == "=" and any(side.op in ("lim", "limsup") for side in link.args)
-        if is_limit and all(part.op != "oo" for part in walk(link)):
+        if is_limit and not has_op(link, "oo"):
             gap = abs(values.value(minus(*without_limits(link).args)))
             found |= np.broadcast_to(gap, (len(instances), 2)).min(axis=-1) > allowed
     return found
@@ -89,16 +90,12 @@ def complete_rules(space: Space, chosen: Rules) -> dict[str, Term]:
     rules = {name: formula.term for name, formula in chosen.items()}
     hidden = {name: rules.pop(name) for name in assumptions.budgets}
     hidden |= {drawn(name).name: rules[name] for name in assumptions.caps}
-
-    def written_in(term: Term) -> Term | None:
-        return shifted(hidden[term.name], term.shift) if term.op == "sequence" and term.name in hidden else None
-
     for name, caps in assumptions.caps.items():
         binding = [cap for cap in caps if UNCAPPED not in map(chosen.get, assumptions.parameters(cap))]
         if binding:
             signed = (chosen[name].at(indices(space.setting.start)) < 0).any()
             rule = capped(drawn(name), binding) if signed else scalar("min", drawn(name), *binding)
-            rules[name] = rewritten(rule, written_in)
+            rules[name] = with_formulas(rule, hidden)
     return rules | assumptions.solved
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.notation.terms import Term, compare, number
+from lemmas.notation.terms import Term, compare, named_sequence, neg, number, scalar
 from solvers.arithmetic import Array, arithmetic
 from solvers.stepper import Stepper
 from solvers.tape import RunError
@@ -17,7 +17,7 @@ from verify.runs.drawing.instances import FREE_ITERATES, Instance, Space
 from verify.runs.drawing.pieces import Piecewise, padded
 from verify.runs.drawing.screen import Read
 from verify.runs.drawing.unnamed import first_value
-from verify.runs.margins import dual_of, scalar
+from verify.runs.margins import dual_of
 
 DIGITS = 50
 FARTHEST = 200
@@ -29,12 +29,12 @@ _CHUNK = 16_384  # steps times instances that are evaluated at once, which bound
 
 def drawn(name: str) -> Term:
     """The rule that was drawn for a sequence, before any cap."""
-    return Term("sequence", "scalar", name=f"drawn {name}")
+    return named_sequence(f"drawn {name}")
 
 
 def capped(rule: Term, caps: Sequence[Term]) -> Term:
     """The rule, brought down in size to the caps."""
-    negative = scalar("neg", scalar("min", scalar("neg", rule), *caps))
+    negative = neg(scalar("min", neg(rule), *caps))
     return scalar("if", compare(rule, "<", number(0)), negative, scalar("min", rule, *caps))
 
 
@@ -161,15 +161,22 @@ class Batch:
             raise RunError(f"{name}[{index}] has no value")
         return trace.evaluate([term], np.array(index))[0]
 
+    def resumed(self, states: Mapping[str, Array], n: int, steps: int) -> "Trace":
+        """The runs from these values of the states, at the index n."""
+        starts = {}
+        for name, values in states.items():
+            is_vector = self.setting.definitions[name].body.kind == "vector"
+            starts[name] = list(values[..., : self.dimension] if is_vector else values[..., 0])
+        stepper = self.stepper(starts)
+        stepper.n = n
+        return Trace(self, steps, stepper)
+
     def stepper(self, starts: Mapping[str, Sequence[Array]] | None = None) -> Stepper:
         setting = self.setting
         values: dict[str, Any] = {name: partial(self.rule, name) for name in self._tables}
         values |= self.scalars | self.formulas | {name: self.constants[name] for name in setting.vectors}
         values |= {name: partial(self.value, self.formulas[name]) for name in setting.vector_sequences}
-        starts = starts or {
-            name: [self._start(name, shift) for shift in range(lowest, setting.definitions[name].lead)]
-            for name, lowest in setting.memory().items()
-        }
+        starts = starts or {name: [self._start(name, k) for k in window] for name, window in setting.windows().items()}
         return Stepper(setting, self.operators, values, starts, digits=self.digits)
 
     def _start(self, name: str, shift: int) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, Term, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, walk
 from lemmas.search.stock.hints import reads
 from verify.runs.drawing.assumptions import Assumptions
 from verify.runs.drawing.unnamed import size_of
@@ -46,16 +46,12 @@ def _asks_for_a_subsequence(link: Term) -> bool:
         return False
     low, high = link.args[::-1] if ">" in link.op else link.args
     pairs = [(low, "liminf", high), (high, "liminf" if link.op == "=" else "limsup", low)]
-    return any(
-        limit.op == kind and not any(part.op in (*ASYMPTOTICS, "oo") for part in walk(bound))
-        for limit, kind, bound in pairs
-    )
+    return any(limit.op == kind and not has_op(bound, *ASYMPTOTICS, "oo") for limit, kind, bound in pairs)
 
 
 def _of_classes(setting: Setting) -> Iterator[str]:
     solving = {part.name for condition in setting.solution for part in setting.reads(condition)}
-    steps = [setting.definitions[name].body for name in setting.memory()]
-    applied = {part.name for step in steps for part in setting.reads(step) if part.op == "apply"}
+    applied = {part.name for part in setting.step_reads() if part.op == "apply"}
     for name, operator in setting.operators.items():
         if name not in solving:
             continue

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lemmas.notation.terms import Term
 from lemmas.search.stock.shapes import HAIR
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
@@ -33,7 +32,7 @@ class Convergence:
         rests = motion.rests(first) & (last > VISIBLE) & (last > 0.9 * first)
         tail, doubt = motion.remainder()
         astray = motion.calm & motion.settles & is_level(misses) & (misses[-1] > 30 * tail) & (last > 0.9 * misses[-1])
-        astray &= motion.paces[0] < 0.1 * misses[-1]
+        astray &= (motion.paces[0] < 0.1 * misses[-1]) & (misses[-1] > 5000 * doubt)
         rises = (drops(misses) < 0).all(axis=0) & (misses[-1] > VISIBLE)
         ended = self._ended()
         # The errors level off, and extrapolation leaves them far from 0. Only a slow part could still close the gap.
@@ -44,9 +43,7 @@ class Convergence:
             "the iterates have no value": motion.undefined & ~ended,
             "the iterates grow without bound": motion.escapes | (motion.spirals & rises),
             "the iterates keep oscillating": motion.circles | ((rests | trapped) & swings),
-            "the iterates come to rest away from the stated limit": rests
-            | trapped
-            | (astray & (misses[-1] > 5000 * doubt)),
+            "the iterates come to rest away from the stated limit": rests | trapped | astray,
             "the iterates keep moving away": motion.drifts & ((drops(misses)[-1] < 0.005) | (misses[-1] < VISIBLE)),
             "the error keeps growing": motion.swells & (misses[-1] > 1.5 * misses[0] + 1e-3),
         }
@@ -102,8 +99,7 @@ class Convergence:
 def _names_a_solution(trace: Trace, steps: Array) -> Array:
     """Whether a point that the algorithm names is a solution, in each run's given step or the one before."""
     setting, target = trace.batch.setting, Target(trace.batch, None)
-    read = {part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)}
-    points: list[Term] = [part for part in read if part.op == "defined" and part.kind == "vector"]
+    points = [part for part in setting.step_reads() if part.op == "defined" and part.kind == "vector"]
     found = np.zeros(len(steps), dtype=bool)
     for step in np.unique(np.concatenate([steps, np.maximum(steps - 1, 0)])):
         values = trace.evaluate(points, np.array(trace.n + step))

@@ -8,7 +8,7 @@ from lemmas.meaning.classes import Operator
 from lemmas.notation.printer import show
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.pieces import FADED, FAR, Number, Pieces, Vector, rational
+from verify.runs.drawing.pieces import FADED, FAR, Number, Pieces, frame, rational, spelled
 from verify.runs.drawing.unnamed import direction_of, size_of
 from verify.runs.judging.admission import complete_rules
 
@@ -24,20 +24,20 @@ def describe(space: Space, instance: Instance) -> list[str]:
         lines.append(f"{name} = {offset}({size_of(name).name})*({direction_of(name).name})")
     for (name, shift), vector in sorted(problem.vectors.items()):
         if name in setting.unknowns and setting.solution:
-            lines.append(f"{name} = {_vector(vector)}, a solution")
+            lines.append(f"{name} = {spelled(vector)}, a solution")
         elif name not in (*setting.definitions, *space.iterates):
-            lines.append(f"{name} = {_vector(vector)}")
+            lines.append(f"{name} = {spelled(vector)}")
         elif space.has_algorithm or abs(shift) <= 2:
-            lines.append(f"{name}[{setting.start + shift}] = {_vector(vector)}")
+            lines.append(f"{name}[{setting.start + shift}] = {spelled(vector)}")
     return lines
 
 
 def describe_operator(operator: Operator, pieces: Pieces) -> str:
     name = operator.name
-    moved = f"v - {_vector(pieces.centre)}".replace("- -", "+ ") if any(pieces.centre) else "v"
+    moved = f"v - {spelled(pieces.centre)}".replace("- -", "+ ") if any(pieces.centre) else "v"
     is_turned = any(pieces.sine) or any(pieces.mirror)
-    where = f"s = R({moved}) with R = {_matrix(_frame(pieces))}" if is_turned else f"s = {moved}"
-    ball = f"the ball around {_vector(pieces.hub)} that passes through 0"
+    where = f"s = R({moved}) with R = {_matrix(frame(pieces))}" if is_turned else f"s = {moved}"
+    ball = f"the ball around {spelled(pieces.hub)} that passes through 0"
     if operator.is_set:
         box = " x ".join(_interval(low, high) for low, high in zip(pieces.lower, pieces.upper, strict=True))
         return f"{name} = the points v with s in {ball if any(pieces.hub) else box}, where {where}"
@@ -56,29 +56,20 @@ def describe_operator(operator: Operator, pieces: Pieces) -> str:
     if any(pieces.fade):
         text += f"; all times (1 + q/{FADED})/(1 + q), with q = {pieces.fade[0]}*|s|^2"
     if any(pieces.level):
-        text += f"; {name}({_vector(pieces.centre)}) = {sum(pieces.level)}"
+        text += f"; {name}({spelled(pieces.centre)}) = {sum(pieces.level)}"
     return text.replace("+ -", "- ")
 
 
 def _offset(pieces: Pieces) -> str:
-    return f"{_vector(pieces.image)} + " if any(pieces.image) else ""
-
-
-def _basis(pieces: Pieces) -> Array:
-    return np.eye(len(pieces.centre), dtype=int).astype(object)
-
-
-def _frame(pieces: Pieces) -> list[list[Number]]:
-    rows: list[list[Number]] = rational(pieces).into(_basis(pieces)).T.tolist()
-    return rows
+    return f"{spelled(pieces.image)} + " if any(pieces.image) else ""
 
 
 def _affine(pieces: Pieces, moved: str) -> str:
     exact = rational(pieces._replace(hub=(0,) * len(pieces.hub)))
-    matrix = (exact.apply(_basis(pieces) + exact.centre) - exact.image).T
+    matrix = (exact.apply(np.eye(len(pieces.centre), dtype=int).astype(object) + exact.centre) - exact.image).T
     if not matrix.any():
-        return _vector(pieces.image)
-    return f"{_offset(pieces)}{_matrix(matrix.tolist())}*{f'({moved})' if any(pieces.centre) else moved}"
+        return spelled(pieces.image)
+    return f"{_offset(pieces)}{_matrix(matrix)}*{f'({moved})' if any(pieces.centre) else moved}"
 
 
 def _coordinates(pieces: Pieces) -> Iterator[str]:
@@ -107,11 +98,8 @@ def _entry(value: Number) -> str:
     return str(value) if value.denominator < 10**9 else f"{float(value):.9f}..."
 
 
-def _vector(vector: Vector) -> str:
-    return str(vector[0]) if len(vector) == 1 else f"({', '.join(map(str, vector))})"
-
-
-def _matrix(rows: list[list[Number]]) -> str:
-    return (
-        _entry(rows[0][0]) if len(rows) == 1 else f"[{', '.join('[' + ', '.join(map(_entry, r)) + ']' for r in rows)}]"
-    )
+def _matrix(rows: Array) -> str:
+    if len(rows) == 1:
+        return _entry(rows[0][0])
+    lines = (", ".join(map(_entry, row)) for row in rows)
+    return f"[{', '.join(f'[{line}]' for line in lines)}]"

@@ -6,7 +6,7 @@ from typing import TypedDict
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, Term, minus, number, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, minus, number
 from lemmas.search.stock.hints import bounds
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
@@ -42,14 +42,12 @@ class Exercise:
         self._gaps = {link: self._gap(link) for link in self.assumptions.static if self._has_an_edge(link)}
 
     def _has_an_edge(self, link: Term) -> bool:
-        is_finite = not any(part.op in ("oo", "sum") for part in walk(link))
-        return (
-            without_limits(link).op in ("<", "<=", ">", ">=") and is_finite and bool(self.assumptions.parameters(link))
-        )
+        is_inequality = without_limits(link).op in ("<", "<=", ">", ">=")
+        return is_inequality and not has_op(link, "oo", "sum") and bool(self.assumptions.parameters(link))
 
     def _gap(self, link: Term) -> Array:
         """For each instance, the least distance between the sides, over their size. Against 0, over the greatest."""
-        is_late = link.op == "eventually" or any(part.op in ("lim", "liminf", "limsup") for part in walk(link))
+        is_late = link.op == "eventually" or has_op(link, "lim", "liminf", "limsup")
         sides = without_limits(link).args
         left, right = map(floats(self._n[-2:] if is_late else self._n, self._read).value, sides)
         gap = abs(left - right)
@@ -87,7 +85,7 @@ class Exercise:
         if decays:
             exponents = f"p from {decays[0]} to {decays[-1]}" if decays[1:] else f"p = {decays[0]}"
             text += f", some nearing an end like n^-p with {exponents}"
-        if any(part.op == "even" for term in self._terms[name] for part in walk(term)):
+        if any(has_op(term, "even") for term in self._terms[name]):
             text += ", some alternating"
         return text
 
@@ -107,9 +105,9 @@ class Exercise:
 
     def _is_pinned(self, name: str) -> bool:
         """Whether an equation, or an inequality that was tight in every run, leaves it no room."""
-        equations = [link for link in self.assumptions.static if link.op == "=" and not _has_a_limit(link)]
-        tight = [link for link, gap in self._gaps.items() if gap.max() < _TIGHT and not _has_a_limit(link)]
-        return any(name in self.assumptions.parameters(link) for link in (*equations, *tight))
+        tight = [link for link in self.assumptions.static if link.op == "="]
+        tight += [link for link, gap in self._gaps.items() if gap.max() < _TIGHT]
+        return any(name in self.assumptions.parameters(link) and not has_op(link, *ASYMPTOTICS) for link in tight)
 
     def _could_reach(self, link: Term, rules: Rules) -> bool:
         """Whether moving one parameter makes the inequality tight and breaks no other. Else its edge is hidden."""
@@ -126,10 +124,6 @@ class Exercise:
                 if is_tight and is_level and all(screen.holds(read).all() for screen in others):
                     return True
         return False
-
-
-def _has_a_limit(link: Term) -> bool:
-    return any(part.op in ASYMPTOTICS for part in walk(link))
 
 
 def _kinds(pieces: Pieces) -> Iterator[str]:

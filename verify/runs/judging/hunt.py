@@ -2,11 +2,12 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
+from lemmas.checker.orbits.instance import Table
 from lemmas.meaning.indices import conditions
 from solvers.tape import RunError
 from verify.model import Audit, Outcome, Theorem
@@ -19,7 +20,7 @@ from verify.runs.judging.describe import describe
 from verify.runs.judging.exercise import Exercise
 from verify.runs.judging.stalls import contradiction, examine
 from verify.runs.judging.survey import Survey
-from verify.runs.judging.tables import Table, tables
+from verify.runs.judging.tables import tables
 from verify.runs.judging.target import Anchors
 
 _EXAMPLES = 32
@@ -48,7 +49,7 @@ def watch_theorem(audit: Audit, theorem: Theorem, seed: int) -> Hunt:
 
 def _guarded(audit: Audit, theorem: Theorem, run: Callable[[Space, Anchors], Hunt], always_capped: bool) -> Hunt:
     setting = audit.setting
-    if {*setting.unknowns.values()} - {*setting.memory()} or not setting.solution:
+    if not setting.has_runs():
         return _undecided("a theorem needs an algorithm and a solution set")
     try:
         with np.errstate(all="ignore"):
@@ -60,19 +61,13 @@ def _guarded(audit: Audit, theorem: Theorem, run: Callable[[Space, Anchors], Hun
         gc.collect()  # A batch and its caches refer to one another, and hold large arrays.
 
 
-def _undecided(reason: str, runs: dict[str, Any] | None = None) -> Hunt:
+def _undecided(reason: str, runs: dict[str, int] | None = None) -> Hunt:
     return Hunt(Outcome(verdict="undecided", reason=reason, runs=runs), [])
 
 
 def _thrift(space: Space) -> int:
     """A step with a line search costs as much as several, so there are fewer runs."""
     return 3 if space.assumptions.searches else 1
-
-
-def _is_cheap(space: Space) -> bool:
-    setting = space.setting
-    parts = {part for name in setting.memory() for part in setting.reads(setting.definitions[name].body)}
-    return not space.assumptions.searches and len(parts) <= _CHEAP_STEP
 
 
 def _batches(survey: Survey) -> Iterator[list[Instance]]:
@@ -84,7 +79,8 @@ def _batches(survey: Survey) -> Iterator[list[Instance]]:
     climbed = climb(space, seed, _EXAMPLES // thrift)
     survey.examples = climbed.examples
     worst = climbed.worst + near_misses(space, sweep + climbed.worst, seed, _NEAR_MISSES // thrift)
-    yield worst + (_further(space, seed + _APART, broad) if _is_cheap(space) else [])
+    is_cheap = not space.assumptions.searches and len(space.setting.step_reads()) <= _CHEAP_STEP
+    yield worst + (_further(space, seed + _APART, broad) if is_cheap else [])
     yield _further(space, seed, Plan(6 // thrift, 4, 4, 4, WIDE))
     if survey.admitted and Exercise(space, survey.admitted).shortcoming() is not None:
         yield _further(space, seed + 2 * _APART, Plan(96, 1, 2, 2))
@@ -106,7 +102,7 @@ def _hunt(space: Space, anchors: Anchors, seed: int) -> Hunt:
     if (doubt := survey.doubt()) is not None:
         return _undecided(doubt, survey.counts())
     exercise = Exercise(space, survey.admitted)
-    outcome = survey.outcome(list(exercise.lines()), {"exercised": exercise.summary()})
+    outcome = survey.outcome(exercise)
     if (shortcoming := next(blind_spots(space.assumptions), None) or exercise.shortcoming()) is not None:
         outcome = replace(outcome, verdict="undecided", reason=f"the runs do not stall, but {shortcoming}")
     return Hunt(outcome, [])
@@ -115,17 +111,15 @@ def _hunt(space: Space, anchors: Anchors, seed: int) -> Hunt:
 def _watch(space: Space, anchors: Anchors, seed: int) -> Hunt:
     survey = Survey(space, anchors, seed)
     survey.run(space.sample(seed, Plan(6 // _thrift(space), 10, 10, 20)))
-    suspects = tables(space, survey.stalled)
+    return Hunt(_watched(survey), tables(space, survey.stalled))
+
+
+def _watched(survey: Survey) -> Outcome:
+    runs = survey.counts()
     if (found := contradiction(survey)) is not None:
         instance, cause = found
         reason = f"on a run that meets the assumptions, {cause}, also at {DIGITS} digits"
-        details, runs = describe(space, instance), survey.counts()
-        return Hunt(
-            Outcome(verdict="undecided", reason=reason, details=details, runs=runs, contradiction=reason), suspects
-        )
-    if survey.stalled:
-        doubt: str | None = f"{len(survey.stalled)} runs are not seen to converge"
-    else:
-        doubt = survey.doubt()
-    outcome = survey.outcome([], {}) if doubt is None else _undecided(doubt, survey.counts()).outcome
-    return Hunt(outcome, suspects)
+        details = describe(survey.space, instance)
+        return Outcome(verdict="undecided", reason=reason, details=details, runs=runs, contradiction=reason)
+    doubt = f"{len(survey.stalled)} runs are not seen to converge" if survey.stalled else survey.doubt()
+    return survey.outcome() if doubt is None else Outcome(verdict="undecided", reason=doubt, runs=runs)

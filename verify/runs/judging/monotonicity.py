@@ -1,6 +1,7 @@
 """Which kind of Fejér monotonicity the runs show, with respect to the planted solution."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from verify.runs.judging.trends import VISIBLE, drops, over_windows
 _ROUNDING = 1e-10
 _MAX_SUSPECTS = 16
 
+Fejer = Literal["plain", "two-step", "quasi", "none"]
+_LOOKS_BACK: dict[Fejer, int] = {"plain": 1, "two-step": 2}
+
 
 @dataclass(frozen=True)
 class Monotonicity:
     """`margins` has the least relative margin at each step: of the two-step inequality, or else of the plain one."""
 
-    kind: str
+    kind: Fejer
     margins: Array
 
 
@@ -43,7 +47,7 @@ def monotonicity(trace: Trace, rows: Array, settled: Array, precise: Trace) -> M
 
     Quasi-Fejér asks that the increases of the squared distance be summable, which only the `settled` runs can show.
     """
-    for back, kind in enumerate(("plain", "two-step"), 1):
+    for kind, back in _LOOKS_BACK.items():
         margins = _margins(trace, rows, back)
         suspects = np.flatnonzero(~(margins.min(axis=0) > -_ROUNDING))
         if len(suspects) > _MAX_SUSPECTS or (_margins(precise, np.array([True]), back) < -1e-14).any():

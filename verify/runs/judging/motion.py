@@ -86,14 +86,10 @@ class Motion:
 
     def _with_steps_of(self, trace: Trace) -> Trace:
         """The runs start again from their first iterates, and keep the adaptive steps that they have come to."""
-        fresh, starts = Trace(trace.batch, 0), {}
-        for name, states in fresh.states.items():
-            if name in self._adaptive:
-                states = np.stack([_last_sound(trace, name)] * len(states))
-            starts[name] = list(states if name in self._vectors else states[..., 0])
-        stepper = trace.batch.stepper(starts)
-        stepper.n = trace.n
-        return Trace(trace.batch, trace.steps, stepper)
+        states = Trace(trace.batch, 0).states
+        for name in self._adaptive:
+            states[name] = np.stack([_last_sound(trace, name)] * len(states[name]))
+        return trace.batch.resumed(states, trace.n, trace.steps)
 
     def _in_transit(self) -> Array:
         """Runs that have yet to show their course: an adaptive step still moves, or they return from far away."""
@@ -166,13 +162,9 @@ class Motion:
 
     def displaced(self, rows: Array, shifts: Mapping[str, Array], jump: int, steps: int) -> Trace:
         """Some of the runs go on after a jump in n, with vectors added to the last values of some states."""
-        near, batch, starts = self.near, self.batch.some(rows), {}
-        for name, states in near.states.items():
-            last = states[near.steps :, rows] + shifts.get(name, 0)
-            starts[name] = list(last[..., : batch.dimension] if name in self._vectors else last[..., 0])
-        stepper = batch.stepper(starts)
-        stepper.n = near.n + near.steps + jump
-        return Trace(batch, steps, stepper)
+        near = self.near
+        last = {name: states[near.steps :, rows] + shifts.get(name, 0) for name, states in near.states.items()}
+        return self.batch.some(rows).resumed(last, near.n + near.steps + jump, steps)
 
     def rests(self, error: Array) -> Array:
         """Whether the run has come to a point or a cycle: its pace is tiny beside the error, or falls like a power."""

@@ -8,7 +8,7 @@ import numpy as np
 from lemmas.meaning.indices import begins
 from lemmas.meaning.rewriting import numbers_in
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, links, minus, walk
+from lemmas.notation.terms import RELATIONS, Term, length, links, minus, walk
 from solvers.arithmetic import Array
 from verify.model import Outcome
 from verify.runs.drawing.instances import Instance, Plan, Space
@@ -16,7 +16,7 @@ from verify.runs.judging.admission import admitted, meets_each_step, tolerance, 
 from verify.runs.judging.batch import DIGITS, FARTHEST, Batch, Trace
 from verify.runs.judging.describe import describe
 from verify.runs.judging.shrinking import complexity, shrink
-from verify.runs.margins import STRICT, is_measured, margin, size
+from verify.runs.margins import STRICT, is_measured, margin
 
 STEPS = 20
 _LOOKAHEAD = 6
@@ -186,8 +186,8 @@ def _is_sturdy(watch: _Watch, claim: Term) -> Array:
     until = np.inf
     for term in delicate:
         if setting.reads_vectors(term) and all(part.op != "trial" for part in walk(term)):
-            span = trace.span([size(term)])
-            values = trace.values([size(term)], span)[0, :, 0]
+            span = trace.span([length(term)])
+            values = trace.values([length(term)], span)[0, :, 0]
             until = min([until, *(span[at] for at in np.flatnonzero((values > 0) & (values < 1e-30)))])
     for name, states in trace.states.items():
         escaped = np.flatnonzero(abs(states.astype(float)).max(axis=(1, 2)) > _ESCAPED)

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from lemmas.checker.sequences.claims import has_vectors, reach
 from lemmas.notation.terms import ASYMPTOTICS, Term, rewritten, walk
-from lemmas.search.floats import evaluate, is_numeric
+from lemmas.search.floats import Array, LookUp, evaluate, is_numeric
 
-Table = Mapping[str, Any]  # For each name, a row for each index and a column for each run. The name of n is "".
+Table = Mapping[str, Array]  # For each name, a row for each index and a column for each run. The name of n is "".
 NOISE = 1e-7
 SETTLES, DIVERGES = 0.95, 0.995
 
@@ -20,25 +19,30 @@ def is_tabulated(term: Term) -> bool:
     return is_numeric(rewritten(term, lambda part: part.args[0] if part.op == "at" else None))
 
 
-def rows(term: Term, table: Table, within: Term | None = None) -> Any:
+def rows(term: Term, table: Table, within: Term | None = None) -> Array:
     """The values of a term at the indices at which it, or the condition that it stands `within`, can be read."""
     lo, hi = min(reach(within or term)[0], 0), max(reach(within or term)[1], 0)
-    count = len(table[""]) - (hi - lo)
+    at = np.arange(-lo, len(table[""]) - hi)
+    return np.broadcast_to(evaluate(term, reader(table, at)), (len(at), table[""].shape[1]))
 
-    def leaf(part: Term) -> Any:
+
+def reader(table: Table, at: Array) -> LookUp:
+    """Reads the table with n in one row, or in each of several."""
+
+    def look_up(part: Term) -> Array:
         if part.op == "at":
             return _fixed(part, table)
-        return table[""][-lo:][:count] + part.shift if part.op == "n" else table[part.name][part.shift - lo :][:count]
+        return table[""][at] + part.shift if part.op == "n" else table[part.name][at + part.shift]
 
-    return np.broadcast_to(evaluate(term, leaf), (count, table[""].shape[1]))
+    return look_up
 
 
-def _fixed(term: Term, table: Table) -> Any:
+def _fixed(term: Term, table: Table) -> Array:
     row = term.shift - int(table[""][0, 0])
     return table[term.args[0].name][row] if 0 <= row < len(table[""]) else np.nan
 
 
-def _extrapolated(first: Any, second: Any, last: Any) -> tuple[Any, Any]:
+def _extrapolated(first: Array, second: Array, last: Array) -> tuple[Array, Array]:
     """Where three values, each four times as far along as the one before, may be heading."""
     step, noise = last - second, NOISE * (1 + np.abs(last))
     ratio = np.abs(step) / np.abs(second - first)
@@ -50,7 +54,7 @@ def _extrapolated(first: Any, second: Any, last: Any) -> tuple[Any, Any]:
     return np.where(leaves, np.sign(last) * np.inf, low), np.where(leaves, np.sign(last) * np.inf, high)
 
 
-def plausible_range(term: Term, table: Table) -> tuple[Any, Any]:
+def plausible_range(term: Term, table: Table) -> tuple[Array, Array]:
     """The plausible values of an asymptotic in each run. They are NaN where it seems to have none."""
     values = rows(term.args[0], table)
     if term.op == "sum":
@@ -67,7 +71,7 @@ def plausible_range(term: Term, table: Table) -> tuple[Any, Any]:
     return outer(ends[0], outer.reduce(values)), outer(ends[1], outer.reduce(values))
 
 
-def agreement(condition: Term, table: Table) -> Any:
+def agreement(condition: Term, table: Table) -> Array:
     """For each run: 1 if it seems to meet the condition, -1 if it seems to fail it, and 0 if that is unclear."""
     if is_tabulated(condition):
         return np.where(np.all(rows(condition, table), axis=0), 1, -1)
@@ -89,7 +93,7 @@ def agreement(condition: Term, table: Table) -> Any:
     for corner in product(*(plausible_range(part, table) for part in limits)):
         known = dict(zip(limits, corner, strict=True))
 
-        def leaf(part: Term, known: Mapping[Term, Any] = known) -> Any:
+        def leaf(part: Term, known: Mapping[Term, Array] = known) -> Array:
             if part.op == "at":
                 return _fixed(part, table)
             return known[part] if part in known else table[part.name][-1]

@@ -13,13 +13,13 @@ import numpy as np
 from lemmas.checker.sequences.claims import SequenceClaim, names_in, reach
 from lemmas.formulas import decide
 from lemmas.notation.terms import Term, at_index, shifted
-from lemmas.search.floats import Array, LookUp, evaluate, is_numeric, tabulated
+from lemmas.search.floats import Array, evaluate, is_numeric, tabulated
 from lemmas.search.sequences.examples import Stock
 from lemmas.search.sequences.invariants import Step, steps_in
 from lemmas.search.sequences.solving import first_terms
 from verify.runs.engine import Pick, explore
 from verify.runs.judging.sequence_coverage import Coverage, coverage
-from verify.runs.judging.sequence_trends import Table, agreement
+from verify.runs.judging.sequence_trends import Table, agreement, reader
 
 DRAWS = 60
 STEPS = 4096
@@ -123,21 +123,12 @@ def _run(claim: SequenceClaim, steps: Sequence[Step], conditions: Sequence[Term]
         plans.append((values, shifted(step.bound, -step.depth), step.depth, tests))
     for k in range(STEPS):
         for values, bound, _, tests in (plan for plan in plans if plan[2] <= k):
-            values[k] = tight = evaluate(bound, _reader(table, k))
+            values[k] = tight = evaluate(bound, reader(table, k))
             if tests:
                 values[k] = tight - slack * np.abs(tight) * (k % period == 0)
-                checks = [evaluate(test, _reader(table, k - hi)) for test, lo, hi in tests if k >= hi - lo]
+                checks = [evaluate(test, reader(table, k - hi)) for test, lo, hi in tests if k >= hi - lo]
                 values[k] = np.where(np.all(checks, axis=0), values[k], tight)
     return table
-
-
-def _reader(table: Table, k: int) -> LookUp:
-    def look_up(part: Term) -> Array:
-        if part.op == "at":
-            return table[part.args[0].name][min(part.shift - int(table[""][0, 0]), STEPS - 1)]
-        return table[""][k] + part.shift if part.op == "n" else table[part.name][k + part.shift]
-
-    return look_up
 
 
 def tally(claim: SequenceClaim, seed: int) -> Tally:

@@ -43,7 +43,7 @@ def examine(survey: Survey) -> Outcome | None:
             again = Convergence(space, [small], anchors, steps, DIGITS)
             precise = again if again.stalled[0] else precise
         (shown,), distances = precise.motion.batch.instances, precise.motion.distance[:, 0]
-        runs = survey.counts() | {"precise_instances": 1, "precise_steps": steps}
+        runs: dict[str, object] = {**survey.counts(), "precise_instances": 1, "precise_steps": steps}
         runs["curves"] = curves(precise, precise.stalled, -np.diff(distances) / (1 + distances[:-1]))
         survey.stalled = list(dict.fromkeys([shown, *stalled]))
         reason = f"on a run that seems to meet the assumptions, {precise.cause(0)}, also at {DIGITS} digits"
@@ -61,18 +61,13 @@ def contradiction(survey: Survey) -> tuple[Instance, str] | None:
     Its step must be the same at each n, or a late change could yet rescue it. Its rules must be proved to meet every
     assumption.
     """
-    space, setting = survey.space, survey.space.setting
-    steps = [setting.definitions[name].body for name in setting.memory()]
-    read = [
-        *steps,
-        *space.assumptions.solved.values(),
-        *(cap for caps in space.assumptions.caps.values() for cap in caps),
-    ]
-    if any(part.op == "n" for term in read for part in setting.reads(term)):
+    space, setting, assumptions = survey.space, survey.space.setting, survey.space.assumptions
+    formulas = [*assumptions.solved.values(), *(cap for caps in assumptions.caps.values() for cap in caps)]
+    if any(part.op == "n" for part in setting.step_reads().union(*map(setting.reads, formulas))):
         return None
     level = (one for one in survey.stalled if all(formula.settles for formula in one.rules.values()))
     for instance in islice(level, _MAX_PRECISE):
-        if unproved_assumption(space, instance.rules, space.assumptions.whole) is None:
+        if unproved_assumption(space, instance.rules, assumptions.whole) is None:
             trace = Trace(Batch(space, [instance], DIGITS), STAGES[0])
             if meets_each_step(trace)[0] and (cause := _sure_failure(survey, trace)):
                 return instance, cause

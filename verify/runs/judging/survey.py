@@ -1,7 +1,5 @@
 """The tally of a theorem's long runs, and what it amounts to if none of them stalls."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers.arithmetic import Array
@@ -9,7 +7,8 @@ from verify.model import Outcome
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.judging.batch import DIGITS
 from verify.runs.judging.convergence import Convergence
-from verify.runs.judging.monotonicity import monotonicity
+from verify.runs.judging.exercise import Exercise
+from verify.runs.judging.monotonicity import Fejer, monotonicity
 from verify.runs.judging.motion import STAGES
 from verify.runs.judging.precision import SAMPLE_STEPS, precise_sample
 from verify.runs.judging.shrinking import complexity
@@ -18,7 +17,7 @@ from verify.runs.judging.target import Anchors
 _MIN_RUNS = 32
 _MIN_SHARE = 0.6
 _CURVE = np.unique(np.geomspace(1, STAGES[0], 32).round().astype(int))
-_KINDS = {
+_KINDS: dict[Fejer, str] = {
     "plain": "Fejér monotone: |x[n+1] - z| <= |x[n] - z| at every step",
     "two-step": "two-step Fejér monotone: |x[n+1] - z| <= max(|x[n] - z|, |x[n-1] - z|) at every step",
     "quasi": "quasi-Fejér monotone: |x[n] - z| may rise, by amounts that seem summable",
@@ -51,11 +50,10 @@ class Survey:
     def admitted(self) -> list[Instance]:
         return [found.motion.batch.instances[row] for found in self.batches for row in np.flatnonzero(found.admitted)]
 
-    def counts(self) -> dict[str, Any]:
-        admitted, converged, approaching = (
-            sum(int(getattr(found, kind).sum()) for found in self.batches)
-            for kind in ("admitted", "converged", "approaching")
-        )
+    def counts(self) -> dict[str, int]:
+        admitted = len(self.admitted)
+        converged = sum(int(found.converged.sum()) for found in self.batches)
+        approaching = sum(int(found.approaching.sum()) for found in self.batches)
         return {
             "instances": admitted,
             "steps": STAGES[0],
@@ -80,9 +78,11 @@ class Survey:
             return f"only {good} of {count} runs are seen to approach the stated limit; the rest are too slow to tell"
         return None
 
-    def outcome(self, details: list[str], further: dict[str, Any]) -> Outcome:
+    def outcome(self, exercise: Exercise | None = None) -> Outcome:
         """`supported`, unless mpmath disagrees on a sample. The curves and Fejér's property are those of the sweep."""
-        sweep, runs = self.batches[0], self.counts() | further
+        sweep, runs = self.batches[0], dict[str, object](self.counts())
+        if exercise is not None:
+            runs["exercised"] = exercise.summary()
         good = sweep.converged | sweep.approaching
         if (precise := precise_sample(sweep.motion.near, good)) is None:
             return Outcome(
@@ -99,7 +99,7 @@ class Survey:
             f"{runs['approaching']} approach the limit, {runs['slow']} are too slow to tell"
         )
         details = [
-            *details,
+            *(exercise.lines() if exercise else ()),
             f"{_KINDS[fejer.kind]} (worst margin {worst:.1e})",
             f"{STAGES[0]} steps each in floats, with seed {self.seed}; a sample agrees at {DIGITS} digits",
         ]

@@ -4,26 +4,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
-from typing import Any
 
-import numpy as np
-
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.formulas import combination, whole_space
+from lemmas.checker.orbits.instance import MAX_DIMENSION, Table
+from lemmas.checker.orbits.members import coordinate_names
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.rewriting import written_in
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.runs.drawing.choices import Rejected
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.pieces import FAR, Number, Piece, Pieces, Vector, rational
+from verify.runs.drawing.pieces import FAR, Number, Piece, Pieces, Vector, frame, spelled
 from verify.runs.drawing.unnamed import direction_of, first_value, size_of
 from verify.runs.judging.admission import complete_rules
 
-Table = dict[str, Any]
 Sum = list[tuple[Number, str]]
 
 _MAX_TABLES = 8
-_MAX_DIMENSION = 6
 _STEEP = 1000
 
 
@@ -35,7 +32,7 @@ def tables(space: Space, instances: Sequence[Instance]) -> list[Table]:
 
 def _written(space: Space, instances: Sequence[Instance]) -> Iterator[Table]:
     for instance in instances:
-        if instance.problem.size <= _MAX_DIMENSION:
+        if instance.problem.size <= MAX_DIMENSION:
             with suppress(Rejected):
                 yield _table(space, instance)
 
@@ -47,21 +44,21 @@ def _table(space: Space, instance: Instance) -> Table:
         return show(written_in(setting, term, rules))
 
     values = {name: text(rules[name]) for name in (*setting.scalars, *setting.sequences)}
-    values |= {name: _point(problem.vectors[name, 0]) for name in setting.vectors if name not in setting.unknowns}
+    values |= {name: spelled(problem.vectors[name, 0]) for name in setting.vectors if name not in setting.unknowns}
     for name, centre in space.assumptions.unnamed.centres.items():
         if centre.op not in ("zero", "vector"):
             raise Rejected(f"the centre of {name} is no plain vector")
         base = problem.vectors.get((centre.name, 0), (0,) * problem.size)
         pairs = zip(base, problem.vectors[direction_of(name).name, 0], strict=True)
-        values[name] = _point([combination([(b, ""), (d, f"({text(rules[size_of(name).name])})")]) for b, d in pairs])
+        values[name] = spelled([combination([(b, ""), (d, f"({text(rules[size_of(name).name])})")]) for b, d in pairs])
     starts = {
         name: [
-            _point(problem.vectors.get((name, shift)) or [text(rules[first_value(name, setting.start + shift).name])])
-            for shift in range(lowest, setting.definitions[name].lead)
+            spelled(problem.vectors.get((name, shift)) or [text(rules[first_value(name, setting.start + shift).name])])
+            for shift in window
         ]
-        for name, lowest in setting.memory().items()
+        for name, window in setting.windows().items()
     }
-    solution = {letter: _point(problem.vectors[letter, 0]) for letter in setting.unknowns}
+    solution = {letter: spelled(problem.vectors[letter, 0]) for letter in setting.unknowns}
     return {
         "dimension": problem.size,
         "operators": {name: _operator(setting.operators[name], pieces) for name, pieces in problem.operators.items()},
@@ -71,23 +68,19 @@ def _table(space: Space, instance: Instance) -> Table:
     }
 
 
-def _point(entries: Sequence[object]) -> str:
-    return str(entries[0]) if len(entries) == 1 else f"({', '.join(map(str, entries))})"
-
-
 def _operator(operator: Operator, pieces: Pieces) -> str:
     if any(pieces.hub) or any(pieces.fade):
         raise Rejected("the operator is not piecewise linear")
     size = len(pieces.centre)
-    names = ["x"] if size == 1 else [f"x{at + 1}" for at in range(size)]
+    names = coordinate_names(size)
     if not operator.is_set and (any(pieces.sine) or any(pieces.mirror)):
         pieces = _with_slopes_for_walls(pieces)
     box = _box(pieces)
     if operator.is_set:
-        return box or ("R" if size == 1 else f"R^{size}")
-    frame = rational(pieces).into(np.eye(size, dtype=int).astype(object)).T
+        return box or whole_space(size)
+    turn = frame(pieces)
     coordinates = list(map(_straightened, pieces.coordinates))
-    turned = [_affine(row, names, pieces.centre) for row in frame]
+    turned = [_affine(row, names, pieces.centre) for row in turn]
     if operator.is_function:
         parts = [part for s, piece in zip(turned, coordinates, strict=True) for part in _integral(s, piece)]
         text = combination([*parts, *_affine(pieces.image, names, pieces.centre), (sum(pieces.level), "")])
@@ -95,12 +88,11 @@ def _operator(operator: Operator, pieces: Pieces) -> str:
     images = [_profile(operator, s, piece) for s, piece in zip(turned, coordinates, strict=True)]
     for at, twist in enumerate(pieces.twist):
         images[at] += _scaled(twist, turned[at ^ 1]) if twist else []
-    rows = [
-        [part for weight, image in zip(row, images, strict=True) for part in _scaled(weight, image)] for row in frame.T
-    ]
-    text = _point(
-        [combination(_collected([*row, (offset, "")])) for row, offset in zip(rows, pieces.image, strict=True)]
-    )
+    rows = []
+    for weights, offset in zip(turn.T, pieces.image, strict=True):
+        parts = [part for weight, image in zip(weights, images, strict=True) for part in _scaled(weight, image)]
+        rows.append(combination(_collected([*parts, (offset, "")])))
+    text = spelled(rows)
     return f"{text} + N({box})" if box else text
 
 

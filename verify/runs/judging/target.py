@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lemmas.notation.terms import Term
+from lemmas.notation.terms import Term, plus
 from solvers.arithmetic import Array
 from verify.runs.drawing.members import ANGLES
 from verify.runs.judging.batch import Batch
 from verify.runs.judging.motion import length
-from verify.runs.margins import scalar, shortfall
+from verify.runs.margins import shortfall
 
 Anchors = tuple[Term, ...] | None
 """The points of `nearest(...)`, or None for any solution."""
@@ -26,7 +26,7 @@ def _at(batch: Batch, term: Term, points: Array) -> Array:
 
 def _residual(batch: Batch, points: Array) -> Array:
     setting = batch.setting
-    return _at(batch, scalar("add", *(shortfall(setting, condition) for condition in setting.solution)), points)
+    return _at(batch, plus(*(shortfall(setting, condition) for condition in setting.solution)), points)
 
 
 def known_solutions(batch: Batch) -> Array:

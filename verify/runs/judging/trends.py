@@ -6,7 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, INDEXED, RELATIONS, Term, minus, rewritten, unbound, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    INDEXED,
+    RELATIONS,
+    Term,
+    has_op,
+    minus,
+    named_scalar,
+    rewritten,
+    unbound,
+)
 from solvers.arithmetic import Array
 from solvers.tape import RunError
 from verify.runs.judging.batch import Trace
@@ -68,7 +78,7 @@ def read_limit(trace: Trace, condition: Term) -> Reading:
     names: dict[Term, Term] = {}
 
     def named(term: Term) -> Term | None:
-        fresh = Term("scalar", "scalar", name=f"limit {len(names)}")
+        fresh = named_scalar(f"limit {len(names)}")
         return names.setdefault(term, fresh) if term.op in ASYMPTOTICS else None
 
     outer = rewritten(condition, named)
@@ -76,8 +86,7 @@ def read_limit(trace: Trace, condition: Term) -> Reading:
         raise RunError(f"runs cannot judge {show(condition)}, which mixes a limit with a single step")
     estimates, unrest, growth = _estimates(trace, names)
     at = [trace.n] * WINDOWS
-    infinite = [any(part.op == "oo" for part in walk(side)) for side in outer.args]
-    if any(infinite):
+    if has_op(outer, "oo"):
         gap = minus(*outer.args) if ">" in outer.op else minus(*outer.args[::-1])
         if outer.op == "!=" or (outer.op != "=" and (trace.values([gap], at, estimates) > 0).any()):
             return Reading(vanishes(growth), is_level(growth), growth[-1])
