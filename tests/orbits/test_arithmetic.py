@@ -8,8 +8,8 @@ from flint import fmpq
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from lemmas.checker.orbits.formulas import read_operator, write_operator
 from lemmas.checker.orbits.letters import Letters
+from lemmas.checker.orbits.operator_formulas import read_operator, write_operator
 from lemmas.checker.orbits.ratios import ZERO
 from lemmas.checker.orbits.spectrum import is_stable
 from lemmas.meaning.setting import Setting

@@ -15,7 +15,7 @@ from verify.runs import hunt_theorem, watch_theorem
 from verify.runs.drawing.choices import seeded
 from verify.runs.drawing.instances import Plan, Space
 from verify.runs.drawing.pieces import Piecewise, exact
-from verify.runs.judging.blindness import blind_spots
+from verify.runs.judging.blind_spots import blind_spots
 from verify.runs.judging.climbing import climb
 from verify.runs.judging.convergence import Convergence
 from verify.runs.judging.exercise import Exercise

@@ -6,7 +6,7 @@ import pytest
 from lemmas.meaning.classes import CLASSES, Operator, Point, inequalities, sufficient
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.search.stock.hints import exponents
+from lemmas.search.stock.edges import exponents
 from lemmas.search.stock.operators import draw_members, slopes
 from lemmas.search.stock.rules import options
 

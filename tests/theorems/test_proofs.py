@@ -11,7 +11,7 @@ from verify.checks.entries import Check
 from verify.checks.proofs import prove_limit, prove_theorem
 from verify.model import Outcome
 from verify.reading.audits import Source
-from verify.runs.judging.blindness import unseen_steepness
+from verify.runs.judging.blind_spots import unseen_steepness
 
 HERE = Path(__file__).parent
 SLOW = (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.checker.orbits.steps import Step

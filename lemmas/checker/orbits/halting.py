@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil, floor
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.formulas import counter
+from lemmas.checker.orbits.operator_formulas import counter
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.checker.orbits.steps import Step

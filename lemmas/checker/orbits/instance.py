@@ -7,8 +7,8 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import TypedDict
 
-from lemmas.checker.orbits.formulas import coordinates, read_operator, space
 from lemmas.checker.orbits.members import Member, coordinate_names
+from lemmas.checker.orbits.operator_formulas import coordinates, read_operator, space
 from lemmas.errors import NotationError, suggestion
 from lemmas.meaning.setting import Setting, entries, placed
 from lemmas.notation.lexer import plain_name

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.ratios import ONE, Ratio
 from lemmas.checker.orbits.runs import Run
 from lemmas.checker.orbits.steps import Step

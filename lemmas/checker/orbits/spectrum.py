@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import fmpq_mat, fmpq_poly
 
 from lemmas.checker.orbits.explicit import Argument
-from lemmas.checker.orbits.formulas import combination
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Number, Rejected, Vector, fraction, vector
 

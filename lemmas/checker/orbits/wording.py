@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lemmas.checker.orbits.formulas import write_operator
 from lemmas.checker.orbits.instance import Point
+from lemmas.checker.orbits.operator_formulas import write_operator
 from lemmas.checker.orbits.runs import Run
 from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.printer import show

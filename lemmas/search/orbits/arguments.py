@@ -20,9 +20,9 @@ from lemmas.checker.orbits.solutions import Solutions, at_unknowns
 from lemmas.checker.orbits.spectrum import is_periodically_linear
 from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.notation.terms import Term, has_op
-from lemmas.search.orbits.bounds import growing_forms, limit_of, step_bounds
-from lemmas.search.orbits.guesses import final_cycle, state_formulas
-from lemmas.search.orbits.motion import Motion
+from lemmas.search.orbits.closed_forms import final_cycle, state_formulas
+from lemmas.search.orbits.float_steps import FloatSteps
+from lemmas.search.orbits.linear_bounds import growing_forms, limit_of, step_bounds
 from lemmas.search.orbits.traps import traps
 
 HEADS = (0, 1, 2, 4, 16, 64, MAX_HEAD)
@@ -125,10 +125,10 @@ def _argued(run: Run, table: Table, thorough: bool) -> Refutation:
 
 def _from_floats(run: Run, table: Table) -> Iterator[Evidence]:
     with suppress(Rejected, OverflowError):
-        motion = Motion(run)
-        if cycle := final_cycle(motion):
+        steps = FloatSteps(run)
+        if cycle := final_cycle(steps):
             yield Evidence(_with_orbit(table, cycle), head=run.head)
-        yield from (Evidence(table, trap, head) for head, trap in traps(motion))
+        yield from (Evidence(table, trap, head) for head, trap in traps(steps))
 
 
 def _allowed_limit(run: Run) -> str | list[str]:

@@ -12,7 +12,7 @@ from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, inner
-from lemmas.search.orbits.banks import NO_CURVE, Bank, draw_bank
+from lemmas.search.orbits.operators import NO_CURVE, Bank, draw_bank
 from lemmas.search.orbits.parameters import Parameters, reads_parameters_alone
 from lemmas.search.orbits.trends import TOLERANCE, Trends
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
-from lemmas.search.orbits.banks import Bank
 from lemmas.search.orbits.batches import Batch, draw_batch, ready
+from lemmas.search.orbits.operators import Bank
 from lemmas.search.orbits.parameters import class_constants
-from lemmas.search.orbits.screen import are_slow, meet_hypotheses
+from lemmas.search.orbits.suspects import are_slow, meet_hypotheses
 
 PARENTS_OF_A_KIND, MAX_PARENTS = 3, 100
 CHANGES = 2.5

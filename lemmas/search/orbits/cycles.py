@@ -13,10 +13,10 @@ from typing import Any
 import z3
 
 from lemmas.checker.orbits.arithmetic import Arithmetic
-from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import Instance, Table, read_instance
 from lemmas.checker.orbits.members import Member
 from lemmas.checker.orbits.obligations import Obligations
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.ratios import ZERO, Ratio
 from lemmas.checker.orbits.reals import Formula, Reals
 from lemmas.checker.orbits.steps import Step

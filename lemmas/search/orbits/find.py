@@ -16,13 +16,13 @@ from lemmas.notation.terms import has_op, number
 from lemmas.search.orbits.arguments import refutation_from
 from lemmas.search.orbits.batches import Batch, draw_batch, ready
 from lemmas.search.orbits.breeding import bred
+from lemmas.search.orbits.chosen_orbits import designed
 from lemmas.search.orbits.cycles import cycle
-from lemmas.search.orbits.designs import designed
 from lemmas.search.orbits.escapes import capped_point, escapes
 from lemmas.search.orbits.parameters import Parameters, draw_parameters, given
-from lemmas.search.orbits.radius import least_stable, unstable
-from lemmas.search.orbits.screen import STEPS, are_unconditional, growth, suspects
 from lemmas.search.orbits.shrinking import shrunk
+from lemmas.search.orbits.spectral_radius import least_stable, unstable
+from lemmas.search.orbits.suspects import STEPS, are_unconditional, growth, suspects
 from lemmas.search.orbits.tables import are_cycles, simplest, table_of
 
 

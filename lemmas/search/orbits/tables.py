@@ -5,17 +5,17 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import Instance, Table, vector_names
 from lemmas.checker.orbits.obligations import Obligations
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas.numbers import Vector
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, has_op, walk
 from lemmas.search.floats import Array
-from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
+from lemmas.search.orbits.operators import JUMP
 from lemmas.search.stock.operators import simple
 
 PERIODS = (1, 2, 3, 4, 6)

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import combination, counter
 from lemmas.checker.orbits.letters import Coordinate
+from lemmas.checker.orbits.operator_formulas import combination, counter
 from lemmas.checker.orbits.trapping import Trap
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array
-from lemmas.search.orbits.motion import Motion
+from lemmas.search.orbits.float_steps import FloatSteps
 
 HEADS, IRRATIONAL_HEADS = (8, 48), (2, 4)
 MAX_COORDINATES = 4
@@ -42,33 +42,33 @@ Wall = tuple[int, int, int]
 Alive = dict[Wall, Array]
 
 
-def traps(motion: Motion) -> Iterator[tuple[int, Trap]]:
+def traps(steps: FloatSteps) -> Iterator[tuple[int, Trap]]:
     """Candidates, each with the number of steps before it is entered."""
-    if not np.isfinite(motion.path[: HEADS[-1] + 8]).all():
-        yield from _outsides(motion)
+    if not np.isfinite(steps.path[: HEADS[-1] + 8]).all():
+        yield from _outsides(steps)
         return
-    is_rational = not any(isinstance(key, Term) for key in motion.run.letters.keys[1:])
-    for head in (head for head in (HEADS if is_rational else IRRATIONAL_HEADS) if head >= motion.run.head):
-        for sign in _signs(motion) if len(motion.coordinates) <= MAX_COORDINATES else ():
-            if (found := _Box(motion, head, sign).trap()) is not None:
+    is_rational = not any(isinstance(key, Term) for key in steps.run.letters.keys[1:])
+    for head in (head for head in (HEADS if is_rational else IRRATIONAL_HEADS) if head >= steps.run.head):
+        for sign in _signs(steps) if len(steps.coordinates) <= MAX_COORDINATES else ():
+            if (found := _Box(steps, head, sign).trap()) is not None:
                 yield head, found
                 return
-    yield from _outsides(motion)
+    yield from _outsides(steps)
 
 
-def _signs(motion: Motion) -> tuple[int, ...]:
+def _signs(steps: FloatSteps) -> tuple[int, ...]:
     """For differences `x[n] - sign*x[n-1]`: the sign that makes them small, and 0 for the states themselves."""
-    if all(len(motion.run.instance.windows[name]) == 1 for name in motion.run.instance.start):
+    if all(len(steps.run.instance.windows[name]) == 1 for name in steps.run.instance.start):
         return (0,)
-    before, after = motion.path[HEADS[-1] : HEADS[-1] + 2]
+    before, after = steps.path[HEADS[-1] : HEADS[-1] + 2]
     return 1 if before @ after >= 0 else -1, 0
 
 
-def _outsides(motion: Motion) -> Iterator[tuple[int, Trap]]:
+def _outsides(steps: FloatSteps) -> Iterator[tuple[int, Trap]]:
     """The outside of a ball, for an orbit that spirals away. If it overflows, the ball grows as steps may shrink."""
-    run, labels = motion.run, motion.coordinates
+    run, labels = steps.run, steps.coordinates
     newest = [at for at, (name, shift, _) in enumerate(labels) if name in run.setting.unknowns.values() and not shift]
-    sizes, head = (motion.path[:, newest] ** 2).sum(1), max(HEADS[0], run.head)
+    sizes, head = (steps.path[:, newest] ** 2).sum(1), max(HEADS[0], run.head)
     square = " + ".join(f"s{at + 1}^2" for at in newest)
     if np.isinf(sizes[: HEADS[-1]]).any():
         for power in (1, 2):
@@ -80,8 +80,8 @@ def _outsides(motion: Motion) -> Iterator[tuple[int, Trap]]:
 
 
 class _Box:
-    def __init__(self, motion: Motion, head: int, sign: int) -> None:
-        self.motion, self.start, labels = motion, motion.run.setting.start, motion.coordinates
+    def __init__(self, steps: FloatSteps, head: int, sign: int) -> None:
+        self.steps, self.start, labels = steps, steps.run.setting.start, steps.coordinates
         self.forms = np.eye(len(labels))
         for at, label in enumerate(labels):
             if sign and (later := label._replace(shift=label.shift + 1)) in labels:
@@ -89,20 +89,20 @@ class _Box:
         self.inverse = np.linalg.inv(self.forms)
         counts = np.unique(np.geomspace(head, FARTHEST, 14).astype(int) // 2 * 2) + self.start
         self.n = {parity: (counts + (counts + parity) % 2).astype(float) for parity in (0, 1)}
-        indices = motion.run.first + np.arange(len(motion.path))
+        indices = steps.run.first + np.arange(len(steps.path))
         self.sides: dict[Wall, list[Side]] = {}
         self.here: dict[Wall, Array] = {}
         self.next: dict[Wall, Array] = {}
         for wall in product((0, 1), range(len(labels)), (1, -1)):
-            seen = (indices % 2 == wall[0]) & (indices >= self.start + head) & np.isfinite(motion.path).all(1)
-            self.sides[wall] = self._obeyed(indices[seen], wall[2] * motion.path[seen] @ self.forms[wall[1]])
+            seen = (indices % 2 == wall[0]) & (indices >= self.start + head) & np.isfinite(steps.path).all(1)
+            self.sides[wall] = self._obeyed(indices[seen], wall[2] * steps.path[seen] @ self.forms[wall[1]])
             self.here[wall] = self._levels(self.sides[wall], self.n[wall[0]])
             self.next[wall] = self._levels(self.sides[wall], self.n[1 - wall[0]] + 1)
         self.limit = self._limit(labels)
 
     def _limit(self, labels: list[Coordinate]) -> Array:
         """The forms at the stated limit. They are NaN where they read another state."""
-        run = self.motion.run
+        run = self.steps.run
         states, point = list(run.setting.unknowns.values()), [float(a.constant or 0) for a in run.target.point]
         at = [
             point[states.index(name) * run.instance.dimension + k] if name in states else np.nan
@@ -150,7 +150,7 @@ class _Box:
             for parity in (0, 1):
                 points = _grid(self._bounds(alive, parity, 1), self._bounds(alive, parity, -1))
                 states = np.tensordot(self.inverse, points, 1)
-                images = np.tensordot(self.forms, self.motion.advance(parity, self.n[parity], states), 1)
+                images = np.tensordot(self.forms, self.steps.advance(parity, self.n[parity], states), 1)
                 for form, sign in product(range(len(self.forms)), (1, -1)):
                     wall, least = (1 - parity, form, sign), (sign * images[form]).min(0)
                     strict = np.array([side.is_strict for side in self.sides[wall]])[:, None]

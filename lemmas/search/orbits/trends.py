@@ -7,7 +7,7 @@ import numpy as np
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, Term
 from lemmas.search.floats import Array, Floats, LookUp, Tolerance
-from lemmas.search.orbits.banks import Bank
+from lemmas.search.orbits.operators import Bank
 
 TOLERANCE = 1e-11
 

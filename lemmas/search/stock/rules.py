@@ -10,7 +10,7 @@ from lemmas.meaning.rewriting import numbers_in, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, has_op, number, plus, times
 from lemmas.search.stock import shapes
-from lemmas.search.stock.hints import beginnings, bounds, reads
+from lemmas.search.stock.edges import beginnings, bounds, reads
 from lemmas.search.stock.shapes import Rule, constant, delayed, stretched, written
 
 __all__ = ["Rule", "options"]

@@ -26,7 +26,7 @@ from lemmas.notation.terms import (
     walk,
 )
 from lemmas.search.floats import Array, tabulated
-from lemmas.search.stock.hints import exponents, ratios
+from lemmas.search.stock.edges import exponents, ratios
 
 CLOSE, HAIR, GRAZING = 1, 2, 3
 

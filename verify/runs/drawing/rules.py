@@ -12,7 +12,7 @@ import numpy as np
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, at_index, has_op, number
 from lemmas.search.stock import shapes
-from lemmas.search.stock.hints import beginnings
+from lemmas.search.stock.edges import beginnings
 from lemmas.search.stock.shapes import CLOSE, HAIR, Rule, constant, profile
 from solvers.arithmetic import Array
 from verify.runs.drawing.assumptions import Assumptions, solved_for, with_formulas

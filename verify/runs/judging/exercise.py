@@ -7,7 +7,7 @@ import numpy as np
 
 from lemmas.notation.printer import show
 from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, minus, number
-from lemmas.search.stock.hints import bounds
+from lemmas.search.stock.edges import bounds
 from solvers.arithmetic import Array
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.pieces import FAR, Pieces

@@ -14,7 +14,7 @@ from verify.model import Audit, Outcome, Theorem
 from verify.runs.drawing.choices import Rejected
 from verify.runs.drawing.instances import WIDE, Instance, Plan, Space, space_of
 from verify.runs.judging.batch import DIGITS
-from verify.runs.judging.blindness import blind_spots
+from verify.runs.judging.blind_spots import blind_spots
 from verify.runs.judging.climbing import climb, near_misses
 from verify.runs.judging.describe import describe
 from verify.runs.judging.exercise import Exercise

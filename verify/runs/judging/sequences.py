@@ -17,7 +17,7 @@ from lemmas.search.floats import Array, evaluate, is_numeric, tabulated
 from lemmas.search.sequences.examples import Stock
 from lemmas.search.sequences.invariants import Step, steps_in
 from lemmas.search.sequences.solving import first_terms
-from verify.runs.engine import Pick, explore
+from verify.runs.exploration import Pick, explore
 from verify.runs.judging.sequence_coverage import Coverage, coverage
 from verify.runs.judging.sequence_trends import Table, agreement, reader
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 
-from lemmas.checker.orbits.formulas import combination, whole_space
 from lemmas.checker.orbits.instance import MAX_DIMENSION, Table
 from lemmas.checker.orbits.members import coordinate_names
+from lemmas.checker.orbits.operator_formulas import combination, whole_space
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.rewriting import written_in
 from lemmas.notation.printer import show

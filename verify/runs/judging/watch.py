@@ -8,8 +8,8 @@ from solvers.tape import RunError
 from verify.model import Audit, Claim, Outcome
 from verify.runs.drawing.choices import Rejected
 from verify.runs.drawing.instances import space_of
-from verify.runs.judging.blindness import unseen_steepness
-from verify.runs.judging.eventual import watch_limit
+from verify.runs.judging.blind_spots import unseen_steepness
+from verify.runs.judging.limit_claims import watch_limit
 from verify.runs.judging.pointwise import watch_steps
 
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from lemmas.checker.orbits.members import Member, Piecewise, coordinate_names
-from lemmas.checker.orbits.pieces import degree, derivative, is_piecewise, kinks, pieces
+from lemmas.checker.orbits.piecewise import degree, derivative, is_piecewise, kinks, pieces
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.steps.operators import Bounds, Formula
 from lemmas.errors import NotationError

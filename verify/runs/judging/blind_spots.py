@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, walk
-from lemmas.search.stock.hints import reads
+from lemmas.search.stock.edges import reads
 from verify.runs.drawing.assumptions import Assumptions
 from verify.runs.drawing.unnamed import size_of
 

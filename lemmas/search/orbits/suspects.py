@@ -6,8 +6,8 @@ import numpy as np
 
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.search.floats import Array
-from lemmas.search.orbits.banks import JUMP
 from lemmas.search.orbits.batches import Batch
+from lemmas.search.orbits.operators import JUMP
 from lemmas.search.orbits.parameters import reads_parameters_alone
 
 STEPS, FAR_STEPS = 96, 40

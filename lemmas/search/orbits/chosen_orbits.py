@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import combination, counter
 from lemmas.checker.orbits.instance import Instance, Table, read_instance
 from lemmas.checker.orbits.letters import CHOICES, Letters
 from lemmas.checker.orbits.obligations import Obligations
+from lemmas.checker.orbits.operator_formulas import combination, counter
 from lemmas.checker.orbits.ratios import Ratio
 from lemmas.checker.orbits.runs import Convergence
 from lemmas.checker.orbits.steps import Step

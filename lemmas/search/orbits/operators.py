@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lemmas.checker.orbits.formulas import write_operator
 from lemmas.checker.orbits.members import Member
+from lemmas.checker.orbits.operator_formulas import write_operator
 from lemmas.formulas.numbers import vector
 from lemmas.meaning.classes import Classes, Operator
 from lemmas.search.floats import Array, inner

@@ -13,7 +13,7 @@ from lemmas.search.floats import Array, Floats, Tolerance
 STEPS, REST = 240, 4
 
 
-class Motion:
+class FloatSteps:
     """States are the coordinates from which a step starts, along the first axis."""
 
     def __init__(self, run: Run) -> None:

@@ -8,12 +8,12 @@ from operator import mul
 import numpy as np
 from flint import fmpq_mat
 
-from lemmas.checker.orbits.formulas import combination
 from lemmas.checker.orbits.instance import MAX_CYCLE
+from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.runs import MAX_HEAD, Run
 from lemmas.formulas.numbers import Vector, fraction, rational
 from lemmas.notation.terms import Kind
-from lemmas.search.orbits.motion import Motion
+from lemmas.search.orbits.float_steps import FloatSteps
 from lemmas.search.stock.operators import simple
 
 COUNT, MAX_LEAD, MAX_BITS = 14, 4, 600
@@ -75,9 +75,9 @@ def _polynomial(weights: Sequence[Fraction]) -> str:
     return combination(list(zip(weights, ("", "n", "n^2", "n^3"), strict=False))[::-1])
 
 
-def final_cycle(motion: Motion) -> dict[str, list[str]] | None:
+def final_cycle(steps: FloatSteps) -> dict[str, list[str]] | None:
     """The cycle on which a run in floats ends, in fractions."""
-    run, path = motion.run, motion.path
+    run, path = steps.run, steps.path
     repeats = (k for k in range(1, MAX_CYCLE + 1) if np.abs(path[-k:] - path[-2 * k : -k]).max() < 1e-11)
     if (period := next(repeats, None)) is None or np.abs(path[-1]).max() > 1e9:
         return None
@@ -85,6 +85,6 @@ def final_cycle(motion: Motion) -> dict[str, list[str]] | None:
     found = {}
     for name in run.instance.start:
         oldest = name, run.instance.windows[name].start
-        places = [place for place, coordinate in enumerate(motion.coordinates) if coordinate[:2] == oldest]
+        places = [place for place, coordinate in enumerate(steps.coordinates) if coordinate[:2] == oldest]
         found[name] = [str(Vector(map(simple, states[places]))) for states in path[at : at + period]]
     return found
