@@ -11,7 +11,6 @@ from lemmas.meaning.indices import conditions
 from lemmas.notation.printer import show
 from verify.checks.refutations import refute_from
 from verify.model import Audit, Theorem
-from verify.runs import hunt_theorem, watch_theorem
 from verify.runs.drawing.choices import seeded
 from verify.runs.drawing.instances import Plan, Space
 from verify.runs.drawing.pieces import Piecewise, exact
@@ -19,6 +18,7 @@ from verify.runs.judging.blind_spots import blind_spots
 from verify.runs.judging.climbing import climb
 from verify.runs.judging.convergence import Convergence
 from verify.runs.judging.exercise import Exercise
+from verify.runs.judging.hunt import hunt_theorem, watch_theorem
 from verify.runs.judging.motion import STAGES
 
 FORMS = sorted(path.stem for path in (Path(__file__).parent / "forms").glob("*.toml"))

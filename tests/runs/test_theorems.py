@@ -10,9 +10,9 @@ from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import listed
 from verify.checks.theorems import check_theorem
 from verify.model import Audit, Theorem
-from verify.runs import hunt_theorem
 from verify.runs.drawing.instances import Plan, Space
 from verify.runs.judging.convergence import Convergence
+from verify.runs.judging.hunt import hunt_theorem
 from verify.runs.judging.motion import STAGES, Motion
 
 HERE = Path(__file__).parent

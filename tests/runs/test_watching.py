@@ -9,9 +9,9 @@ import pytest
 
 from verify.checks.claims import check_claim
 from verify.model import Audit, Claim
-from verify.runs import watch_claim
 from verify.runs.drawing.instances import Plan, Space
 from verify.runs.judging.batch import Batch, Trace
+from verify.runs.judging.watch import watch_claim
 
 CASES = Path(__file__).parent.parent / "cases"
 STEP = "|x[n+1] - x[n]|"
@@ -120,7 +120,8 @@ def test_no_float_leaks_into_a_precise_run(load):
 def test_a_result_depends_on_the_seed_and_not_on_the_process(load):
     audit = load("viscosity_mann")
     code = (
-        "import sys, msgspec; from verify.reading.sources import find_sources; from verify.runs import watch_claim\n"
+        "import sys, msgspec; from verify.reading.sources import find_sources\n"
+        "from verify.runs.judging.watch import watch_claim\n"
         "audit = next(find_sources(sys.argv[1])).audit\n"
         "print(msgspec.json.encode(watch_claim(audit, audit.claims[-1], 0)).decode())"
     )

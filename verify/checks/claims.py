@@ -140,7 +140,7 @@ def _proved(links: Sequence[Term], answers: Sequence[Answer]) -> Outcome:
 def _watch(audit: Audit, claim: Claim, seed: int) -> Outcome | None:
     if not _has_algorithm(audit) or not _reads_vectors(audit, claim):
         return None
-    from verify.runs import watch_claim
+    from verify.runs.judging.watch import watch_claim
 
     return watch_claim(audit, claim, seed)
 

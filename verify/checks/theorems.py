@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from verify.checks.proofs import prove_theorem
 from verify.checks.refutations import offer_failure, refute_from, refute_theorem
 from verify.model import Audit, Outcome, Theorem
-from verify.runs import hunt_theorem, watch_theorem
+from verify.runs.judging.hunt import hunt_theorem, watch_theorem
 
 
 def check_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:

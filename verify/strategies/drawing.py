@@ -19,10 +19,9 @@ from solvers.arithmetic import Array
 from solvers.operators import Operator
 from verify.results import InputError
 from verify.runs.drawing.choices import Chooser, Rejected, T
-from verify.runs.drawing.formulas import simplest
+from verify.runs.drawing.formulas import Rules, simplest
 from verify.runs.drawing.instances import NARROW, Instance, Plan, Space
 from verify.runs.drawing.pieces import Piecewise, exact
-from verify.runs.drawing.rules import Rules
 from verify.runs.drawing.unnamed import first_value
 from verify.runs.judging.admission import complete_rules, meets_each_step, unproved_assumption
 from verify.runs.judging.batch import Batch, Trace

@@ -1,5 +1,6 @@
 """A rule for a parameter: a shape of the stock, stretched over an interval that the assumptions allow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -43,6 +44,15 @@ class Formula:
         if self.beginning is None:
             return values
         return np.where(n <= self.beginning[0], profile(self.beginning[1], n), values)
+
+
+Rules = dict[str, Formula]
+Read = Callable[[str, Array], Array]
+"""A parameter at a row of indices. The indices are on the last axis of its values, and any candidates on the first."""
+
+
+def reader(rules: Rules) -> Read:
+    return lambda name, n: rules[name].at(n)
 
 
 def simplest(value: float) -> Fraction:

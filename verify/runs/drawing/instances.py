@@ -16,9 +16,9 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.runs.drawing.assumptions import Assumptions
 from verify.runs.drawing.choices import Chooser, Record, Rejected, seeded
-from verify.runs.drawing.formulas import simplest
+from verify.runs.drawing.formulas import Rules, reader, simplest
 from verify.runs.drawing.planting import Planter, Problem
-from verify.runs.drawing.rules import Rules, RuleSpace, reader
+from verify.runs.drawing.rules import RuleSpace
 from verify.runs.drawing.screen import floats
 
 NARROW, WIDE = (1, 2, 2, 3, 3, 3), (4, 6, 9, 20)

@@ -1,6 +1,6 @@
 """A quick test in floats of which rules meet a condition. It only proposes: `lemmas.formulas` decides."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,11 +9,8 @@ import numpy as np
 from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Op, Term, has_op, minus, rewritten, walk
 from lemmas.search.floats import ROUNDING, Floats, Tolerance
 from solvers.arithmetic import Array
-from verify.runs.drawing.formulas import simplest
+from verify.runs.drawing.formulas import Read, simplest
 from verify.runs.margins import STRICT
-
-Read = Callable[[str, Array], Array]
-"""A parameter at a row of indices. The indices are on the last axis of its values, and any candidates on the first."""
 
 HEAD = 20
 _TAIL = (2**12, 2**16, 2**20)

@@ -10,8 +10,9 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, has_op, minus, number, scalar
 from solvers.arithmetic import Array
 from verify.runs.drawing.assumptions import with_formulas
+from verify.runs.drawing.formulas import Rules
 from verify.runs.drawing.instances import Instance, Space
-from verify.runs.drawing.rules import UNCAPPED, Rules
+from verify.runs.drawing.rules import UNCAPPED
 from verify.runs.drawing.screen import floats, indices, without_limits
 from verify.runs.judging.batch import Trace, capped, drawn, stacked
 from verify.runs.judging.trends import read_limit

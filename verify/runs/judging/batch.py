@@ -12,10 +12,9 @@ from solvers.stepper import Stepper
 from solvers.tape import RunError
 from verify.runs.compiled import ANY_SHIFT, FIXED, Compiled
 from verify.runs.drawing.choices import T
-from verify.runs.drawing.formulas import Formula
+from verify.runs.drawing.formulas import Formula, Read
 from verify.runs.drawing.instances import FREE_ITERATES, Instance, Space
 from verify.runs.drawing.pieces import Piecewise, padded
-from verify.runs.drawing.screen import Read
 from verify.runs.drawing.unnamed import first_value
 from verify.runs.margins import dual_of
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from solvers.arithmetic import Array
 from verify.runs.drawing.choices import Chooser, Record, Rejected, seeded
+from verify.runs.drawing.formulas import Rules
 from verify.runs.drawing.instances import NARROW, Instance, Space
 from verify.runs.drawing.planting import Problem
-from verify.runs.drawing.rules import Rules
 from verify.runs.exploration import Found, Pick, explore
 from verify.runs.judging.admission import meets_each_step
 from verify.runs.judging.batch import Batch, Trace

@@ -9,9 +9,9 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, minus, number
 from lemmas.search.stock.edges import bounds
 from solvers.arithmetic import Array
+from verify.runs.drawing.formulas import Rules
 from verify.runs.drawing.instances import Instance, Space
 from verify.runs.drawing.pieces import FAR, Pieces
-from verify.runs.drawing.rules import Rules
 from verify.runs.drawing.screen import Screen, floats, indices, without_limits
 from verify.runs.judging.batch import distinct, stacked
 
