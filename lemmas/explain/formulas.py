@@ -66,7 +66,7 @@ class Writer:
 
     def _polynomial(self, poly: Ratio) -> str:
         terms = []
-        for c, powers in sorted(monomials(poly.top), key=lambda term: sum(term[1].values())):
+        for c, powers in sorted(monomials(poly), key=lambda term: sum(term[1].values())):
             terms.append(_product(c, [_power(self._variable(i), e) for i, e in powers.items()]))
         return signed_sum(terms)
 
@@ -74,7 +74,7 @@ class Writer:
         """Whether the polynomial reads better negated: `1 - theta`, not `theta - 1`."""
         signs = self.context.domain.evident(poly)
         if -1 in signs and 1 in signs:
-            return bool(min(monomials(poly.top), key=lambda term: sum(term[1].values()))[0] < 0)
+            return bool(min(monomials(poly), key=lambda term: sum(term[1].values()))[0] < 0)
         return -1 in signs
 
     def times(self, value: Coef, text: str = "") -> str:

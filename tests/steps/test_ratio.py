@@ -1,10 +1,11 @@
 """The shortcuts in the arithmetic of rational functions, against flint's own answers and z3's."""
 
+from math import prod
 from random import Random
 
 from flint import fmpq
 
-from lemmas.checker.steps.ratio import Ratio, factors, generator, parts
+from lemmas.checker.steps.ratio import Ratio, factors, generator
 from lemmas.checker.steps.signs import Domain
 
 POINT = [fmpq(index + 2, 7 * index + 3) for index in range(64)]
@@ -16,15 +17,17 @@ def linear(random):
 
 
 def at_point(value):
-    top, bottom = parts(value)
-    return top(*POINT) / bottom(*POINT)
+    return value.top(*POINT) / value.bottom(*POINT) if isinstance(value, Ratio) else value
 
 
-def test_a_polynomial_of_degree_one_is_factored_as_flint_does():
+def test_a_polynomial_is_factored_as_flint_does():
     random = Random(0)
-    for value in (linear(random) for _ in range(100)):
+    for _ in range(60):
+        pool = [linear(random), linear(random) ** 2, generator(3) * linear(random) - 2, generator(4), generator(5) - 1]
+        value = prod(random.sample(pool, random.randint(1, 4)))
         constant, found = value.top.factor()
-        assert factors(value) == (constant, [(Ratio(poly), exponent) for poly, exponent in found])
+        assert factors(value)[0] == constant
+        assert dict(factors(value)[1]) == {Ratio(poly): exponent for poly, exponent in found}
 
 
 def test_remembered_arithmetic_agrees_with_that_of_numbers():

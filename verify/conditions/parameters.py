@@ -150,7 +150,7 @@ class Boundaries:
 
     def condition(self, poly: Ratio, relation: str) -> str:
         """`poly relation 0`, for `>=`, `>` or `=`, as a paper would put it: `alpha + beta <= 1`."""
-        terms = monomials(poly.top)
+        terms = monomials(poly)
         scale = fmpq(lcm(*(int(c.q) for c, _ in terms)), gcd(*(int(c.p) for c, _ in terms)))
         if sum(bool(powers) for _, powers in terms) == 1:
             scale = 1 / abs(next(c for c, powers in terms if powers))

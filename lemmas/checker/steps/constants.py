@@ -4,7 +4,17 @@ from collections.abc import Sequence
 
 from flint import arb, ctx, fmpq
 
-from lemmas.checker.steps.ratio import Coef, Poly, Ratio, generator, monomials, parts, quotient, variables
+from lemmas.checker.steps.ratio import (
+    Coef,
+    Ratio,
+    degree,
+    denominator,
+    generator,
+    monomials,
+    numerator,
+    quotient,
+    variables,
+)
 from lemmas.formulas.numbers import PRECISION, is_semidefinite
 
 
@@ -18,12 +28,12 @@ class Constants:
     def add(self, variable: Coef, ball: arb) -> None:
         self.balls.update((index, ball) for index in variables(variable) if variable == generator(index))
 
-    def add_root(self, variable: Coef, base: Coef, degree: int) -> None:
+    def add_root(self, variable: Coef, base: Coef, order: int) -> None:
         """The variable is this root of the base. It is a constant if the base is a positive one."""
         if self.sign(base) == 1:
             with ctx.workprec(PRECISION):
-                self.add(variable, self.ball(base).root(degree))
-            if degree == 2:
+                self.add(variable, self.ball(base).root(order))
+            if order == 2:
                 self.radicands.update((index, base) for index in variables(variable) if variable == generator(index))
 
     def covers(self, value: Coef) -> bool:
@@ -31,10 +41,10 @@ class Constants:
 
     def ball(self, value: Coef) -> arb:
         with ctx.workprec(PRECISION):
-            top, bottom = map(self._enclosure, parts(value))
+            top, bottom = self._enclosure(numerator(value)), self._enclosure(denominator(value))
             return top / bottom
 
-    def _enclosure(self, poly: Poly) -> arb:
+    def _enclosure(self, poly: Coef) -> arb:
         total = arb(0)
         for term, powers in monomials(poly):
             for index, exponent in powers.items():
@@ -48,23 +58,23 @@ class Constants:
             return int(value > 0) - int(value < 0)
         if not self.covers(value):
             return None
-        top, bottom = map(self._sign, parts(value))
+        top, bottom = self._sign(numerator(value)), self._sign(denominator(value))
         return None if top is None or not bottom else top * bottom
 
-    def _sign(self, poly: Poly) -> int | None:
+    def _sign(self, poly: Coef) -> int | None:
         """By its ball, or else as `a + b*root` for its latest root: where a and b differ in sign, by their squares."""
         with ctx.workprec(PRECISION):
             near = self._enclosure(poly)
         if near > 0 or near < 0:
             return 1 if near > 0 else -1
-        if poly.is_constant():
+        if not isinstance(poly, Ratio):
             return 0
         index = next(index for index in reversed(self.balls) if index in variables(poly))
         if index not in self.radicands:
             return None
-        root, radicand, halves = generator(index).top, self.radicands[index], [fmpq(0), fmpq(0)]
-        for exponent in range(poly.degrees()[index] + 1):
-            poly, coefficient = divmod(poly, root)
+        radicand, halves, rest = self.radicands[index], [fmpq(0), fmpq(0)], poly.top
+        for exponent in range(degree(poly, index) + 1):
+            rest, coefficient = divmod(rest, generator(index).top)
             halves[exponent % 2] = quotient(coefficient) * radicand ** (exponent // 2) + halves[exponent % 2]
         a, b = halves
         first, second = self.sign(a), self.sign(b)

@@ -11,7 +11,19 @@ from flint import fmpq
 
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar, total, unit
 from lemmas.checker.steps.names import Names
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, monomials, parts, substitute, variables, write
+from lemmas.checker.steps.ratio import (
+    VARIABLES,
+    Coef,
+    Ratio,
+    denominator,
+    derivative,
+    generator,
+    monomials,
+    numerator,
+    substitute,
+    variables,
+    write,
+)
 from lemmas.checker.steps.signs import Domain
 from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import show
@@ -63,7 +75,7 @@ class Context:
         names = self.bindings.names
         return tuple(
             frozenset((c, frozenset((names[i], e) for i, e in powers.items())) for c, powers in monomials(poly))
-            for poly in parts(value)
+            for poly in (numerator(value), denominator(value))
         )
 
     def variable(self, term: Term) -> Coef:
@@ -163,15 +175,15 @@ class Context:
         """The same scalar, with inner products and function values back in place of their variables."""
         if not variables(value[ONE]) & self.meaning.keys():
             return value
-        top, bottom = parts(value[ONE])
         terms = []
-        for term, powers in monomials(top):
+        for term, powers in monomials(value[ONE]):
             index = next((i for i in powers if i in self.meaning and powers[i] >= self.meaning[i][0]), None)
             power, meaning = (0, unit(ONE)) if index is None else self.meaning[index]
             for other, exponent in powers.items():
                 term = generator(other) ** (exponent - power * (other == index)) * term
             terms.append(meaning * term)
-        return value - scalar(value[ONE]) + total(terms) / (Ratio(bottom) if variables(bottom) else 1)
+        lowered: Combo = total(terms) / denominator(value[ONE])
+        return value - scalar(value[ONE]) + lowered
 
     def assume(self, label: str, value: Combo, relation: str = ">=") -> None:
         """Record `value relation 0` under a label, which gets a prime if it is taken."""
@@ -224,16 +236,15 @@ class Context:
         """Solve `value = 0` for a declared variable, or for a derived one if it is the only variable."""
         if self.sealed or self.domain.impossible or not isinstance(value, Ratio):
             return
-        used = variables(value.top)
+        top = numerator(value)
+        used = variables(top)
         if used & self.meaning.keys() or (used & self.derived and len(used) > 1):
             return
-        slopes = {i: value.top.derivative(i) for i in sorted(used, reverse=True) if self.bindings.names[i] != "n"}
-        if len(used) == 1:
-            slopes = {i: value.top.derivative(i) for i in used}
-        for index, slope in sorted(slopes.items(), key=lambda item: not item[1].is_constant()):
-            steep = slope.leading_coefficient() if slope.is_constant() else Ratio(slope)
-            if index not in variables(slope) and self.domain.holds(steep, "!="):
-                self._rebind({index: generator(index) - Ratio(value.top) / steep}, steep)
+        unknowns = [i for i in sorted(used, reverse=True) if self.bindings.names[i] != "n" or len(used) == 1]
+        slopes = {index: derivative(top, index) for index in unknowns}
+        for index, steep in sorted(slopes.items(), key=lambda item: isinstance(item[1], Ratio)):
+            if index not in variables(steep) and self.domain.holds(steep, "!="):
+                self._rebind({index: generator(index) - top / steep}, steep)
 
     def _rebind(self, found: Mapping[int, Coef], nonzero: Coef) -> None:
         def moved(value: Coef) -> Coef:

@@ -140,9 +140,7 @@ def _exponential(case: Branching, term: Term, base: Coef, exponent: Coef) -> Coe
     if case.decide(signed(term.args[0], "="), scalar(base)):
         case.require(signed(term.args[1], ">="), exponent, f"{context.text(exponent)} >= 0")
         return fmpq(int(case.decide(signed(term.args[1], "="), scalar(exponent), text=f"{context.text(exponent)} = 0")))
-    constants = (
-        [c for c, powers in monomials(exponent.top) if not powers] if isinstance(exponent, Ratio) else [exponent]
-    )
+    constants = [c for c, powers in monomials(exponent) if not powers] if isinstance(exponent, Ratio) else [exponent]
     whole = int(constants[0].floor()) if constants and abs(constants[0]) <= MAX_DEGREE else 0
     rest = exponent - whole
     name = _label(case, f"({context.text(base)})^({context.text(rest)})", "power", base, rest)

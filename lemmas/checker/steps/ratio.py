@@ -23,7 +23,7 @@ class Ratio:
     """`top/bottom` in lowest terms, not constant, with a monic `bottom`. It is never changed.
 
     Each case of a proof derives its statement anew, so the same sums and products recur. They are remembered, and
-    with them their texts, by which they are hashed.
+    with them their texts, by which they are hashed. No other text of a polynomial is asked for: flint never frees one.
     """
 
     __slots__ = ("_key", "_variables", "bottom", "is_small", "top")
@@ -126,8 +126,27 @@ def quotient(top: Poly, bottom: Poly = _ONE) -> Coef:
     return _monic(top, bottom)
 
 
-def parts(value: Coef) -> tuple[Poly, Poly]:
-    return (value.top, value.bottom) if isinstance(value, Ratio) else (RING.constant(value), _ONE)
+def numerator(value: Coef) -> Coef:
+    return _halves(value)[0] if isinstance(value, Ratio) and value.bottom is not _ONE else value
+
+
+def denominator(value: Coef) -> Coef:
+    return _halves(value)[1] if isinstance(value, Ratio) and value.bottom is not _ONE else fmpq(1)
+
+
+@lru_cache(maxsize=1 << 12)
+def _halves(value: Ratio) -> tuple[Coef, Coef]:
+    return quotient(value.top), quotient(value.bottom)
+
+
+def degree(value: Coef, index: int) -> int:
+    """Of the numerator, in one variable."""
+    return max((powers.get(index, 0) for _, powers in monomials(value)), default=0)
+
+
+def derivative(value: Coef, index: int) -> Coef:
+    """The derivative of the numerator in one variable, over the denominator."""
+    return quotient(value.top.derivative(index), value.bottom) if isinstance(value, Ratio) else fmpq(0)
 
 
 @cache
@@ -135,32 +154,28 @@ def generator(index: int) -> Ratio:
     return _shared(Ratio(RING.gen(index)))
 
 
-def variables(value: Coef | Poly) -> frozenset[int]:
-    if isinstance(value, Ratio):
-        value._variables = value._variables or _variables(str(value))
-        return value._variables
-    return frozenset() if isinstance(value, fmpq) or value is _ONE else _variables(str(value))
+def variables(value: Coef) -> frozenset[int]:
+    if isinstance(value, (fmpq, int)):
+        return frozenset()
+    found: frozenset[int] = value._variables or frozenset(map(int, re.findall(r"v(\d+)", str(value))))
+    value._variables = found
+    return found
 
 
-@lru_cache(maxsize=1 << 14)
-def _variables(text: str) -> frozenset[int]:
-    return frozenset(map(int, re.findall(r"v(\d+)", text)))
+def monomials(value: Coef) -> Sequence[tuple[Coef, Mapping[int, int]]]:
+    """Each term of the numerator, as its coefficient and the exponents of its variables."""
+    top = numerator(value)
+    if isinstance(top, Ratio):
+        return _monomials(top)
+    return [(fmpq(top), {})] if top else []
 
 
-@lru_cache(maxsize=1 << 12)
-def terms_of(poly: Ratio) -> list[tuple[Any, Mapping[int, int]]]:
-    return monomials(poly.top)
-
-
-def monomials(poly: Poly) -> list[tuple[Any, Mapping[int, int]]]:
-    """Each term as its coefficient and the exponents of its variables."""
-    return list(zip(poly.coeffs(), _powers(str(poly)), strict=False))
-
-
-@lru_cache(maxsize=1 << 12)
-def _powers(text: str) -> list[Mapping[int, int]]:
-    terms = re.split(r" [+-] ", text)
-    return [{int(v): int(e or 1) for v, e in re.findall(r"v(\d+)(?:\^(\d+))?", term)} for term in terms]
+@lru_cache(maxsize=1 << 13)
+def _monomials(poly: Ratio) -> Sequence[tuple[Coef, Mapping[int, int]]]:
+    """Read from the text, since flint lists the exponents of all variables."""
+    terms = re.split(r" [+-] ", str(poly))
+    powers = ({int(v): int(e or 1) for v, e in re.findall(r"v(\d+)(?:\^(\d+))?", term)} for term in terms)
+    return list(zip(poly.top.coeffs(), powers, strict=True))
 
 
 def factors(value: Coef) -> tuple[Any, list[tuple[Ratio, int]]]:
@@ -176,16 +191,22 @@ def _factors(value: Ratio) -> tuple[Any, list[tuple[Ratio, int]]]:
 
 
 def _factored(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
-    """As flint gives them: whole coefficients with no common divisor, the first positive. Degree 1 needs no search."""
+    """As flint gives them: whole coefficients with no common divisor, the first positive.
+
+    Its search is slow, and seldom needed: `a*v + b` is irreducible if a and b are coprime and free of v.
+    """
     if poly.is_constant():
         return poly.leading_coefficient(), []
-    if poly.total_degree() > 1:
+    if 1 not in (degrees := poly.degrees()):
         constant, found = poly.factor()
         return constant, found
-    coefficients = poly.coeffs()
+    common = poly.gcd(poly.derivative(degrees.index(1)))
+    constant, found = _factored(common)
+    irreducible = poly / common
+    coefficients = irreducible.coeffs()
     content = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
     content = content if coefficients[0] > 0 else -content
-    return content, [(poly / content, 1)]
+    return constant * content, [*found, (irreducible / content, 1)]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -197,7 +218,7 @@ def _shared(poly: Ratio) -> Ratio:
 def substitute(value: Coef, image: Callable[[int], Coef]) -> Coef:
     """The value with `image(i)` for each variable `i`."""
 
-    def mapped(poly: Poly) -> Coef:
+    def mapped(poly: Coef) -> Coef:
         total = fmpq(0)
         for term, powers in monomials(poly):
             for index, exponent in powers.items():
@@ -205,7 +226,7 @@ def substitute(value: Coef, image: Callable[[int], Coef]) -> Coef:
             total = term + total
         return total
 
-    return mapped(value.top) / mapped(value.bottom) if isinstance(value, Ratio) else value
+    return mapped(value) / mapped(denominator(value)) if isinstance(value, Ratio) else value
 
 
 def write(value: Coef, names: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq
 
 from lemmas.checker.steps.constants import Constants
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, terms_of, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
 
 Signs = frozenset[int]
 Condition = tuple[Ratio, Signs]
@@ -41,7 +41,7 @@ def _power(signs: Signs, exponent: int) -> Signs:
 @lru_cache(maxsize=1 << 12)
 def _signed_terms(poly: Ratio) -> list[tuple[Signs, list[tuple[Ratio, int]]]]:
     """For each term, the sign of its coefficient, and its variables with their exponents."""
-    return [(frozenset([_sign(c)]), [(generator(i), e) for i, e in powers.items()]) for c, powers in terms_of(poly)]
+    return [(frozenset([_sign(c)]), [(generator(i), e) for i, e in powers.items()]) for c, powers in monomials(poly)]
 
 
 def _number(value: Any) -> str:
@@ -51,7 +51,7 @@ def _number(value: Any) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def _assertion(poly: Ratio, signs: Signs) -> str:
-    terms = (f"(* {_number(c)} 1{''.join(f' v{v}' * e for v, e in powers.items())})" for c, powers in terms_of(poly))
+    terms = (f"(* {_number(c)} 1{''.join(f' v{v}' * e for v, e in powers.items())})" for c, powers in monomials(poly))
     return f"(assert ({_TESTS[signs]} (+ 0 {' '.join(terms)}) 0))" if signs else "(assert false)"
 
 
@@ -81,7 +81,7 @@ def _is_unsatisfiable(text: str) -> bool:
 @lru_cache(maxsize=1 << 12)
 def _signs_at_probes(poly: Ratio) -> list[int]:
     return [
-        _sign(sum(prod((probe[index] ** e for index, e in powers.items()), start=c) for c, powers in terms_of(poly)))
+        _sign(sum(prod((probe[index] ** e for index, e in powers.items()), start=c) for c, powers in monomials(poly)))
         for probe in _PROBES
     ]
 

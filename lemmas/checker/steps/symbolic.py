@@ -12,7 +12,7 @@ from lemmas.checker.steps.context import Context, Unsupported
 from lemmas.checker.steps.gram import ONE, Combo, inner, scalar, unit
 from lemmas.checker.steps.graphs import Graph
 from lemmas.checker.steps.halfspaces import HalfSpace, written_out
-from lemmas.checker.steps.ratio import Coef, Ratio, parts, variables
+from lemmas.checker.steps.ratio import Coef, Ratio, denominator, variables
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import rational
 from lemmas.meaning.evaluator import Evaluator, as_quotient
@@ -245,7 +245,7 @@ class Symbolic(Evaluator, Branching):
             name = context.label(f"(1/({show(term.args[1])}))", Term("div", "scalar", (number(1), term.args[1])))
         dividend = context.measure(top) if term.kind == "scalar" else fmpq(1)
         value = dividend / divisor
-        if variables(parts(value)[1]) & context.meaning.keys():
+        if variables(denominator(value)) & context.meaning.keys():
             value = self._through_known(value, term.kind == "scalar") or self._new_quotient(name, dividend, divisor)
         return scalar(value) if term.kind == "scalar" else top * value
 
@@ -256,7 +256,7 @@ class Symbolic(Evaluator, Branching):
             rest = value / known
             if (
                 context.domain.defines(rest)
-                and not variables(parts(rest)[1] if freely else rest) & context.meaning.keys()
+                and not variables(denominator(rest) if freely else rest) & context.meaning.keys()
             ):
                 return variable * rest
         return None

@@ -13,7 +13,7 @@ from functools import reduce
 from flint import fmpq
 
 from lemmas.checker.steps.gram import ONE, Combo, scalar, total, unit
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, parts, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, denominator, generator, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.facts import Budget
 from lemmas.formulas.numbers import Rejected, fraction, rational
@@ -167,7 +167,7 @@ class Algebra:
     def _alternating(self, term: Term, wanted: int) -> Combo:
         """With E = 1 at even n and 0 at odd n. A branch with a divisor may have no value on the other parity."""
         first, second = (self.form(arg) for arg in term.args[1:])
-        if any(variables(parts(c)[1]) for form in (first, second) for c in form.terms.values()):
+        if any(variables(denominator(c)) for form in (first, second) for c in form.terms.values()):
             return scalar(self.letter(term))
         share = 1 - self.letter(EVEN) if wanted else self.letter(EVEN)
         return multiple(first, share) + multiple(second, 1 - share)

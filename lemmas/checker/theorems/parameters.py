@@ -8,7 +8,17 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from lemmas.checker.steps.gram import ONE
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, monomials, parts, quotient, variables
+from lemmas.checker.steps.ratio import (
+    Coef,
+    Ratio,
+    denominator,
+    derivative,
+    factors,
+    generator,
+    monomials,
+    numerator,
+    variables,
+)
 from lemmas.checker.steps.signs import Domain
 from lemmas.checker.theorems.algebra import Algebra
 from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Budget, Fact, Kind, Shown, both, every, some
@@ -28,12 +38,11 @@ class Premise(NamedTuple):
 
 def summands(value: Coef) -> list[Coef]:
     """The monomials of the numerator, each over the denominator."""
-    top, bottom = parts(value)
     found = []
-    for term, powers in monomials(top):
+    for term, powers in monomials(value):
         for index, exponent in powers.items():
             term = generator(index) ** exponent * term
-        found.append(term / quotient(bottom))
+        found.append(term / denominator(value))
     return found
 
 
@@ -143,7 +152,7 @@ class Parameters:
     def _passed_to_the_limit(self, premise: Premise) -> tuple[Coef, str] | None:
         """A denominator that moves may tend to 0, so the fact is multiplied by its square, which is bounded."""
         value, relation = premise.value, premise.relation
-        top, bottom = map(quotient, parts(value))
+        top, bottom = numerator(value), denominator(value)
         is_safe = self.algebra.is_steady(bottom)
         cleared = value if is_safe else top * bottom
         if relation in ("=", "vanishes", "summable"):
@@ -199,9 +208,8 @@ class Parameters:
         letter = generator(index)
 
         def by(value: Coef, because: Because) -> Shown:
-            top, bottom = parts(value)
-            slope = quotient(top.derivative(index), bottom) * -sign
-            if not slope or index in variables(slope) | variables(bottom):
+            slope = derivative(value, index) * -sign
+            if not slope or index in variables(slope) | variables(denominator(value)):
                 return None
             rest = summands(value / slope + letter * sign)
             steep = _follows(slope, ">", self.pointwise(slope)) and self.positive(slope)

@@ -13,7 +13,17 @@ from numpy.typing import NDArray
 from lemmas.checker.steps.certificates import Sum
 from lemmas.checker.steps.context import Context
 from lemmas.checker.steps.gram import ONE, Combo, expand, inner, scalar, total, unit
-from lemmas.checker.steps.ratio import Coef, Ratio, generator, monomials, parts, quotient, variables, write
+from lemmas.checker.steps.ratio import (
+    Coef,
+    Ratio,
+    denominator,
+    generator,
+    monomials,
+    numerator,
+    quotient,
+    variables,
+    write,
+)
 from lemmas.search.steps.samples import Sample
 
 Floats = NDArray[np.float64]
@@ -48,8 +58,9 @@ class Coordinates:
 
     def _reduced(self, value: Coef) -> Coef:
         """With `sqrt(2)^2` as 2."""
-        top, bottom = parts(value)
-        return quotient(reduce(operator.mod, self._surds, top), bottom)
+        return (
+            quotient(reduce(operator.mod, self._surds, value.top), value.bottom) if isinstance(value, Ratio) else value
+        )
 
     def __call__(self, value: Combo) -> Combo | None:
         """None if the scalar has too high a degree in the norms."""
@@ -57,7 +68,7 @@ class Coordinates:
         if self._surds:
             value = Combo((key, self._reduced(c)) for key, c in value.terms.items())
         terms = [(key, c) for key, c in value.terms.items() if key != ONE]
-        top, bottom = parts(value[ONE])
+        top, bottom = numerator(value[ONE]), denominator(value[ONE])
         if self.slack and any(variables(c) & self.slack for c in [bottom, *(c for _, c in terms)]):
             return None
         if not variables(top) & self.slack:
@@ -68,7 +79,7 @@ class Coordinates:
                 return None
             for i in powers.keys() - self.slack:
                 c = generator(i) ** powers[i] * c
-            terms.append((tuple(sorted([*names, "#", "#"][:2])), c / (Ratio(bottom) if variables(bottom) else 1)))
+            terms.append((tuple(sorted([*names, "#", "#"][:2])), c / bottom))
         return Combo(terms)
 
     def facts(self, label: str, factor: Coef = 1) -> list[Column]:

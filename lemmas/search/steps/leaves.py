@@ -5,7 +5,17 @@ from functools import partial
 
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand, inner, scalar
 from lemmas.checker.steps.problem import ABSURD, Problem
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts, quotient, substitute, variables, write
+from lemmas.checker.steps.ratio import (
+    Coef,
+    Ratio,
+    denominator,
+    factors,
+    generator,
+    numerator,
+    substitute,
+    variables,
+    write,
+)
 from lemmas.search.steps.cone import CONSTANT, distinct, parameters, squares, write_sum, write_vector
 from lemmas.search.steps.implications import draw_conclusions
 from lemmas.search.steps.lift import Linear
@@ -73,7 +83,7 @@ def _by_clearing(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
         value = fact.value[ONE]
         for variable, meaning in reversed(context.quotients.items()):
             value = substitute(value, partial(_replacing, variable, meaning)) if variable in idle else value
-        top = quotient(parts(value)[0])
+        top = numerator(value)
         cleared += [side for side in (top, -top) if context.domain.holds(side, ">=")][:1]
     if not cleared:
         return None
@@ -107,8 +117,8 @@ def deciding_sign(problem: Problem) -> Ratio | None:
     value = goal.value[ONE]
     if not goal.value.is_plain or not isinstance(value, Ratio) or variables(value) & context.meaning.keys():
         return None
-    is_positive = context.domain.holds(quotient(value.bottom), ">")
-    sign = quotient(value.top if is_positive else value.top * value.bottom)
+    top, bottom = numerator(value), denominator(value)
+    sign = top if context.domain.holds(bottom, ">") else top * bottom
     if not isinstance(sign, Ratio) or context.domain.holds(sign, "<=") or not _may_clash(problem):
         return None
     return -sign if goal.relation == ">" else sign
@@ -122,7 +132,7 @@ def tie(problem: Problem) -> Ratio | None:
         return None
     if not context.meaning or not context.domain.holds(value, ">=") or context.domain.holds(value, ">"):
         return None
-    top = quotient(parts(value)[0])
+    top = numerator(value)
     return top if isinstance(top, Ratio) else None
 
 
@@ -191,7 +201,7 @@ def vanishing(problem: Problem, leads: Leads) -> Combo | None:
     samples = list(filter(None, (sampler.draw("generic") for _ in range(3))))
     for vector in candidates if samples and facts else ():
         target = coordinates(-inner(vector, vector))
-        usable = not any(variables(parts(c)[1]) for c in vector.terms.values())
+        usable = not any(variables(denominator(c)) for c in vector.terms.values())
         if target and usable and all(map(Linear(target, [*facts, *squares([vector])]).support, samples)):
             return vector
     return None

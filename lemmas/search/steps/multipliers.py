@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from lemmas.checker.steps.gram import ONE, Combo, scalar, total, unit
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, quotient, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, degree, derivative, factors, generator, variables
 from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import Column, Floats, Weights, eliminate, matrix, parameters, remainder, replace
 from lemmas.search.steps.recognise import fits, products, vocabulary
@@ -207,9 +207,9 @@ def _roots(family: Family, column: Column) -> Iterator[Coef]:
     found = []
     for pivot, _ in pivots(form, limit=600) or ():
         for poly, _ in factors(pivot)[1]:
-            line = poly.top.derivative(index) if poly.top.degrees()[index] == 2 else poly.top
-            if line.degrees()[index] == 1:
-                root = unknown[column] - quotient(line, line.derivative(index))
+            line = derivative(poly, index) if degree(poly, index) == 2 else poly
+            if degree(line, index) == 1:
+                root = unknown[column] - line / derivative(line, index)
                 if not variables(root) & others:
                     found.append(root)
     yield from found

@@ -15,7 +15,19 @@ from flint import fmpq
 from lemmas.checker.steps.certificates import Sum
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar
 from lemmas.checker.steps.problem import Problem
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, generator, monomials, parts, quotient, variables, write
+from lemmas.checker.steps.ratio import (
+    VARIABLES,
+    Coef,
+    Ratio,
+    degree,
+    denominator,
+    derivative,
+    generator,
+    monomials,
+    numerator,
+    variables,
+    write,
+)
 from lemmas.search.steps.cone import (
     Column,
     Coordinates,
@@ -76,10 +88,10 @@ def _comparisons(problem: Problem) -> Iterator[Comparison]:
 
 def _damped(problem: Problem, moduli: Sequence[Coef], slopes: Sequence[Coef]) -> Iterator[tuple[Coef, Coef]]:
     """Each step r for which the statement names `sqrt(1 - 2r*m + r^2*L^2)`, the factor of `I - r*F`, and that root."""
-    for (index, square), m, slope in product(_radicands(problem).items(), moduli, slopes):
+    for (index, square), m, bound in product(_radicands(problem).items(), moduli, slopes):
         letters = [generator(i) for i in sorted(variables(square))]
         for r in (*letters, *(a * b for a, b in combinations(letters, 2))):
-            if square == 1 - 2 * r * m + (r * slope) ** 2:
+            if square == 1 - 2 * r * m + (r * bound) ** 2:
                 yield r, generator(index)
 
 
@@ -97,15 +109,14 @@ def _radicands(problem: Problem) -> dict[int, Coef]:
 def _without_roots(problem: Problem, value: Coef) -> Coef:
     """The value with the square of each root written out."""
     radicands = _radicands(problem)
-    top, bottom = parts(value)
-    if not variables(top) & radicands.keys():
+    if not variables(numerator(value)) & radicands.keys():
         return value
     found: Coef = fmpq(0)
-    for term, powers in monomials(top):
+    for term, powers in monomials(value):
         for i, e in powers.items():
             term *= radicands[i] ** (e // 2) * generator(i) ** (e % 2) if i in radicands else generator(i) ** e
         found += term
-    return found / quotient(bottom)
+    return found / denominator(value)
 
 
 def _discovered(problem: Problem, leads: Leads) -> Iterator[Comparison]:
@@ -279,10 +290,9 @@ def _splits(problem: Problem, value: Coef) -> Iterator[tuple[Coef, Coef]]:
     """Ways to write the value as `a - b` so that squaring removes a norm or a square root."""
     context = problem.context
     roots = {i for i in variables(value) if context.bindings.names[i].startswith("sqrt(")}
-    top, bottom = parts(value)
     for index in sorted(variables(value) & norm_variables(context)) + sorted(roots):
-        if top.degrees()[index] == 1:
-            term = quotient(top.derivative(index) * generator(index).top, bottom)
+        if degree(value, index) == 1:
+            term = derivative(value, index) * generator(index)
             yield from ((value - term, -term), (term, term - value))
 
 
@@ -297,7 +307,7 @@ def prove_with_norms(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     search = _Search(problem, goal.value, leads)
     suggested = list(dict.fromkeys(_comparisons(problem)))
     close = [c for c in suggested if len(distinct([*search.shown, c.small])) == len(search.shown)]
-    linear = goal.value.is_plain and all(parts(goal.value[ONE])[0].degrees()[i] <= 1 for i in norm_variables(context))
+    linear = goal.value.is_plain and all(degree(goal.value[ONE], i) <= 1 for i in norm_variables(context))
     near = [c for c in suggested if c in close or len(distinct([*search.shown, c.large])) == len(search.shown)]
     plans: list[tuple[list[Comparison], Means]] = [([], "triangles"), (suggested, "triangles")]
     if not linear:

@@ -11,7 +11,17 @@ from flint import fmpq
 from lemmas.checker.steps.context import Context
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand
 from lemmas.checker.steps.problem import Problem
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts, quotient, variables
+from lemmas.checker.steps.ratio import (
+    Coef,
+    Ratio,
+    degree,
+    denominator,
+    derivative,
+    factors,
+    generator,
+    numerator,
+    variables,
+)
 from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import CONSTANT, Column, Coordinates, Weights, distinct, parameters, squares
 from lemmas.search.steps.lift import MOST_COLUMNS, Linear
@@ -71,8 +81,8 @@ def compared(problem: Problem) -> list[Column]:
     found = []
     for value in (fact.value[ONE] for fact in context.facts.values() if fact.value.is_plain):
         used = sorted(variables(value) & norms)
-        if len(used) == 2 and all(value.top.degrees()[index] == 1 for index in used):
-            sides = [(quotient(value.top.derivative(index)), vectors[generator(index)]) for index in used]
+        if len(used) == 2 and all(degree(value, index) == 1 for index in used):
+            sides = [(derivative(numerator(value), index), vectors[generator(index)]) for index in used]
             for (a, u), (b, v) in permutations(sides):
                 if not (variables(a) | variables(b)) & norms:
                     found += [v * b + w * (a * sign) for w in (u, *partners) for sign in (1, -1)]
@@ -95,7 +105,7 @@ def coordinates_for(problem: Problem, goal: Combo) -> Coordinates:
     context = problem.context
     lowered = expand(context.lower(goal))
     inside = parameters([Combo((key, c) for key, c in lowered.terms.items() if key != ONE)])
-    inside |= variables(parts(lowered[ONE])[1])
+    inside |= variables(denominator(lowered[ONE]))
     inside |= parameters(vector for graph in problem.graphs.values() for p in graph.points for vector in p[:2])
     found = Coordinates(context, norm_variables(context) - inside)
     return found if found(goal) is not None else Coordinates(context, ())
@@ -104,17 +114,13 @@ def coordinates_for(problem: Problem, goal: Combo) -> Coordinates:
 def conjugate(context: Context, fact: Fact) -> Coef | None:
     """For a fact `a - b >= 0` that compares two norms, or a norm and a constant, the factor `a + b`."""
     value, norms = fact.value[ONE], norm_variables(context)
-    if not fact.value.is_plain or not 1 <= len(variables(value) & norms) <= 2 or variables(parts(value)[1]) & norms:
+    if not fact.value.is_plain or not 1 <= len(variables(value) & norms) <= 2 or variables(denominator(value)) & norms:
         return None
     index = min(variables(value) & norms)
-    if value.top.degrees()[index] != 1:
+    if degree(value, index) != 1:
         return None
-    other = value - 2 * Ratio(value.top.derivative(index) * generator(index).top) / _denominator(value)
+    other = value - 2 * derivative(value, index) * generator(index)
     return next((c for c in (other, -other) if fact.relation == "=" or context.domain.holds(c, ">=")), None)
-
-
-def _denominator(value: Ratio) -> Coef:
-    return Ratio(value.bottom) if variables(value.bottom) else fmpq(1)
 
 
 def fact_columns(coordinates: Coordinates) -> list[Column]:

@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, terms_of, variables
+from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
 from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, Signs, script
 from lemmas.formulas.numbers import fraction, rational
 
@@ -211,7 +211,7 @@ def _line_through(poly: Ratio, index: int, others: tuple[tuple[int, int, int], .
 def _restricted(poly: Ratio, index: int, values: dict[int, Any]) -> dict[int, Fraction]:
     """The polynomial in one variable, as exponent -> coefficient."""
     line: dict[int, Any] = {}
-    for c, powers in terms_of(poly):
+    for c, powers in monomials(poly):
         term = math.prod((values[i] ** e for i, e in powers.items() if i != index), start=c)
         line[powers.get(index, 0)] = line.get(powers.get(index, 0), 0) + term
     return {e: fraction(c) for e, c in line.items() if c}

@@ -3,7 +3,7 @@
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo, expand, inner
-from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, parts
+from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator
 from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import Column, Weights
 
@@ -17,7 +17,7 @@ def pivots(form: Combo, domain: Domain | None = None, limit: int = MOST_TERMS) -
     """
     found = []
     while form:
-        if sum(len(part) for c in form.terms.values() for part in parts(c)) > limit:
+        if sum(len(c.top) + len(c.bottom) if isinstance(c, Ratio) else 2 for c in form.terms.values()) > limit:
             return None
         options = []
         for key, pivot in form.terms.items():

@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo
-from lemmas.checker.steps.ratio import Coef, generator, parts, quotient, variables
+from lemmas.checker.steps.ratio import Coef, denominator, generator, numerator, variables
 from lemmas.checker.steps.signs import Domain
 from lemmas.notation.terms import Term
 from lemmas.search.steps.cone import Column, Weights, eliminate, keys_of, matrix, parameters, replace
@@ -36,8 +36,8 @@ def sampler(draft: Draft, used: Iterable[int]) -> Sampler:
         domain.add(value, relation)
     for value, relation, _ in draft.parameters.premises(letters):
         if relation in ("vanishes", "summable", "series") and len(draft.algebra.shifts(value)) > 1:
-            if len(variables(parts(value)[0])) == 2 and not variables(parts(value)[1]):
-                domain.add(quotient(parts(value)[0]), "=")
+            if len(variables(numerator(value))) == 2 and not variables(denominator(value)):
+                domain.add(numerator(value), "=")
         elif relation in ("vanishes", "summable", "series", "nonpositive"):
             domain.add(SMALL - value, ">")
             if relation != "nonpositive":

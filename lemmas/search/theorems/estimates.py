@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo, total
-from lemmas.checker.steps.ratio import Coef, quotient
-from lemmas.checker.steps.ratio import parts as parts_of
+from lemmas.checker.steps.ratio import Coef, denominator
 from lemmas.checker.theorems import terms
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import descent
@@ -140,7 +139,7 @@ class Estimates:
             scale = group[atom := min(pull.terms)] / pull[atom]
             if scale and group == pull * scale:
                 return scale
-        scale = 1 / math.prod({quotient(parts_of(c)[1]) for c in group.terms.values()}, start=fmpq(1))
+        scale = 1 / math.prod({denominator(c) for c in group.terms.values()}, start=fmpq(1))
         return -scale if self.draft.parameters.holds(lead * scale, "<=") else scale
 
     def _combined(self, deviation: Term, parts: Weighted, point: Term | None) -> Bound | None:

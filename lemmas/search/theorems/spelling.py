@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 
 from lemmas.checker.steps.gram import Combo
-from lemmas.checker.steps.ratio import Coef, factors, monomials, parts
+from lemmas.checker.steps.ratio import Coef, factors, monomials
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import RECIPROCAL
 from lemmas.checker.theorems.knowledge import Knowledge
@@ -24,7 +24,7 @@ class Speller:
         constant, found = factors(value)
         turned = []
         for poly, exponent in found:
-            is_known = len(monomials(poly.top)) == 1 or self.known.parameters.holds(poly, ">=")
+            is_known = len(monomials(poly)) == 1 or self.known.parameters.holds(poly, ">=")
             if not is_known and (self.known.parameters.holds(poly, "<=") or poly.top.coeffs()[-1] < 0):
                 poly, constant = -poly, constant * (-1) ** abs(exponent)
             turned.append((poly, exponent))
@@ -43,7 +43,7 @@ class Speller:
 
     def _polynomial(self, poly: Coef) -> Term:
         summands = []
-        for c, powers in sorted(monomials(parts(poly)[0]), key=lambda found: (found[0] < 0, sum(found[1].values()))):
+        for c, powers in sorted(monomials(poly), key=lambda found: (found[0] < 0, sum(found[1].values()))):
             letters = [(self.algebra.letters[index], exponent) for index, exponent in powers.items()]
             top = [terms.power(letter, exponent) for letter, exponent in letters if letter != RECIPROCAL]
             bottom = [terms.power(letter.args[1], exponent) for letter, exponent in letters if letter == RECIPROCAL]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from lemmas.checker.steps import induction
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.evidence import claimed
-from lemmas.checker.steps.ratio import generator, parts, quotient, variables
+from lemmas.checker.steps.ratio import derivative, generator, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Claim, Fejer, Floor
 from lemmas.formulas.numbers import Rejected
@@ -213,8 +213,8 @@ class _StepSize:
         """`t[n+1] <= (1 + c)*t + d`."""
         draft = self.draft
         value, t = draft.algebra.coefficient(ceiling), draft.algebra.coefficient(self.before)
-        [index], (top, bottom) = variables(t), parts(value)
-        slope = quotient(top.derivative(index), bottom)
+        [index] = variables(t)
+        slope = derivative(value, index)
         c, d = (draft.text(draft.spell.coefficient(part)) for part in (slope - 1, value - slope * generator(index)))
         says = compare(self.subject, "<=", ceiling)
         draft.add(Fejer(a=show(self.before), uses=[(draft.text(says), "1")], c=c, d=d))
