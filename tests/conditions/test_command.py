@@ -71,7 +71,7 @@ def test_an_audit_has_the_tables_only_when_asked_and_still_verifies(fejer):
 
 
 def test_two_names_are_drawn(fejer, monkeypatch):
-    monkeypatch.setattr("verify.conditions.ranges.STEPS", 1)
+    monkeypatch.setattr("verify.conditions.varied.STEPS", 1)
     words = ["--only", "forward-step", "--vary", "gamma", "--vary", "r", "--out", "report"]
     status, out, _ = fejer("conditions", CLASSES, *words)
     assert status == 0 and "r <= 2*gamma" in out.splitlines()[1] and "# holds, assumed" in out

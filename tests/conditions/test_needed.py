@@ -2,10 +2,9 @@ import pytest
 from msgspec.structs import replace
 
 from verify.checks.refutations import recheck_theorem
+from verify.conditions.classes import classes, used_classes, weakened
 from verify.conditions.findings import Condition
-from verify.conditions.needed import need
-from verify.conditions.used import classes, used_assumptions, used_classes
-from verify.conditions.weaker import weakened
+from verify.conditions.needed import need, used_assumptions
 
 
 def dropping(question, text, verdict="proved", used=None):

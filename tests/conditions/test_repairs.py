@@ -1,6 +1,6 @@
 import pytest
 
-from verify.conditions.constants import by_constant, summands
+from verify.conditions.coefficients import by_constant, places_of_constants
 from verify.conditions.repairs import by_condition, by_relation
 
 
@@ -68,12 +68,12 @@ BEST = {
 @pytest.mark.parametrize(("file", "id"), BEST)
 def test_the_best_coefficient(ask, stands, file, id):
     question = ask(file, id)
-    repairs = by_constant(question, summands(question)[0])
+    repairs = by_constant(question, 0)
     assert len(edits(question, stands, repairs)) == 1 and repairs[0].says.endswith(BEST[file, id])
 
 
 def test_a_wrong_sign_in_an_identity(pose, stands):
     question = pose("|u - v|^2 = |u|^2 + 2*<u, v> + |v|^2")
-    repairs = [repair for summand in summands(question) for repair in by_constant(question, summand)]
+    repairs = [repair for place in places_of_constants(question) for repair in by_constant(question, place)]
     assert edits(question, stands, repairs) == ["write -2*<u, v> for 2*<u, v>"]
     assert stands(question, repairs[0].beyond, "refuted")

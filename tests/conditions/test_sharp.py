@@ -4,8 +4,8 @@ import msgspec
 import pytest
 
 from verify.conditions.findings import Range
+from verify.conditions.interval import sharp
 from verify.conditions.region import described, frame, row
-from verify.conditions.sharp import sharp
 
 
 def interval(question, name, **values):

@@ -13,7 +13,7 @@ from verify.conditions.candidates import Candidate, Demand, ladders
 from verify.conditions.findings import Repair, Trial
 from verify.conditions.hypotheses import by_one, by_several, offers
 from verify.conditions.question import Question
-from verify.conditions.scheduling import Crew
+from verify.conditions.scheduling import Scheduler
 from verify.model import Audit, Outcome, Theorem
 from verify.reading.sources import find_sources
 
@@ -128,8 +128,8 @@ def test_a_contradiction_in_a_repair_reaches_the_exit_status(tmp_path, contradic
     (file := tmp_path / "mann.toml").write_text(MANN, encoding="utf-8")
     report = verify.audit(file, only="false", jobs=1)
     proof = Trial(verdict="proved", reason="", contradiction=contradiction)
-    crew = Crew({source.file: source for source in report.files}, seed=0, jobs=1, timeout=60)
-    result = crew.amended(report["false"], [], repairs=[Repair(kind="condition", edit="", says="", proof=proof)])
+    scheduler = Scheduler(report.files, seed=0, jobs=1, timeout=60)
+    result = scheduler.amended(report["false"], repairs=[Repair(kind="condition", edit="", says="", proof=proof)])
     assert replace(report, results=[result]).status == status
 
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from lemmas.checker.theorems.terms import ZERO, less, numeral, power, scaled
 from lemmas.errors import NotationError
-from lemmas.meaning.setting import listed
 from lemmas.notation.printer import show
 from lemmas.notation.terms import ASYMPTOTICS, Term, compare
 from verify.checks.proofs import prove_theorem
@@ -94,14 +93,14 @@ def weaker_limits(op: str, term: Term, relation: str, bound: Term) -> Iterator[T
 
 
 def weaker_classes(question: Question) -> Iterator[tuple[str, Question]]:
-    for operator, texts in question.audit.operators.items():
-        for text in listed(texts):
+    for operator, texts in question.classes.items():
+        for text in texts:
             name, bracket, constant = text.strip().partition("(")
-            others = [other for other in listed(texts) if other != text]
+            others = [other for other in texts if other != text]
             for forms in ([], *CLASSES.get(name, ())):
                 classes = [*others, *(form.format(c=bracket + constant) for form in forms)]
                 try:
-                    edited = question.with_classes({**question.audit.operators, operator: classes})
+                    edited = question.with_classes({operator: classes})
                 except NotationError:  # The method cannot be written with these.
                     continue
                 yield f"{operator} is {' and '.join(classes)}", edited

@@ -7,7 +7,7 @@ from itertools import combinations
 
 from lemmas.checker.theorems.terms import ONE, ZERO, less, numeral, over, power, scaled
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, shifted
+from lemmas.notation.terms import Term, ascending, shifted
 from verify.conditions.parameters import is_consistent
 from verify.conditions.question import Question
 from verify.conditions.roles import roles
@@ -66,7 +66,7 @@ class _Candidates:
         self.is_anchored = anchors is not None
         self.roles = roles(self.setting, anchors)
         self.weights = _sequences(self.roles.weights)
-        self.links = [question.term(text) for text in question.assumed]
+        self.links = question.conditions.values()
 
     def classes(self) -> Iterator[Ladder]:
         """What lets a weak limit pass through a map that is not monotone."""
@@ -106,7 +106,7 @@ class _Candidates:
         for link in self.links:
             if link.op not in ("<", "<=", ">", ">=") or setting.reads_vectors(link):
                 continue
-            low, high = link.args if link.op in ("<", "<=") else link.args[::-1]
+            low, high = ascending(link)
             if setting.moves(link) and not setting.is_asymptotic(link):
                 ranges.append((low, high))
             elif link.op in ("<=", ">="):

@@ -15,16 +15,16 @@ from verify.conditions.question import Question, parameters_in
 _PLACES = (9, 6, 4, 2, 1, 0)
 
 
-def end_of(question: Question, proposal: Proposal, guess: Guess, side: int) -> End:
+def end_of(question: Question, proposal: Proposal, guess: Guess) -> End:
     """The end of a range in which the claim is proved. If it is not shown to be exact, it gets a bracket."""
-    text, included = proposal.text(guess, side), guess.included
+    text, side, included = proposal.text(guess), guess.side, guess.included
     if not guess.bounds:
         return End(included=False, exact=True, cause="unbounded", reason="the proof needs no bound on this side")
     for places in _PLACES[:: 2 if question.is_asymptotic else 1]:  # A search for sequences is slow.
-        for value, fixed in _outside(proposal, guess, side, places):
+        exact = places == _PLACES[0]
+        for value, fixed, far in _outside(proposal, guess, places):
             if (found := _failure(question, proposal, value, fixed)) is not None:
-                (cause, reason, trial), exact = found, places == _PLACES[0]
-                far = _moved(text, side, places + _shift(proposal, guess, side)) if fixed else value
+                cause, reason, trial = found
                 ends = None if exact else _ordered(text, far, side)
                 return End(
                     included=included, exact=exact, cause=cause, reason=reason, beyond=value, bracket=ends, trial=trial
@@ -56,34 +56,32 @@ def _failure(
     return None
 
 
-def _value(proposal: Proposal, guess: Guess, side: int) -> Fraction:
-    """The end, at the first values of the other parameters."""
-    values = (bound.at(proposal.located[0].line.sample) for bound in guess.bounds)
-    return min((value for value in values if value is not None), key=lambda value: value * side)
-
-
-def _shift(proposal: Proposal, guess: Guess, side: int) -> int:
-    """The further places that a small number needs."""
-    end, is_number = _value(proposal, guess, side), all(bound.is_number for bound in guess.bounds)
-    return max(0, len(str(int(1 / abs(end)))) - 1) if end and is_number else 0
-
-
-def _moved(text: str, side: int, places: int) -> str:
+def moved(text: str, side: int, places: int = _PLACES[0]) -> str:
+    """The formula, moved to the side by one unit in that decimal place."""
     size = f"1e-{places}" if places else "1"
     step = f"-{size}" if side < 0 else size
     return step if text == "0" else signed_sum([text, step])
 
 
-def _outside(proposal: Proposal, guess: Guess, side: int, places: int) -> Iterator[tuple[str, list[str]]]:
-    """Values of the name, each with any values that the other parameters are to have. A counterexample is rational."""
-    text, end = proposal.text(guess, side), _value(proposal, guess, side)
+def _outside(proposal: Proposal, guess: Guess, places: int) -> Iterator[tuple[str, list[str], str]]:
+    """Values of the name, each with any values that the other parameters are to have, and with a formula as far out.
+
+    A counterexample is rational, so a surd is approximated, at the first values of the other parameters.
+    """
+    text, side, line = proposal.text(guess), guess.side, proposal.located[0].line
+    values = (bound.at(line.sample) for bound in guess.bounds)
+    end = min((value for value in values if value is not None), key=lambda value: value * side)
     is_rational = all(bound.is_rational for bound in guess.bounds)
+    is_number = all(bound.is_number for bound in guess.bounds)
     if is_rational and not guess.included and places == _PLACES[0]:
-        yield text, []
-    places += _shift(proposal, guess, side)
+        yield text, [], text
+    if end and is_number:  # A small number needs further places.
+        places += len(str(int(1 / abs(end)))) - 1
+    far = moved(text, side, places)
     if is_rational:
-        yield _moved(text, side, places), []
+        yield far, [], far
         return
     gap = Fraction(side, 10**places)
-    point = {} if all(bound.is_number for bound in guess.bounds) else proposal.located[0].line.point
-    yield str(simplest(*sorted((end + gap / 2, end + gap)))), [f"{name} = {value}" for name, value in point.items()]
+    value = str(simplest(*sorted((end + gap / 2, end + gap))))
+    fixed = [] if is_number else [f"{name} = {at}" for name, at in line.point.items()]
+    yield value, fixed, far if fixed else value

@@ -94,9 +94,9 @@ class End(Struct, frozen=True, kw_only=True):
 
     @property
     def account(self) -> str:
-        return (
-            "the true end is between {} and {}; ".format(*self.bracket) + self.reason if self.bracket else self.reason
-        )
+        if self.bracket is None:
+            return self.reason
+        return f"the true end is between {self.bracket[0]} and {self.bracket[1]}; {self.reason}"
 
 
 class Range(Struct, frozen=True, kw_only=True):

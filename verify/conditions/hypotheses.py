@@ -22,7 +22,7 @@ def _adding(question: Question, addition: Iterable[Candidate]) -> Question:
     for candidate in addition:
         question = question.assuming(*candidate.assume)
         for operator, cls in candidate.classes:
-            question = question.with_class(operator, cls)
+            question = question.with_classes({operator: [*question.classes[operator], cls]})
     return question
 
 
@@ -82,15 +82,13 @@ def by_one(question: Question, ladder: Ladder, refutation: Outcome | None) -> Ad
 
 def by_several(question: Question, attempt: int) -> Addition:
     """Assume all that can hold together, and if the theorem is then proved, take back what the proof can spare."""
-    for order in islice(_orders(question), attempt, attempt + 1):
-        chosen: dict[Candidate, Ladder] = {}
-        for ladder in order:
-            new = [rung for rung in ladder if rung.demand != Demand.FIXED and _is_new(question, rung)]
-            if (rung := _strongest(question, new, [*chosen])) is not None:
-                chosen[rung] = tuple(new)
-        if chosen and (proof := _proof(question, [*chosen])):
-            return _pared(question, chosen, proof)
-    return []
+    chosen: dict[Candidate, Ladder] = {}
+    for ladder in next(islice(_orders(question), attempt, None), []):
+        new = [rung for rung in ladder if rung.demand != Demand.FIXED and _is_new(question, rung)]
+        if (rung := _strongest(question, new, [*chosen])) is not None:
+            chosen[rung] = tuple(new)
+    proof = _proof(question, [*chosen]) if chosen else None
+    return _pared(question, chosen, proof) if proof else []
 
 
 def _orders(question: Question) -> Iterator[list[Ladder]]:

@@ -1,20 +1,48 @@
-"""Whether a claim or a theorem needs one condition: it is decided again without it."""
+"""Whether a proof uses a condition, and whether an entry needs it: it is checked, or decided, again without it."""
 
 from msgspec.structs import replace
 
 from lemmas.checker.theorems.values import step_claims
 from lemmas.notation.printer import show
+from verify.checks.claims import recheck_claim
 from verify.checks.proofs import prove_theorem
 from verify.checks.refutations import refute_theorem
 from verify.checks.theorems import check_theorem
+from verify.conditions.classes import classes, used_classes, weakened
 from verify.conditions.findings import Condition, Necessity, Spared, Trial
+from verify.conditions.parameters import is_restated
 from verify.conditions.question import Question
-from verify.conditions.used import used_assumptions
-from verify.conditions.weaker import weakened
 from verify.model import Claim, Outcome, Verdict
 
 _MOST_STAND_INS = 3
 _NECESSITY: dict[Verdict, Necessity] = {"refuted": "needed", "proved": "not needed", "supported": "seems not needed"}
+
+
+def table(question: Question, proof: Outcome | None) -> list[Condition]:
+    """The entry's conditions, and if it has a proof, whether that uses each."""
+    rows = [
+        Condition(kind="assumption", label=label, condition=text, restated=is_restated(question, text))
+        for text, label in question.labels.items()
+    ]
+    rows += [row for row in classes(question) if row.label in question.operators()]
+    if proof is None:
+        return rows
+    used = {*used_assumptions(question, proof), *used_classes(question, proof)}
+    return [replace(row, used=row.key in used) for row in rows]
+
+
+def used_assumptions(question: Question, proof: Outcome) -> list[str]:
+    """Assumptions under which the certificate stands, none of which it can spare.
+
+    Where one implies another, conditions on limits go first, and the claim's own last.
+    """
+    setting = question.setting
+    for text in sorted(question.assumed, key=lambda text: not setting.is_asymptotic(question.term(text))):
+        fewer = question.without([text])
+        is_idle = not question.is_asymptotic and not question.at_one_index(text)
+        if is_idle or recheck_claim(fewer.audit, fewer.claim, proof) is None:
+            question = fewer
+    return question.assumed
 
 
 def need(question: Question, row: Condition, verdict: Verdict, used: list[str]) -> Condition:

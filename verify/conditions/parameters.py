@@ -12,15 +12,15 @@ from math import gcd, lcm
 from flint import fmpq
 
 from lemmas.checker.steps.context import Bindings, Context
+from lemmas.checker.steps.forms import objects_in
 from lemmas.checker.steps.gram import ONE, Combo, expand
 from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, monomials, read, substitute, variables
-from lemmas.checker.steps.symbolic import NEGATION
 from lemmas.explain.formulas import Writer
 from lemmas.formulas.numbers import fraction, rational
 from lemmas.meaning.statement import state
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, as_op
+from lemmas.notation.terms import NEGATION, Term
 from lemmas.search.steps.cases import possible_cases, sampler_for
 from lemmas.search.steps.samples import Sample, Style
 from verify.conditions.question import TRUE, Question, parameters_in
@@ -34,7 +34,7 @@ _NEAR = Fraction(1, 10_000)
 def _scalar_cases(question: Question) -> Iterator[Problem]:
     """The cases of the assumptions that read no vector."""
     setting = question.setting
-    assumed = [c for c in map(question.term, question.assumed) if not setting.reads_vectors(c)]
+    assumed = [c for c in question.conditions.values() if not setting.reads_vectors(c)]
     return (problem for _, problem in possible_cases(state(setting, TRUE, assumed)))
 
 
@@ -47,22 +47,21 @@ def is_restated(question: Question, text: str) -> bool:
     """Whether the condition says no more than the classes do of their constants."""
     setting, condition = question.setting, question.term(text)
     constants = parameters_in(part for c in setting.ranges for part in setting.reads(c))
-    if condition.op not in NEGATION or setting.reads_vectors(condition) or setting.is_asymptotic(condition):
-        return False
-    is_on_constants = parameters_in(setting.reads(condition)) <= constants
-    return is_on_constants and _cannot_fail(question.without(question.assumed), condition)
+    is_on_constants = _compares_parameters(question, condition) and parameters_in(setting.reads(condition)) <= constants
+    return is_on_constants and is_implied(question.without(question.assumed), text)
 
 
 def is_implied(question: Question, text: str) -> bool:
     """Whether the condition is seen to follow from the assumptions. No counterexample is sought."""
-    setting, condition = question.setting, question.term(text)
-    if condition.op not in NEGATION or setting.reads_vectors(condition) or setting.is_asymptotic(condition):
-        return question.implies(text) is not None
-    return _cannot_fail(question, condition)
+    condition = question.term(text)
+    if _compares_parameters(question, condition):
+        return not is_consistent(question.assuming(show(replace(condition, op=NEGATION[condition.op]))))
+    return question.implies(text) is not None
 
 
-def _cannot_fail(question: Question, condition: Term) -> bool:
-    return not is_consistent(question.assuming(show(replace(condition, op=as_op(NEGATION[condition.op])))))
+def _compares_parameters(question: Question, condition: Term) -> bool:
+    setting = question.setting
+    return condition.op in NEGATION and not setting.reads_vectors(condition) and not setting.is_asymptotic(condition)
 
 
 def samples(question: Question, names: list[str], style: Style = "generic") -> Iterator[Point]:
@@ -90,7 +89,7 @@ def at_point(question: Question, point: Mapping[str, Fraction], *free: str) -> Q
 def _freed(question: Question, names: Iterable[str]) -> Question:
     """Without what is assumed of these parameters alone."""
     setting, known = question.setting, set(names)
-    terms = {} if question.is_asymptotic else {text: question.term(text) for text in question.assumed}
+    terms = {} if question.is_asymptotic else question.conditions
     return question.without(
         text for text, c in terms.items() if not setting.reads_vectors(c) and parameters_in(setting.reads(c)) <= known
     )
@@ -112,8 +111,7 @@ class Boundaries:
 
     def read(self, question: Question) -> None:
         """Take in the coefficients of the statement and the conditions of its domain."""
-        setting = question.setting
-        assumed = [question.term(text) for text in question.assumed]
+        setting, assumed = question.setting, [*question.conditions.values()]
         for link in [TRUE] if question.is_asymptotic else question.links:
             for _, problem in islice(possible_cases(state(setting, link, assumed)), _MOST_CASES):
                 context, goal = problem.context, problem.goal.value
@@ -168,10 +166,6 @@ class Boundaries:
 
 def _coefficients(evidence: object) -> Iterator[str]:
     """The multipliers and weights of a certificate."""
-    if isinstance(evidence, dict):
-        yield from (*evidence.get("uses", {}).values(), *evidence.get("rest", ()))
-        yield from (c for c, _ in (*evidence.get("squares", ()), *evidence.get("triangle", ())))
-        evidence = list(evidence.values())
-    if isinstance(evidence, list):
-        for part in evidence:
-            yield from _coefficients(part)
+    for part in objects_in(evidence):
+        yield from (*part.get("uses", {}).values(), *part.get("rest", ()))
+        yield from (c for c, _ in (*part.get("squares", ()), *part.get("triangle", ())))

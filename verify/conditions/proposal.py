@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
 
 from lemmas.search.steps.samples import simplest
+from verify.conditions.bisection import Edge, Line
 from verify.conditions.bounds import Bound, fits, is_within, surd_in
 from verify.conditions.parameters import Boundaries, Point
 from verify.conditions.question import Question
-from verify.conditions.threshold import Edge, Line
 
 SIDES = (-1, 1)
 ENOUGH_LINES = 3
@@ -18,10 +17,14 @@ _MOST_MISSES, _MOST_BRANCHES = 3, 3
 
 @dataclass(frozen=True)
 class Guess:
-    """An end: the tightest of its `bounds`, or infinite if there are none."""
+    """An end: the tightest of its `bounds`, or infinite if there are none. `side` is -1 for the low one, or 1."""
 
+    side: int
     bounds: tuple[Bound, ...]
     included: bool
+
+    def coincides_with(self, other: "Guess") -> bool:
+        return (self.bounds, self.included) == (other.bounds, other.included)
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,7 @@ class Proposal:
             bounds.append(best)
             left = [found for found in left if not _meets(best, found, side)]
         values = [(found.line, b.at(found.line.sample)) for b in bounds for found in bounded if _meets(b, found, side)]
-        return Guess(tuple(bounds), all(line.probed.get(value or Fraction(0), True) for line, value in values))
+        return Guess(side, tuple(bounds), all(line.probed.get(value or Fraction(0), True) for line, value in values))
 
     def _candidates(self, located: Sequence[Located], side: int) -> list[Bound]:
         brackets = [(found.line.sample, found.edges[side].bracket) for found in located]
@@ -89,21 +92,21 @@ class Proposal:
         if any(all(_meets(bound, one, side) for one in located) for bound in found):
             return found
         fitted = fits(self.boundaries, self.others, brackets) if self.others and len(located) > 1 else ()
-        return list(chain(found, fitted, filter(None, [surd_in(brackets[0][1])])))
+        return [*found, *fitted, *filter(None, [surd_in(brackets[0][1])])]
 
-    def text(self, guess: Guess, side: int) -> str:
+    def text(self, guess: Guess) -> str:
         texts = [bound.text(self.boundaries) for bound in guess.bounds]
         if len(texts) > 1:
-            return f"{'min' if side > 0 else 'max'}({', '.join(sorted(texts, key=len))})"
-        return texts[0] if texts else "oo" if side > 0 else "-oo"
+            return f"{'min' if guess.side > 0 else 'max'}({', '.join(sorted(texts, key=len))})"
+        return texts[0] if texts else "oo" if guess.side > 0 else "-oo"
 
-    def conditions(self, guess: Guess, side: int) -> list[str]:
-        relation = ("<" if side > 0 else ">") + ("=" if guess.included else "")
+    def conditions(self, guess: Guess) -> list[str]:
+        relation = ("<" if guess.side > 0 else ">") + ("=" if guess.included else "")
         return [f"{self.name} {relation} {bound.text(self.boundaries)}" for bound in guess.bounds]
 
     def range(self, low: Guess, high: Guess) -> str:
         """The range as one condition, or nothing if it is the whole line."""
-        below, above = self.text(low, -1), self.text(high, 1)
+        below, above = self.text(low), self.text(high)
         if below == above:
             return f"{self.name} = {above}"
         if not high.bounds:

@@ -1,9 +1,9 @@
 """A claim or a theorem whose assumptions, classes and statement can be edited and decided again."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from lemmas.errors import NotationError
 from lemmas.meaning.setting import Setting, listed
@@ -12,36 +12,33 @@ from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, walk
 from verify.checks.claims import chain_outcome, check_claim, decide_links, recheck_claim, weakest_link
-from verify.conditions.findings import Condition, Trial
+from verify.conditions.findings import Trial
 from verify.model import Audit, Claim, Outcome, Theorem
 
 TRUE = compare(number(0), "<=", number(0))
 
 
-def assumptions(audit: Audit, entry: Claim | Theorem) -> list[Condition]:
-    """The file's assumptions and then the entry's own, link by link, each once."""
-    groups = [*audit.setting.assumptions.items(), ("", audit.setting.conditions(entry.assume))]
-    labels: dict[str, str] = {}
-    for label, links in groups:
-        for link in links:
-            labels.setdefault(show(link), label)
-    return [Condition(kind="assumption", label=label, condition=text) for text, label in labels.items()]
-
-
 @dataclass(frozen=True)
 class Question:
-    """All the assumptions are the entry's own, one link to a text, and the audit has none."""
+    """All the assumptions are the entry's own, one link to a text, and the audit has none.
+
+    `labels` has each assumption of the entry as it was written, with its label in the file if it has one.
+    """
 
     audit: Audit
     entry: Claim | Theorem
     seed: int
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @staticmethod
     def of(audit: Audit, entry: Claim | Theorem, seed: int) -> "Question":
-        texts = [found.condition for found in assumptions(audit, entry)]
+        labels: dict[str, str] = {}
+        for label, links in (*audit.setting.assumptions.items(), ("", audit.setting.conditions(entry.assume))):
+            for link in links:
+                labels.setdefault(show(link), label)
         if isinstance(entry, Theorem):  # The file's counterexample answers the theorem as the file has it.
             entry = replace(entry, counterexample=None)
-        return Question(replace(audit, assume={}), replace(entry, assume=texts), seed)
+        return Question(replace(audit, assume={}), replace(entry, assume=list(labels)), seed, labels)
 
     @property
     def setting(self) -> Setting:
@@ -50,6 +47,16 @@ class Question:
     @property
     def assumed(self) -> list[str]:
         return listed(self.entry.assume)
+
+    @property
+    def conditions(self) -> dict[str, Term]:
+        """The assumptions, by their texts."""
+        return {text: self.term(text) for text in self.assumed}
+
+    @property
+    def classes(self) -> dict[str, list[str]]:
+        """The classes of each operator, as they are written."""
+        return {plain_name(name): listed(texts) for name, texts in self.audit.operators.items()}
 
     @property
     def claim(self) -> Claim:
@@ -76,13 +83,12 @@ class Question:
 
     def parts(self) -> frozenset[Term]:
         """Of the statement and of what ties more to it: the conditions on vectors, and for a limit all of them."""
-        setting = self.setting
+        setting, assumed = self.setting, self.conditions.values()
         if isinstance(self.entry, Claim):
-            terms = [*self.links, *(map(self.term, self.assumed) if self.is_asymptotic else ())]
+            terms = [*self.links, *(assumed if self.is_asymptotic else ())]
         else:
-            steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
-            terms = [*steps, *(setting.anchors(self.entry.converges_to) or ()), *setting.solution]
-        terms += [c for c in map(self.term, self.assumed) if setting.reads_vectors(c) and not setting.is_asymptotic(c)]
+            terms = [*setting.steps, *(setting.anchors(self.entry.converges_to) or ()), *setting.solution]
+        terms += [c for c in assumed if setting.reads_vectors(c) and not setting.is_asymptotic(c)]
         return frozenset().union(*map(setting.reads, terms))
 
     def operators(self) -> list[str]:
@@ -98,7 +104,7 @@ class Question:
 
     def _conditions_on(self, names: Iterable[str]) -> list[str]:
         """The assumptions on these names. One on vectors is among them only if it shows a name itself."""
-        setting, terms = self.setting, {text: self.term(text) for text in self.assumed}
+        setting, terms = self.setting, self.conditions
         reads = {text: walk(c) if setting.reads_vectors(c) else setting.reads(c) for text, c in terms.items()}
         return [text for text, parts in reads.items() if parameters_in(parts) & set(names)]
 
@@ -118,9 +124,8 @@ class Question:
 
     def without(self, texts: Iterable[str]) -> "Question":
         dropped = set(texts)
-        return Question(
-            self.audit, replace(self.entry, assume=[t for t in self.assumed if t not in dropped]), self.seed
-        )
+        kept = [text for text in self.assumed if text not in dropped]
+        return Question(self.audit, replace(self.entry, assume=kept), self.seed)
 
     def relaxed(self, varied: Collection[str], values: Mapping[str, str]) -> tuple["Question", "Question"]:
         """The question with the given values: first with no assumption on the varied names, and then with them."""
@@ -156,18 +161,13 @@ class Question:
     def with_scalar(self, name: str) -> "Question":
         return Question(replace(self.audit, scalars=[*self.audit.scalars, name]), self.entry, self.seed)
 
-    def with_classes(self, operators: Mapping[str, str | list[str]]) -> "Question":
+    def with_classes(self, classes: Mapping[str, list[str]]) -> "Question":
         """The constants keep their ranges. Raises `NotationError` if the entry cannot be read with these classes."""
-        audit = replace(self.audit, operators=dict(operators))
+        operators = {name: classes.get(plain_name(name), texts) for name, texts in self.audit.operators.items()}
+        audit = replace(self.audit, operators=operators)
         edited = Question(replace(audit, claims=list(_readable(audit))), self.entry, self.seed)
         edited.parts()
         return edited.assuming(*(show(c) for c in self.setting.ranges if c not in edited.setting.ranges))
-
-    def with_class(self, operator: str, cls: str) -> "Question":
-        """With one more class for the operator."""
-        written = self.audit.operators
-        name = next(name for name in written if plain_name(name) == operator)
-        return self.with_classes({**written, name: [*listed(written[name]), cls]})
 
     # Verdicts
 
@@ -210,7 +210,7 @@ class Question:
         return self.saying("0 > 1").decide().verdict == "refuted"
 
     def trial(self, outcome: Outcome) -> Trial:
-        fields = {name: value for name, value in asdict(outcome).items() if name in Outcome.__struct_fields__}
+        fields = {name: getattr(outcome, name) for name in Outcome.__struct_fields__}
         says = self.entry.says.strip() if isinstance(self.entry, Claim) else ""
         operators = {name: listed(texts) for name, texts in self.audit.operators.items()}
         return Trial(**fields, says=says, assume=self.assumed, operators=operators)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, as_op, walk
+from lemmas.notation.terms import RELATIONS, Op, Term, has_op
 from verify.conditions.findings import Repair
 from verify.conditions.parameters import Boundaries, at_point, independent, is_consistent, samples
 from verify.conditions.proposal import SIDES, Proposal
 from verify.conditions.question import Question
 
-_OTHER_RELATIONS = {
+_OTHER_RELATIONS: dict[Op, tuple[Op, ...]] = {
     "=": ("<=", ">="),
     "<": ("<=", ">", ">="),
     ">": (">=", "<", "<="),
@@ -35,9 +35,9 @@ def by_relation(question: Question) -> list[Repair]:
     links, edits = list(question.links), []
     for at in question.open_links():
         link = links[at]
-        is_finite = link.args[0].kind == "scalar" and all(part.op != "oo" for part in walk(link))
+        is_finite = link.args[0].kind == "scalar" and not has_op(link, "oo")
         options = _OTHER_RELATIONS.get(link.op, ()) if is_finite else ()
-        others = (replace(link, op=as_op(op)) for op in options)
+        others = (replace(link, op=op) for op in options)
         mended = next((other for other in others if question.saying(show(other)).pointwise().holds()), None)
         if mended is None:
             return []
@@ -87,8 +87,9 @@ def _ranges(
         proposal = Proposal(narrowed, boundaries, name, others)
         if proposal.survey(samples(question, names), 1):
             low, high = (proposal.guess(side) for side in SIDES)
-            texts = [" and ".join(proposal.conditions(g, side)) for g, side in ((low, -1), (high, 1)) if g]
-            texts += [proposal.range(low, high)] if low and high and low.bounds and high.bounds and low != high else []
+            texts = [" and ".join(proposal.conditions(guess)) for guess in (low, high) if guess]
+            if low and high and low.bounds and high.bounds and not low.coincides_with(high):
+                texts.append(proposal.range(low, high))
             yield from ((text, _strict(text)) for text in texts if text)
 
 
@@ -102,16 +103,15 @@ def _mending(question: Question, narrowed: Question, conditions: Iterator[tuple[
     for loose, strict in conditions:
         if any(_implies(question, loose, repair.assume[0]) for repair in found):
             continue
-        trial = narrowed.assuming(text := loose).decide(1)
-        if strict != loose and (trial.undefined or any(link.op in ("<", ">", "!=") for link in narrowed.links)):
-            trial = trial if trial.verdict == "proved" else narrowed.assuming(text := strict).decide(1)
-        if trial.verdict == "proved" and question.assuming(strict).is_possible():
-            proof = question.assuming(text).decide(1)
-            if proof.verdict == "proved":
-                found = [repair for repair in found if not _implies(question, repair.assume[0], text)]
-                found.append(
-                    Repair(kind="condition", edit=f"assume {text}", says=proof.says, assume=[text], proof=proof)
-                )
+        text, trial = loose, narrowed.assuming(loose).decide(1)
+        may_need_strict = trial.undefined or any(link.op in ("<", ">", "!=") for link in narrowed.links)
+        if trial.verdict != "proved" and strict != loose and may_need_strict:
+            text, trial = strict, narrowed.assuming(strict).decide(1)
+        if trial.verdict != "proved" or not question.assuming(strict).is_possible():
+            continue
+        if (proof := question.assuming(text).decide(1)).verdict == "proved":
+            found = [repair for repair in found if not _implies(question, repair.assume[0], text)]
+            found.append(Repair(kind="condition", edit=f"assume {text}", says=proof.says, assume=[text], proof=proof))
     return found
 
 

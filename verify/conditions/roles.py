@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, walk
+from lemmas.notation.terms import Term, named_scalar, named_sequence, walk
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,7 @@ class Roles:
 
 
 def roles(setting: Setting, anchors: tuple[Term, ...] | None) -> Roles:
-    states = [definition.body for definition in setting.definitions.values() if definition.is_state]
-    parts = sorted({part for body in states for part in setting.reads(body)}, key=repr)
+    states, parts = setting.steps, sorted(setting.step_reads(), key=repr)
     anchored = {part.name for anchor in anchors or () for part in walk(anchor)}
     constants = {part.name for link in setting.ranges for part in setting.reads(link)}
 
@@ -55,8 +54,8 @@ def roles(setting: Setting, anchors: tuple[Term, ...] | None) -> Roles:
 
 
 def _parameters(setting: Setting, names: set[str]) -> list[Term]:
-    scalars = [Term("scalar", "scalar", name=name) for name in setting.scalars if name in names]
-    return scalars + [Term("sequence", "scalar", name=name) for name in setting.sequences if name in names]
+    scalars = [named_scalar(name) for name in setting.scalars if name in names]
+    return scalars + [named_sequence(name) for name in setting.sequences if name in names]
 
 
 def _factor_names(setting: Setting, factor: Term) -> Iterator[str]:

@@ -6,10 +6,9 @@ from msgspec.structs import replace
 
 from verify.checks.session import check_options, decide_all, plan
 from verify.conditions.findings import Conditions
-from verify.conditions.ranges import varied
-from verify.conditions.scheduling import Crew
-from verify.conditions.tables import unused, with_needs, with_repairs, with_uses
-from verify.conditions.theorems import with_findings
+from verify.conditions.scheduling import Scheduler
+from verify.conditions.tables import among, unused, with_hypotheses, with_needs, with_repairs, with_uses
+from verify.conditions.varied import varied
 from verify.model import Rule
 from verify.release import __version__
 from verify.results import InputError, Progress, Report, Source
@@ -37,25 +36,22 @@ def run_conditions(
         if problems:
             return report
         raise InputError("there is no claim or theorem here, and a rule has no conditions of its own")
-    crew = Crew({source.file: source for source in sources}, seed, jobs, timeout, progress)
+    scheduler = Scheduler(sources, seed, jobs, timeout, progress)
     if vary or values:
-        results = varied(crew, planned, vary, values)
+        results = varied(scheduler, planned, vary, values)
     else:
         results = decide_all(planned, seed, jobs, timeout, progress, cache)
-        crew.done = len(results)
-        results = with_repairs(crew, with_needs(crew, with_uses(crew, results, not only)))
-        results = [with_findings(crew, result) if result.kind == "theorem" else result for result in results]
+        scheduler.done = len(results)
+        results = with_repairs(scheduler, with_needs(scheduler, with_uses(scheduler, results, not only)))
+        results = [with_hypotheses(scheduler, result) for result in results]
     files = [source for source in sources if any(result.file == source.file for result in results)]
     return replace(report, results=results, files=files, unused=[] if only or vary else list(unused(results)))
 
 
 def with_theorem_tables(report: Report, jobs: int | None, timeout: float, progress: Progress | None = None) -> Report:
     """An audit's report, in which each theorem has its table of conditions."""
-    crew = Crew({source.file: source for source in report.files}, report.seed, jobs, timeout, progress)
+    scheduler = Scheduler(report.files, report.seed, jobs, timeout, progress)
     files = {result.file for result in report.results if result.kind == "theorem"}
     related = [r for r in report.results if r.kind == "theorem" or (r.file in files and r.verdict == "proved")]
-    theorems = with_needs(
-        crew, [result for result in with_uses(crew, related, not report.only) if result.kind == "theorem"]
-    )
-    tabled = {(result.file, result.id): result for result in theorems}
-    return replace(report, results=[tabled.get((result.file, result.id), result) for result in report.results])
+    theorems = [result for result in with_uses(scheduler, related, not report.only) if result.kind == "theorem"]
+    return replace(report, results=among(report.results, with_needs(scheduler, theorems)))

@@ -52,10 +52,10 @@ def _line(head: str, text: str, style: str = "bold") -> Text:
 
 def _body(result: Result, proofs: bool) -> Iterator[Text]:
     found = findings(result)
-    shown = (
-        explanation(result) if proofs or result.verdict == "refuted" else [f"statement: {one_line(result.statement)}"]
-    )
-    yield from map(Text, shown)
+    if proofs or result.verdict == "refuted":
+        yield from map(Text, explanation(result))
+    else:
+        yield Text(f"statement: {one_line(result.statement)}")
     yield from _conditions(result, found.conditions, proofs)
     if found.spared:
         yield _line("proved without all of", "; ".join(found.spared.conditions), "magenta")
@@ -133,12 +133,8 @@ def _picture(region: Region) -> Iterator[str]:
     for y, marks in reversed(list(zip(region.y, rows, strict=True))):
         yield f"{y:>{width}} | {'  '.join(marks)}".rstrip()
     ticks = range(2, len(region.x), 4)
-    yield (
-        " " * width
-        + " +"
-        + "".join("-+-" if at in ticks else "---" for at in range(len(region.x)))
-        + f" {region.names[0]}"
-    )
+    axis = "".join("-+-" if at in ticks else "---" for at in range(len(region.x)))
+    yield f"{'':{width}} +{axis} {region.names[0]}"
     yield (" " * (width + 9) + "".join(f"{region.x[at]:<11} " for at in ticks)).rstrip()
     shown = {mark for marks in rows for mark in marks}
     yield "   ".join(f"{mark.strip() or 'blank:'} {text}" for mark, text in _LEGEND.items() if mark in shown)

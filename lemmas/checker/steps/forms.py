@@ -1,6 +1,6 @@
 """The evidence for one link of a claim, as the plain JSON that is saved. Numbers and formulas are text."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NotRequired, TypedDict, TypeVar
 
 import msgspec
@@ -96,3 +96,13 @@ def read(data: Mapping[str, object], form: type[Form]) -> Form:
         return msgspec.convert(data, form)
     except (msgspec.ValidationError, RecursionError) as error:
         raise Rejected(f"the evidence is malformed ({error})") from None
+
+
+def objects_in(evidence: object) -> Iterator[dict[str, Any]]:
+    """Each JSON object of the evidence, at any depth."""
+    if isinstance(evidence, dict):
+        yield evidence
+        evidence = list(evidence.values())
+    if isinstance(evidence, list):
+        for part in evidence:
+            yield from objects_in(part)

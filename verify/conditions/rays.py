@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from lemmas.checker.steps import induction
 from lemmas.checker.steps.evidence import claimed
+from lemmas.checker.theorems.terms import power
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.indices import fixed_terms, moving
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, compare, minus, number, rewritten, walk
+from lemmas.notation.terms import Term, ascending, compare, minus, named_scalar, neg, number, rewritten, walk
 from lemmas.search.direct import is_numeric, least_factor
 from lemmas.search.rates.constants import beside, blur, simple
 from verify.conditions.bounds import Bound, surd_in
@@ -86,37 +87,32 @@ def _factors(question: Question, name: str) -> Iterator[_Factor]:
     setting, (link, *others) = question.setting, question.links
     if others or link.op not in ("<=", ">=") or name not in setting.scalars or question.is_asymptotic:
         return
-    variable = Term("scalar", "scalar", name=name)
+    variable = named_scalar(name)
     elsewhere = [*(part for part in walk(link) if part.op == "defined"), *setting.solution, *setting.ranges]
-    elsewhere += [*map(question.term, question.assumed), *(d.body for d in setting.definitions.values() if d.is_state)]
+    elsewhere += [*question.conditions.values(), *setting.steps]
     elsewhere += [c for operator in setting.operators.values() for _, c in operator.classes if c]
     if any(variable in setting.reads(term) for term in elsewhere):
         return
-    small, large = link.args if link.op == "<=" else link.args[::-1]
-    square = Term("pow", "scalar", (variable, number(2)))
-    for power in (variable, square):
-        if (term := _coefficient(minus(large, small), power, variable)) is None:
+    small, large = ascending(link)
+    for factor in (variable, power(variable, 2)):
+        if (term := _coefficient(minus(large, small), factor, variable)) is None:
             continue
-        rest = rewritten(minus(small, large), {power: number(0)}.get)
-        if power == variable and small.op == term.op == "norm" and large.op == "mul":
-            yield _Factor(-1, term, compare(_squared(small), "<=", _squared(term)), True)
+        rest = rewritten(minus(small, large), {factor: number(0)}.get)
+        if factor == variable and small.op == term.op == "norm" and large.op == "mul":
+            yield _Factor(-1, term, compare(power(small, 2), "<=", power(term, 2)), True)
             return
-        yield _Factor(-1, term, compare(rest, "<=", term), power == square)
-        if power == variable:
-            opposite = term.args[0] if term.op == "neg" else Term("neg", "scalar", (term,))
+        yield _Factor(-1, term, compare(rest, "<=", term), factor != variable)
+        if factor == variable:
+            opposite = term.args[0] if term.op == "neg" else neg(term)
             yield _Factor(1, opposite, compare(rest, "<=", opposite), False)
 
 
-def _squared(term: Term) -> Term:
-    return Term("pow", "scalar", (term, number(2)))
-
-
-def _coefficient(term: Term, power: Term, variable: Term) -> Term | None:
-    """`B`, if the term is `A + power*B` and neither reads the variable."""
-    if term == power:
+def _coefficient(term: Term, factor: Term, variable: Term) -> Term | None:
+    """`B`, if the term is `A + factor*B` and neither reads the variable."""
+    if term == factor:
         return number(1)
     places = [at for at, arg in enumerate(term.args) if variable in walk(arg)]
-    found = [part for at in places if (part := _coefficient(term.args[at], power, variable)) is not None]
+    found = [part for at in places if (part := _coefficient(term.args[at], factor, variable)) is not None]
     if not found or len(found) < len(places):
         return None
     if term.op == "add":

@@ -3,27 +3,28 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import msgspec
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from lemmas.errors import NotationError, suggestion
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
 from verify.checks.entries import Check
 from verify.checks.session import Planned
-from verify.conditions import tasks
-from verify.conditions.findings import CONTRADICTION, Region
+from verify.conditions.findings import CONTRADICTION, Region, findings
+from verify.conditions.interval import sharp
 from verify.conditions.question import Question, parameters_in
-from verify.conditions.scheduling import Crew, Task
+from verify.conditions.region import described, frame, row
+from verify.conditions.scheduling import Failure, Scheduler, Task
 from verify.model import Claim, Outcome
 from verify.reading.audits import read
 from verify.results import InputError, Result, Source
-from verify.workers.pool import Reply
 
 STEPS = 8  # of a region's grid, across what is assumed
 
 
-def varied(crew: Crew, planned: Sequence[Planned], names: Sequence[str], values: Mapping[str, str]) -> list[Result]:
+def varied(
+    scheduler: Scheduler, planned: Sequence[Planned], names: Sequence[str], values: Mapping[str, str]
+) -> list[Result]:
     """A claim's `expect` is about its assumed range, so these results have none."""
     names, values = [plain_name(name.strip()) for name in names], {plain_name(k): v for k, v in values.items()}
     _validate(planned, names, values)
@@ -32,9 +33,9 @@ def varied(crew: Crew, planned: Sequence[Planned], names: Sequence[str], values:
     if not blanks:
         raise InputError(f"no claim here reads {' and '.join(names)}; --vary is for claims, since it rests on proofs")
     if len(names) == 2:
-        return [_region(crew, blank) for blank in blanks]
-    replies = crew.run([Task(tasks.interval, blank, [names[0], blank.extra["set"]]) for blank in blanks])
-    return [_filled(crew, blank, [reply], reply.value) for blank, reply in zip(blanks, replies, strict=True)]
+        return [_filled(scheduler, blank, _region(scheduler, blank, (names[0], names[1]))) for blank in blanks]
+    intervals = scheduler.run([Task(blank, sharp, names[0], findings(blank).set) for blank in blanks])
+    return [_filled(scheduler, blank, found) for blank, found in zip(blanks, intervals, strict=True)]
 
 
 def _blank(source: Source, check: Check, names: list[str], values: Mapping[str, str]) -> Result | None:
@@ -87,25 +88,24 @@ def _values(question: Question, names: Sequence[str], values: Mapping[str, str])
     return own
 
 
-def _filled(crew: Crew, blank: Result, replies: Sequence[Reply], value: object) -> Result:
-    """`value` is an outcome, or why there is none."""
-    outcome = Outcome(verdict="undecided", reason=value) if isinstance(value, str) else msgspec.convert(value, Outcome)
-    failure = replies[-1].failure if isinstance(value, str) else ""
-    result = replace(blank, **asdict(outcome) | {"extra": blank.extra | outcome.extra}, failure=failure)
-    return crew.amended(result, replies)
+def _filled(scheduler: Scheduler, blank: Result, found: Outcome | Failure) -> Result:
+    if isinstance(found, Failure):
+        return scheduler.amended(replace(blank, reason=found.reason, failure=found.kind))
+    return scheduler.amended(
+        replace(blank, verdict=found.verdict, reason=found.reason, details=found.details), **found.extra
+    )
 
 
-def _region(crew: Crew, blank: Result) -> Result:
-    (framed,) = crew.run([Task(tasks.grid, blank, [blank.extra["vary"], blank.extra["set"], STEPS])])
-    if framed.failure or framed.value is None:
-        return _filled(crew, blank, [framed], framed.value or CONTRADICTION)
-    region = msgspec.convert(framed.value, Region)
-    rows = crew.run([Task(tasks.grid_row, blank, [region, y]) for y in region.y])
-    letters = [("?" * len(region.x),) * 2 if row.failure else row.value for row in rows]
-    region = replace(region, verdicts=[row[0] for row in letters], assumed=[row[1] for row in letters])
-    (last,) = crew.run([Task(tasks.description, blank, [region])])
-    region = region if last.failure else msgspec.convert(last.value, Region)
-    return _filled(crew, blank, [framed, *rows, last], msgspec.to_builtins(_summary(region)))
+def _region(scheduler: Scheduler, blank: Result, names: tuple[str, str]) -> Outcome | Failure:
+    region = scheduler.ask(Task(blank, frame, names, findings(blank).set, STEPS))
+    if region is None:
+        return Outcome(verdict="undecided", reason=CONTRADICTION)
+    if isinstance(region, Failure):
+        return region
+    unknown = "?" * len(region.x)
+    rows = [found or (unknown, unknown) for found in scheduler.run([Task(blank, row, region, y) for y in region.y])]
+    region = replace(region, verdicts=[verdicts for verdicts, _ in rows], assumed=[assumed for _, assumed in rows])
+    return _summary(scheduler.ask(Task(blank, described, region)) or region)
 
 
 def _summary(region: Region) -> Outcome:

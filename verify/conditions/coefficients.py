@@ -7,11 +7,11 @@ from itertools import islice
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import Undefined
-from lemmas.explain.formulas import signed_sum
 from lemmas.formulas.numbers import fraction, rational
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, number, times
+from lemmas.notation.terms import RELATIONS, Term, addends, neg, number, plus, times
+from verify.conditions.endpoints import moved
 from verify.conditions.findings import Repair
 from verify.conditions.parameters import Boundaries, Point, independent, samples
 from verify.conditions.proposal import ENOUGH_LINES, Guess, Located, Proposal
@@ -34,7 +34,7 @@ class Summand:
     core: Term
 
 
-def summands(question: Question) -> list[Summand]:
+def _summands(question: Question) -> list[Summand]:
     """The terms worth trying, if just one link fails. The last come first, where remainders stand."""
     failing, links = question.open_links(), question.links
     if len(failing) != 1 or question.is_asymptotic:
@@ -42,19 +42,16 @@ def summands(question: Question) -> list[Summand]:
     link = links[failing[0]]
     if link.op not in RELATIONS or link.op == "!=" or link.args[0].kind != "scalar":
         return []
-    sides = [[term for term in _terms(side) if term != number(0)] for side in link.args]
+    if sum(term != number(0) for side in link.args for term in addends(side)) < 2:
+        return []
     found = []
-    for side, terms in enumerate(map(_terms, link.args)):
+    for side, terms in enumerate(map(addends, link.args)):
         # To scale a lone left side is to scale the whole right side.
         for place, term in enumerate(terms if side or len(terms) > 1 else ()):
             sign, term = (-1, term.args[0]) if term.op == "neg" else (1, term)
-            if term != number(0) and sum(map(len, sides)) > 1:
+            if term != number(0):
                 found.append(Summand(failing[0], side, place, sign, *_split(question.setting, term)))
     return found[::-1][:_MOST_TERMS]
-
-
-def _terms(side: Term) -> tuple[Term, ...]:
-    return side.args if side.op == "add" else (side,)
 
 
 def _split(setting: Setting, term: Term) -> tuple[Term, Term]:
@@ -81,9 +78,14 @@ def _split(setting: Setting, term: Term) -> tuple[Term, Term]:
     return split(term)
 
 
-def by_constant(question: Question, summand: Summand) -> list[Repair]:
+def places_of_constants(question: Question) -> list[int]:
+    """What `by_constant` can try."""
+    return list(range(len(_summands(question))))
+
+
+def by_constant(question: Question, place: int) -> list[Repair]:
     """The repair with the end of the coefficient's range that is nearest to what is written."""
-    taken = set(question.setting.names())
+    summand, taken = _summands(question)[place], set(question.setting.names())
     name = next(name for name in ("c", *(f"c{k}" for k in range(len(taken) + 1))) if name not in taken)
     opened = question.with_scalar(name)
     opened = opened.saying(show(_with(question.links[summand.link], summand, opened.setting.parse(name))))
@@ -94,9 +96,9 @@ def by_constant(question: Question, summand: Summand) -> list[Repair]:
         guess = proposal.guess(side)
         if guess is None and not (is_small and names):
             break
-        if guess is not None and (text := proposal.text(guess, side)) not in tried:
+        if guess is not None and (text := proposal.text(guess)) not in tried:
             tried.add(text)
-            if repair := _repair(question, summand, proposal, guess, side):
+            if repair := _repair(question, summand, proposal, guess):
                 return [repair]
     return []
 
@@ -129,27 +131,26 @@ def _value(question: Question, term: Term, point: Point) -> Fraction:
 
 def _with(link: Term, summand: Summand, coefficient: Term) -> Term:
     """The link with this coefficient in the summand. With 0 the term goes."""
-    terms, term = list(_terms(link.args[summand.side])), _scaled(coefficient, summand.core)
-    terms[summand.place] = term if summand.sign > 0 else Term("neg", "scalar", (term,))
+    terms, term = list(addends(link.args[summand.side])), _scaled(coefficient, summand.core)
+    terms[summand.place] = term if summand.sign > 0 else neg(term)
     if coefficient == number(0):
         del terms[summand.place]
-    total = Term("add", "scalar", tuple(terms)) if len(terms) > 1 else (*terms, number(0))[0]
+    total = plus(*terms) if len(terms) > 1 else (*terms, number(0))[0]
     return replace(link, args=(link.args[0], total) if summand.side else (total, link.args[1]))
 
 
-def _repair(question: Question, summand: Summand, proposal: Proposal, guess: Guess, side: int) -> Repair | None:
-    text = proposal.text(guess, side)
-    if text.startswith("-") and len(guess.bounds) == 1:
-        bound = guess.bounds[0]
+def _repair(question: Question, summand: Summand, proposal: Proposal, guess: Guess) -> Repair | None:
+    end = proposal.text(guess)
+    text, turned = end, summand
+    if end.startswith("-") and len(guess.bounds) == 1:
+        (bound,) = guess.bounds
         text = replace(bound, base=-bound.base, weight=-bound.weight).text(proposal.boundaries)
         turned = replace(summand, sign=-summand.sign)
-    else:
-        turned = summand
     links, coefficient = list(question.links), question.setting.parse(text, "scalar")
     links[summand.link] = _with(links[summand.link], turned, coefficient)
     if not question.saying(show(links[summand.link])).pointwise().holds():
         return None
-    old = _signed(summand, _terms(question.links[summand.link].args[summand.side])[summand.place])
+    old = _signed(summand, addends(question.links[summand.link].args[summand.side])[summand.place])
     new = _signed(turned, _scaled(coefficient, summand.core))
     edit = f"drop the term {old}" if coefficient == number(0) else f"write {new} for {old}"
     if len(links) > 1:
@@ -157,7 +158,7 @@ def _repair(question: Question, summand: Summand, proposal: Proposal, guess: Gue
     proof = question.saying(says := chain_text(links)).decide(1)
     if proof.verdict != "proved":
         return None
-    better = question.setting.parse(signed_sum([proposal.text(guess, side), "-1e-9" if side < 0 else "1e-9"]), "scalar")
+    better = question.setting.parse(moved(end, guess.side), "scalar")
     beyond = question.saying(show(_with(question.links[summand.link], summand, better))).decide(0)
     return Repair(
         kind="constant", edit=edit, says=says, proof=proof, beyond=beyond if beyond.verdict == "refuted" else None
@@ -172,4 +173,4 @@ def _scaled(coefficient: Term, core: Term) -> Term:
 
 
 def _signed(summand: Summand, term: Term) -> str:
-    return show(Term("neg", "scalar", (term,)) if summand.sign < 0 and term.op != "neg" else term)
+    return show(neg(term) if summand.sign < 0 and term.op != "neg" else term)

@@ -1,19 +1,19 @@
 """The range of one parameter in which a claim holds: proved inside, and refuted just outside."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, product
 
 from lemmas.formulas.numbers import fraction, rational
 from lemmas.search.steps.samples import simplest
 from verify.conditions.bounds import Bound
 from verify.conditions.endpoints import end_of
-from verify.conditions.factor import ray
 from verify.conditions.findings import CONTRADICTION, Range, Trial, plain
 from verify.conditions.parameters import Boundaries, Point, independent, is_consistent, samples
 from verify.conditions.proposal import SIDES, Guess, Located, Proposal
 from verify.conditions.question import Question
+from verify.conditions.rays import ray
 from verify.model import Outcome
 
 _MOST_ROUNDS = 3
@@ -60,7 +60,7 @@ def _by_one_program(question: Question, name: str) -> Range | None:
     boundaries = Boundaries(question.saying("0 <= 0"), name)
     if (found := ray(question, boundaries, name)) is None:
         return None
-    guesses = {found.side: Guess((found.end,), True), -found.side: Guess((), False)}
+    guesses = Guess(found.side, (found.end,), True), Guess(-found.side, (), False)
     proposal = Proposal(question, boundaries, name, [], is_patient=False)
     proposal.located.append(Located(proposal.line({}), Fraction(0), {}))
     return _range(question, proposal, guesses, found.proofs)
@@ -72,7 +72,7 @@ def _by_formulas(question: Question, proposal: Proposal) -> Range | None:
         low, high = (proposal.guess(side) for side in SIDES)
         if low is None or high is None:
             return None
-        for guesses in _narrower(low, high):
+        for guesses in product(_with_and_without(low), _with_and_without(high)):
             trial = _inside(question, proposal, guesses)
             if trial.verdict == "proved":
                 return _range(question, proposal, guesses, [trial])
@@ -82,18 +82,16 @@ def _by_formulas(question: Question, proposal: Proposal) -> Range | None:
     return None
 
 
-def _narrower(low: Guess, high: Guess) -> Iterator[dict[int, Guess]]:
-    """The range as guessed, and then without its ends, at which it may fail for special values of the others."""
-    lows, highs = (
-        dict.fromkeys([guess, replace(guess, included=False)] if guess.bounds else [guess]) for guess in (low, high)
-    )
-    return ({-1: below, 1: above} for below in lows for above in highs)
+def _with_and_without(guess: Guess) -> list[Guess]:
+    """The end as guessed, and then left out, since the claim may fail there for special values of the others."""
+    return [guess, replace(guess, included=False)] if guess.bounds and guess.included else [guess]
 
 
-def _inside(question: Question, proposal: Proposal, guesses: Mapping[int, Guess]) -> Trial:
-    if guesses[-1] == guesses[1] and guesses[1].included and guesses[1].bounds:
-        return question.assuming(proposal.range(guesses[-1], guesses[1])).decide(1)
-    return question.assuming(*(text for side in SIDES for text in proposal.conditions(guesses[side], side))).decide(1)
+def _inside(question: Question, proposal: Proposal, guesses: Sequence[Guess]) -> Trial:
+    low, high = sorted(guesses, key=lambda guess: guess.side)
+    if low.coincides_with(high) and high.included and high.bounds:
+        return question.assuming(proposal.range(low, high)).decide(1)
+    return question.assuming(*proposal.conditions(low), *proposal.conditions(high)).decide(1)
 
 
 def _values(trial: Trial, names: list[str]) -> Point | None:
@@ -105,12 +103,12 @@ def _values(trial: Trial, names: list[str]) -> Point | None:
 def _by_sides(question: Question, proposal: Proposal) -> Range | None:
     """Prove each side on its own, from the anchor up to the furthest number that can be reached."""
     located = proposal.located[0]
-    anchor = Guess((Bound.of(located.anchor),), True)
-    guesses, proofs = {}, []
+    anchors = {side: Guess(side, (Bound.of(located.anchor),), True) for side in SIDES}
+    guesses, proofs = [], []
     for side in SIDES:
-        for guess in [*_retreats(proposal, located, side), anchor]:
-            if (trial := _inside(question, proposal, {side: guess, -side: anchor})).verdict == "proved":
-                guesses[side] = guess
+        for guess in [*_retreats(proposal, located, side), anchors[side]]:
+            if (trial := _inside(question, proposal, [guess, anchors[-side]])).verdict == "proved":
+                guesses.append(guess)
                 proofs.append(trial)
                 break
         else:
@@ -121,18 +119,18 @@ def _by_sides(question: Question, proposal: Proposal) -> Range | None:
 def _retreats(proposal: Proposal, located: Located, side: int) -> Iterator[Guess]:
     """The guessed end, and then simple fractions ever further inside. None lies behind the anchor."""
     if (guess := proposal.guess(side)) is not None:
-        yield from dict.fromkeys([guess, replace(guess, included=False)])
+        yield from _with_and_without(guess)
     inner = located.edges[side].inner
     for share in _RETREATS:
         step = (inner - located.anchor) * share
-        yield Guess((Bound.of(simplest(*sorted((inner - step, inner - step / 10)))),), True)
+        yield Guess(side, (Bound.of(simplest(*sorted((inner - step, inner - step / 10)))),), True)
 
 
-def _range(question: Question, proposal: Proposal, guesses: Mapping[int, Guess], proofs: list[Trial]) -> Range:
-    ends = {side: end_of(question, proposal, guesses[side], side) for side in SIDES}
-    low, high = (proposal.text(guesses[side], side) for side in SIDES)
-    condition = proposal.range(guesses[-1], guesses[1])
-    return Range(low=low, high=high, range=condition, low_end=ends[-1], high_end=ends[1], proofs=proofs)
+def _range(question: Question, proposal: Proposal, guesses: Sequence[Guess], proofs: list[Trial]) -> Range:
+    low, high = sorted(guesses, key=lambda guess: guess.side)
+    low_end, high_end = (end_of(question, proposal, guess) for guess in (low, high))
+    below, above, condition = proposal.text(low), proposal.text(high), proposal.range(low, high)
+    return Range(low=below, high=above, range=condition, low_end=low_end, high_end=high_end, proofs=proofs)
 
 
 def _elsewhere(proposal: Proposal) -> list[str]:
