@@ -39,14 +39,14 @@ def _listen(descriptor: int, calls: queue.SimpleQueue[bytes]) -> None:
 def _report_imports(say: Callable[[str], None]) -> None:
     original, depth = builtins.__import__, 0
 
-    def reporting(name: str, *args: Any, **keywords: Any) -> Any:
+    def reporting(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
         nonlocal depth
-        if depth or not name or name in sys.modules:
-            return original(name, *args, **keywords)
+        if depth or level or name in sys.modules:  # A relative import is a library's own, and mostly loaded.
+            return original(name, globals, locals, fromlist, level)
         depth += 1
         say("wait")
         try:
-            return original(name, *args, **keywords)
+            return original(name, globals, locals, fromlist, level)
         finally:
             depth -= 1
             say("run")

@@ -6,6 +6,7 @@ from itertools import starmap
 from math import prod
 from typing import Any
 
+import z3
 from flint import fmpq
 
 from lemmas.checker.steps.constants import Constants
@@ -63,15 +64,11 @@ def script(conditions: Collection[Condition]) -> str:
 
 @cache
 def _tactic() -> Any:
-    import z3
-
     return z3.Tactic("qfnra-nlsat", z3.Context())
 
 
 @lru_cache(maxsize=20_000)
 def _is_unsatisfiable(text: str) -> bool:
-    import z3
-
     solver = _tactic().solver()
     solver.set("rlimit", WORK, "timeout", PATIENCE)
     solver.from_string(text)

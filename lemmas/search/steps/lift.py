@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.optimize import linprog, nnls
 
 from lemmas.checker.steps.gram import ONE, Combo
 from lemmas.search.steps.cone import Column, Floats, Weights, eliminate, keys_of, matrix, remainder
@@ -25,7 +26,8 @@ class Linear:
         if sample not in self._tables:
             table = matrix(self._combos, self._keys, sample)
             sizes = abs(table[table != 0])
-            for axis in (1, 0) * 6 * bool(sizes.max(initial=0) > 1e6 * sizes.min(initial=1)):
+            is_skewed = sizes.max(initial=0) > 1e6 * sizes.min(initial=1)
+            for axis in (1, 0) * 6 if is_skewed else ():
                 logs, count = np.log(abs(table) + (table == 0)), (table != 0).sum(axis=axis, keepdims=True)
                 table /= np.exp(logs.sum(axis=axis, keepdims=True) / np.maximum(count, 1))
             self._tables[sample] = table / np.maximum(np.linalg.norm(table, axis=0), 1e-300)
@@ -33,18 +35,14 @@ class Linear:
 
     def tightest(self, sample: Sample) -> list[int] | None:
         """The columns of the solution that leaves most over, which is how a loose estimate usually came about."""
-        from scipy.optimize import linprog
-
         table = matrix(self._combos, self._keys, sample)
         spare = [not c.fact and c.square is None and len(c.value.terms) == 1 for c in self.columns]
-        bounds = [(-1e4 * column.free, 1e4) for column in self.columns]
+        bounds = [(-1e4 if column.free else 0, 1e4) for column in self.columns]
         found = linprog(1e-4 - np.array(spare, dtype=float), A_eq=table[:, 1:], b_eq=table[:, 0], bounds=bounds)
         return self.support(sample, [int(at) for at in np.flatnonzero(abs(found.x) > 1e-9)]) if found.success else None
 
     def support(self, sample: Sample, kept: Sequence[int] | None = None) -> list[int] | None:
         """The columns of a solution that uses only those `kept`."""
-        from scipy.optimize import nnls
-
         kept = range(len(self.columns)) if kept is None else kept
         if not self.target or not kept:
             return None if self.target else []

@@ -118,6 +118,8 @@ class System:
             value = found.exact(generator(index))
             is_whole = self.problem.context.bindings.names[index] == "n"
             for option in [fmpq(value.floor()), fmpq(value.ceil())] if is_whole else simpler(value)[:5]:
+                if option == value:
+                    break
                 if (better := self._solve({**pins, index: option}, WORK // 2)) is not None:
                     found = better
                     break

@@ -6,7 +6,8 @@ interval at every point. What remains must be a sum of squares.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from lemmas.search.steps.sdp import Program, row_space
 from lemmas.search.steps.squares import as_squares, pivots
 from lemmas.search.steps.tight import echelon, polish
 
-FEASIBLE = -2e-8
+FEASIBLE, HOPELESS = -2e-8, -1e-5  # margins: the first allows for rounding, and the second is far beyond it
 PRECISION = 1e-7  # of the ends of an interval, which in a tight proof is a single point
 Solved = dict[Any, Combo]
 
@@ -66,9 +67,17 @@ class Family:
 
     def is_feasible(self, samples: Sequence[Sample]) -> bool:
         try:
-            return all(self.at(sample)[0].centre()[0] > FEASIBLE for sample in samples)
+            return all(self.at(sample)[0].centre.margin > FEASIBLE for sample in samples)
         except ZeroDivisionError:
             return False
+
+    def worst_case(self, sample: Sample) -> dict[tuple[str, str], float] | None:
+        """Inner products that meet the facts and plainly fail the target. Then no proof from these facts exists."""
+        with suppress(ZeroDivisionError):
+            margin, _, gram = self.at(sample)[0].centre
+            if margin < HOPELESS and gram is not None:
+                return dict(zip(product(self.names, repeat=2), gram.ravel(), strict=True))
+        return None
 
     def vanishing(self, direction: Sequence[Coef]) -> list[Combo]:
         """The equations that put a direction in the remainder's kernel."""
@@ -86,21 +95,15 @@ class Family:
         return None if found is None else {**used, **found}
 
 
-def infeasible(target: Combo, columns: Sequence[Column], samples: Sequence[Sample]) -> Sample | None:
-    """A sample at which no multipliers exist."""
-    family = Family(target, columns, {})
-    return next((sample for sample in samples if not family.is_feasible([sample])), None)
-
-
-def multipliers(target: Combo, columns: Sequence[Column], samples: Sequence[Sample], domain: Domain) -> Weights | None:
+def multipliers(family: Family, samples: Sequence[Sample], domain: Domain) -> Weights | None:
     """Multipliers and squares that give the target identically, and are not negative at the samples."""
-    needed = _needed(Family(target, columns, {}), samples)
+    needed = _needed(family, samples)
     if needed is None:
         return None
     plans = [(needed, 0.0), (needed, 0.25)]
     if len(samples) == 1:
-        plans.append((list(columns), 0.0))
-    found = (_settle(Family(target, kept, {}), samples, domain, inset) for kept, inset in plans)
+        plans.append((list(family.columns), 0.0))
+    found = (_settle(Family(family.target, kept, {}), samples, domain, inset) for kept, inset in plans)
     return next((weights for weights in found if weights is not None), None)
 
 
@@ -109,20 +112,20 @@ def _needed(family: Family, samples: Sequence[Sample]) -> list[Column] | None:
     cost = np.array([0.0 if column.free else 1 + at / 100 for at, column in enumerate(family.columns)])
     sizes, kept = np.zeros(len(cost)), list[int]()
     for program in programs:
-        if program.only(kept).centre()[0] > FEASIBLE:
+        if program.only(kept).centre.margin > FEASIBLE:
             continue
         found = program.least(cost * np.where(sizes > 1e-4, 0.05, 1), 1e-8) if len(cost) else None
         if found is None:
             return None
         sizes = np.maximum(sizes, abs(found))
         kept = [int(at) for at in np.flatnonzero(sizes > 1e-4)]
-        if program.only(kept).centre()[0] <= FEASIBLE:
-            if program.centre()[0] <= FEASIBLE:
+        if program.only(kept).centre.margin <= FEASIBLE:
+            if program.centre.margin <= FEASIBLE:
                 return None
             kept, sizes = list(range(len(cost))), np.maximum(sizes, 2e-4)
     for at in sorted(kept, key=lambda at: sizes[at]):
         fewer = [other for other in kept if other != at]
-        if all(program.only(fewer).centre()[0] > FEASIBLE / 10 for program in programs):
+        if all(program.only(fewer).centre.margin > FEASIBLE / 10 for program in programs):
             kept = fewer
     return [family.columns[at] for at in kept]
 
@@ -146,15 +149,14 @@ def _tighten(family: Family, samples: Sequence[Sample]) -> Family:
     if not family.names:
         return family
     programs = [family.at(sample)[0] for sample in samples[:3]]
-    centres = [program.centre() for program in programs]
-    if max(margin for margin, _ in centres) > 1e-7:
+    if max(program.centre.margin for program in programs) > 1e-7:
         return family
-    stacked = np.vstack([p.pencil @ np.append(1, t) for p, (_, t) in zip(programs, centres, strict=True)])
+    stacked = np.vstack([p.pencil @ np.append(1, p.centre.point) for p in programs])
     for threshold in (1e-6, 1e-4, 3e-3):
         _, kernel = row_space(stacked, threshold * max(1.0, float(abs(stacked).max())))
         guesses = [(kernel, 1e-3), (kernel, 1e-5)]
         if len(samples) == 1 and len(kernel):
-            guesses.insert(0, (polish(programs[0], centres[0][1], kernel), 1e-11))
+            guesses.insert(0, (polish(programs[0], programs[0].centre.point, kernel), 1e-11))
         for rows, tolerance in guesses if len(kernel) else ():
             directions = [[nearby(a, tolerance) for a in row] for row in echelon(rows)]
             tighter = family.given([e for direction in directions for e in family.vanishing(direction)])

@@ -38,11 +38,12 @@ from lemmas.search.steps.cone import (
     write_sum,
     write_vector,
 )
+from lemmas.search.steps.multipliers import Family
 from lemmas.search.steps.quadratic import (
     Leads,
+    Semidefinite,
     blends,
     by_lifting,
-    by_semidefinite,
     coordinates_for,
     customary,
     fact_columns,
@@ -50,7 +51,7 @@ from lemmas.search.steps.quadratic import (
     prove_quadratic,
     shown_vectors,
 )
-from lemmas.search.steps.samples import Sampler
+from lemmas.search.steps.samples import Sample, Sampler
 
 Node = dict[str, Any]
 Means = Literal["plain", "triangles", "wide", "semidefinite"]
@@ -121,8 +122,6 @@ def _without_roots(problem: Problem, value: Coef) -> Coef:
 
 def _discovered(problem: Problem, leads: Leads) -> Iterator[Comparison]:
     """Pairs of named points, taken from a common one, that look nonexpansive at a sample."""
-    from lemmas.search.steps.multipliers import infeasible
-
     context = problem.context
     coordinates = coordinates_for(problem, Combo())
     facts = fact_columns(coordinates)
@@ -130,10 +129,24 @@ def _discovered(problem: Problem, leads: Leads) -> Iterator[Comparison]:
     centres = [v for v in named if context.points[v].op == "vector"]
     vectors = distinct([*context.norms, *(v - centre for centre in centres for v in named)])[:9]
     sample = Sampler(context.domain, parameters([*vectors, *(c.value for c in facts)]), leads.seed).draw("generic")
-    for small, large in permutations(vectors, 2) if sample else ():
+    if sample is None:
+        return
+    worst: list[dict[tuple[str, str], float]] = []  # What fails one pair fails many, and spares their programs.
+    for small, large in permutations(vectors, 2):
         target = coordinates(inner(large, large) - inner(small, small))
-        if target and sample and infeasible(target, facts, [sample]) is None:
+        if not target or any(_is_negative(target, gram, sample) for gram in worst):
+            continue
+        family = Family(target, facts, {})
+        if family.is_feasible([sample]):
             yield Comparison(small, fmpq(1), large)
+        elif (gram := family.worst_case(sample)) is not None:
+            worst.append(gram)
+
+
+def _is_negative(form: Combo, gram: dict[tuple[str, str], float], sample: Sample) -> bool:
+    """Beyond rounding. The matrix has trace 1."""
+    terms = [(sample(c), gram.get(key, 0.0)) for key, c in form.terms.items()]
+    return sum(c * entry for c, entry in terms) < -1e-4 * max(abs(c) for c, _ in terms)
 
 
 class _Search:
@@ -203,7 +216,7 @@ class _Search:
             sources = distinct([*self.shown, *(c.large for c in comparisons)])
             fans = dict(self._fans(coordinates, sources, library, scales if linear else scales[1:]))
         if means == "semidefinite":
-            weights = by_semidefinite(target, [*columns, *self._diagonal(coordinates)], context.domain, self.leads)
+            weights = Semidefinite(target, [*columns, *self._diagonal(coordinates)], context.domain, self.leads).solve()
         else:
             weights = by_lifting(target, [*columns, *fans], context.domain, self.leads, bool(fans))
         return None if weights is None else (weights, fans)

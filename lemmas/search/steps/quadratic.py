@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, permutations, product
 from typing import Any
 
 from flint import fmpq
@@ -25,6 +25,7 @@ from lemmas.checker.steps.ratio import (
 from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import CONSTANT, Column, Coordinates, Weights, distinct, parameters, squares
 from lemmas.search.steps.lift import MOST_COLUMNS, Linear
+from lemmas.search.steps.multipliers import Family, multipliers
 from lemmas.search.steps.samples import Sample, Sampler
 
 SAMPLES, ROUNDS, MOST_BLENDED, SMALL_SUPPORT = 5, 4, 12, 12
@@ -183,50 +184,65 @@ def by_lifting(
     return None
 
 
-def by_semidefinite(target: Combo, columns: Sequence[Column], domain: Domain, leads: Leads) -> Weights | None:
+class Semidefinite:
     """The third rung, with a further sample wherever a multiplier turns negative."""
-    from lemmas.search.steps.multipliers import infeasible, multipliers
 
-    used = parameters([target, *(column.value for column in columns)])
-    sampler = Sampler(domain, used, leads.seed)
-    samples = list(filter(None, (sampler.draw("generic") for _ in range(SAMPLES if used else 1))))
-    for _ in range(ROUNDS if samples else 0):
-        weights = multipliers(target, columns, samples, domain)
-        if weights is None:
-            leads.suspects += filter(None, [infeasible(target, columns, samples[::-1])])
-            break
-        negative = vet(weights, domain, leads)
-        if negative is None:
-            return weights
-        sample = sampler.violating(negative) if used else None
-        if sample is None:
-            break
-        samples.append(sample)
-        leads.doubts.append(sample)
-    return None
+    def __init__(self, target: Combo, columns: Sequence[Column], domain: Domain, leads: Leads) -> None:
+        self.family, self.domain, self.leads = Family(target, columns, {}), domain, leads
+        self.used = parameters([target, *(column.value for column in columns)])
+        self.sampler = Sampler(domain, self.used, leads.seed)
+        self.samples = list(filter(None, (self.sampler.draw("generic") for _ in range(SAMPLES if self.used else 1))))
+
+    def is_hopeless(self) -> bool:
+        """Whether one program shows that no squares will do. It spares the search among them."""
+        suspects = [sample for sample in self.samples[-1:] if self.family.worst_case(sample) is not None]
+        self.leads.suspects += suspects
+        return bool(suspects)
+
+    def solve(self) -> Weights | None:
+        family, samples, leads = self.family, self.samples, self.leads
+        for _ in range(ROUNDS if samples else 0):
+            weights = multipliers(family, samples, self.domain)
+            if weights is None:
+                leads.suspects += islice((s for s in reversed(samples) if not family.is_feasible([s])), 1)
+                break
+            negative = vet(weights, self.domain, leads)
+            if negative is None:
+                return weights
+            sample = self.sampler.violating(negative) if self.used else None
+            if sample is None:
+                break
+            samples.append(sample)
+            leads.doubts.append(sample)
+        return None
 
 
 def _solve(
     problem: Problem, facts: Sequence[Column], extra: Sequence[Column], leads: Leads, target: Combo
 ) -> Weights | None:
     """The target from the facts and squares: first those that are shown, then the customary ones, then any."""
-    domain = problem.context.domain
-    found = by_lifting(target, [*facts, *extra], domain, leads)
+    domain, shown = problem.context.domain, list(shown_vectors(problem.goal.value))
+
+    def lifted(*more: Column) -> Weights | None:
+        return by_lifting(target, [*facts, *extra, *more], domain, leads)
+
+    found, young = lifted(), list[Column]()
     if found is None and (young := compared(problem)):
-        found = by_lifting(target, [*facts, *extra, *young], domain, leads)
-        if found is None and leads.thorough:
-            blended = blends(problem, shown_vectors(problem.goal.value))
-            found = by_lifting(target, [*facts, *extra, *young, *blended], domain, leads)
+        found = lifted(*young)
     if found is not None or not leads.thorough:
         return found
+    semidefinite = Semidefinite(target, facts, domain, leads)
+    if semidefinite.is_hopeless():
+        return None
     has_parameters, suspects = bool(problem.context.bindings.names), len(leads.suspects)
-    if has_parameters:
-        found = by_lifting(target, [*facts, *extra, *customary(problem)], domain, leads)
+    if young:
+        found = lifted(*young, *blends(problem, shown))
+    if found is None and has_parameters:
+        found = lifted(*customary(problem))
     if found is None:
-        found = by_semidefinite(target, facts, domain, leads)
+        found = semidefinite.solve()
     if found is None and has_parameters and len(leads.suspects) == suspects:
-        blended = blends(problem, [*problem.context.norms, *shown_vectors(problem.goal.value)])
-        found = by_lifting(target, [*facts, *extra, *blended], domain, leads)
+        found = lifted(*blends(problem, [*problem.context.norms, *shown]))
     return found
 
 

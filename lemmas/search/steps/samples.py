@@ -9,6 +9,7 @@ from random import Random
 from typing import Any, Literal
 
 import numpy as np
+import z3
 from flint import fmpq, fmpq_poly
 
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
@@ -77,8 +78,6 @@ def solve(conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
 
 @lru_cache(maxsize=512)
 def _solved(text: str, work: int) -> Sample | None:
-    import z3
-
     solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
     solver.set("rlimit", work, "timeout", PATIENCE)
     solver.from_string(text)
@@ -171,7 +170,9 @@ class Sampler:
         if style == "edge" and self.random.random() < 0.5:
             first = self.random.sample(roots, len(roots))
         elif style != "generic":
-            first = self.random.sample(_PLAIN, self.random.choice((0, 3, 12))) + _PLAIN * (style == "plain")
+            first = self.random.sample(_PLAIN, self.random.choice((0, 3, 12)))
+            if style == "plain":
+                first += _PLAIN
         whole = index in self.whole
         inside = (x for a, b in spans if whole or allowed((a + b) / 2) for x in self._inside(a, b, style, whole))
         return next((rational(x) for x in chain(first, inside, roots) if allowed(x)), None)

@@ -1,8 +1,8 @@
 """Small semidefinite programs in floats, solved by Clarabel."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
@@ -22,6 +22,18 @@ def _settings() -> Any:
     return settings
 
 
+@cache
+def _zeros(size: int) -> csc_matrix:
+    return csc_matrix((size, size))
+
+
+def _sparse(table: Floats) -> csc_matrix:
+    """scipy's own conversion takes as long as a small program."""
+    columns, rows = np.nonzero(table.T)
+    starts = np.searchsorted(columns, np.arange(table.shape[1] + 1))
+    return csc_matrix((table[rows, columns], rows, starts), shape=table.shape)
+
+
 def minimise(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> Floats | None:
     """The `t` of least `cost @ t`. With `s = (1, t)`: `zero @ s = 0`, `positive @ s >= 0`, `pencil @ s` is PSD."""
     found = with_duals(cost, zero, positive, pencil)
@@ -38,11 +50,11 @@ def with_duals(cost: Floats, zero: Floats, positive: Floats, pencil: Floats) -> 
     cones = [clarabel.ZeroConeT(len(zero)), clarabel.NonnegativeConeT(len(positive))]
     if size > 0:
         cones.append(clarabel.PSDTriangleConeT(size))
-    nothing = csc_matrix((len(cost), len(cost)))
     try:
-        found = clarabel.DefaultSolver(
-            nothing, cost, csc_matrix(-table[:, 1:]), table[:, 0], cones, _settings()
-        ).solve()
+        solver = clarabel.DefaultSolver(
+            _zeros(len(cost)), cost, _sparse(-table[:, 1:]), table[:, 0], cones, _settings()
+        )
+        found = solver.solve()
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # How Clarabel reports a failed factorisation.
             raise
@@ -63,6 +75,17 @@ def row_space(table: Floats, tolerance: float) -> tuple[Floats, Floats]:
     return rows[:rank], rows[rank:]
 
 
+class Centre(NamedTuple):
+    """The greatest least eigenvalue, up to 1, and a point amid those that attain it.
+
+    Where the margin is negative, the `gram` matrix shows why: it meets the facts and fails the goal.
+    """
+
+    margin: float
+    point: Floats
+    gram: Floats | None = None
+
+
 @dataclass(frozen=True)
 class Program:
     """Constraints on `t` as in `minimise`. The pencil is kept whole, and solved without its common kernel."""
@@ -76,33 +99,37 @@ class Program:
         at = [0, *(k + 1 for k in kept)]
         return Program(self.zero[:, at], self.positive[:, at], self.pencil[:, :, at])
 
-    def _reduced(self) -> tuple[Floats, Floats, Floats]:
-        pencil, count = self.pencil, self.pencil.shape[2] - 1
+    def _reduced(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The three kinds of constraint, and the basis in which the pencil is now written."""
+        pencil, count, basis = self.pencil, self.pencil.shape[2] - 1, np.eye(0)
         if len(pencil):
             basis, _ = row_space(pencil.transpose(2, 0, 1).reshape(-1, len(pencil)), 1e-11)
             pencil = (basis @ pencil.transpose(2, 0, 1) @ basis.T).transpose(1, 2, 0)
         box = np.hstack([np.ones((2 * count, 1)), np.vstack([np.eye(count), -np.eye(count)]) / BOUND])
-        return self.zero[self.zero.any(axis=1)], np.vstack([self.positive[self.positive.any(axis=1)], box]), pencil
+        positive = np.vstack([self.positive[self.positive.any(axis=1)], box])
+        return self.zero[self.zero.any(axis=1)], positive, pencil, basis
 
-    def centre(self) -> tuple[float, Floats]:
-        """The greatest least eigenvalue, up to 1, and a point amid those that attain it."""
-        zero, positive, pencil = self._reduced()
+    @cached_property
+    def centre(self) -> Centre:
+        zero, positive, pencil, basis = self._reduced()
         count = pencil.shape[2] - 1
         if count == 0:
             worst = [1.0, *positive[:, 0], *-abs(zero[:, 0]), *np.linalg.eigvalsh(pencil[:, :, 0])]
-            return min(worst), np.zeros(0)
+            return Centre(min(worst), np.zeros(0))
         cap = np.eye(1, count + 2) - np.eye(1, count + 2, count + 1)
-        widened = [np.hstack([part, np.zeros((len(part), 1))]) for part in (zero, positive)]
+        zero, positive = (np.hstack([part, np.zeros((len(part), 1))]) for part in (zero, positive))
         pencil = np.concatenate([pencil, -np.eye(len(pencil))[:, :, None]], axis=2)
-        t = minimise(-np.eye(count + 1)[count], widened[0], np.vstack([widened[1], cap]), pencil)
-        if t is None:
-            return -np.inf, np.zeros(count)
+        found = with_duals(-np.eye(count + 1)[count], zero, np.vstack([positive, cap]), pencil)
+        if found is None:
+            return Centre(-np.inf, np.zeros(count))
+        t, _, _, gram = found
         at = np.append(1, t)
-        return min([*(np.linalg.eigvalsh(pencil @ at) + t[-1]), t[-1], *(widened[1] @ at + max(t[-1], 0))]), t[:-1]
+        margin = min([*(np.linalg.eigvalsh(pencil @ at) + t[-1]), t[-1], *(positive @ at + max(t[-1], 0))])
+        return Centre(margin, t[:-1], basis.T @ gram @ basis)
 
     def least(self, cost: Floats, slack: float = 1e-9) -> Floats | None:
         """The point of least cost, with the constraints relaxed a little so that they have an interior."""
-        zero, positive, pencil = self._reduced()
+        zero, positive, pencil, _ = self._reduced()
         positive[:, 0] += slack
         pencil[:, :, 0] += slack * np.eye(len(pencil))
         return minimise(cost, zero, positive, pencil)
