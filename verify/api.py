@@ -9,6 +9,7 @@ from lemmas.meaning.setting import Texts, listed
 from verify.checks.saved import Review, review
 from verify.checks.session import run
 from verify.conditions.findings import Conditions
+from verify.rates.session import run_rate
 from verify.reading.oneliners import statement_source
 from verify.reading.sources import find_sources, one_source
 from verify.release import DEFAULT_TIMEOUT
@@ -50,7 +51,7 @@ def audit_conditions(
 
     The findings are in the `extra` of each result. Errors are as for `audit`.
     """
-    from verify.conditions.session import run_conditions
+    from verify.conditions.session import run_conditions  # It is slow to load, and the other functions need none of it.
 
     ids, names, values = listed(only), listed(vary), {name: str(value) for name, value in (set or {}).items()}
     settings = [f"{name}={value}" for name, value in values.items()]
@@ -75,9 +76,8 @@ def _command(name: str, paths: Sequence[PathLike], **options: Sequence[object]) 
 
 def _raise_if_unread(report: Report) -> None:
     if report.errors and not report.results:
-        first, *rest = report.errors
-        others = tuple(InputError(p.cause, p.file, p.line, p.column, p.excerpt) for p in rest)
-        raise InputError(first.cause, first.file, first.line, first.column, first.excerpt, others)
+        first, *others = (InputError(p.cause, p.file, p.line, p.column, p.excerpt) for p in report.errors)
+        raise first.with_others(*others)
 
 
 def prove(
@@ -122,8 +122,6 @@ def rate(
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Result:
     """How fast a quantity falls. The result's `extra` has the bounds `low` and `high`, as exact numbers in text."""
-    from verify.rates.session import run_rate
-
     values = {name: str(value) for name, value in (set or {}).items()}
     return run_rate(one_source(path), of=of, per=per, steps=steps, values=values, seed=seed, timeout=timeout).results[0]
 

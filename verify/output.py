@@ -4,13 +4,11 @@ import os
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from verify.recheck.script import recheck_script
-from verify.recheck.session import SecondOpinion
-from verify.results import InputError, Report
+from verify.results import InputError
 
 
 def check_writable(file: Path) -> None:
@@ -61,22 +59,3 @@ def replace_file(file: Path, text: str) -> None:
         return
     with staged(file.parent) as stage:
         (stage / file.name).write_text(text, encoding="utf-8")
-
-
-def save_report(
-    report: Report,
-    folder: Path,
-    *,
-    latex: bool = False,
-    jobs: int | None = None,
-    opinions: Sequence[SecondOpinion] = (),
-) -> None:
-    """Write `results.json`, `recheck.py` and the pages, for which `jobs` workers rerun the papers' experiments."""
-    from verify.reports import write_report
-    from verify.reports.reruns import rerun_experiments
-
-    experiments = rerun_experiments(report, jobs)
-    with staged(folder) as stage:
-        write_report(report, stage, latex=latex, experiments=experiments, opinions=opinions)
-        (stage / "results.json").write_text(report.to_json() + "\n", encoding="utf-8")
-        (stage / "recheck.py").write_text(recheck_script(opinions), encoding="utf-8")

@@ -10,9 +10,8 @@ from markdown_it import MarkdownIt
 from msgspec.structs import replace
 
 from verify.cli import main
-from verify.output import save_report
 from verify.reports import files, write_report
-from verify.reports.reruns import rerun_experiments
+from verify.reports.saving import rerun_experiments, save_report
 from verify.results import Change, Problem
 
 both = pytest.mark.parametrize("name", ["index.html", "report.md"])

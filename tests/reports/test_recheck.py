@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from verify import Report, audit
 from verify.checks import saved
-from verify.cli import main, running
+from verify.cli import main, verdicts
 from verify.recheck.script import recheck_script
 from verify.recheck.standalone.opinions import opinion_on
 from verify.recheck.statements import steps_behind
@@ -158,7 +158,7 @@ def test_a_disagreement_is_exit_status_3(folder, tmp_path, monkeypatch, capsys):
     (tmp_path / "forged.json").write_text(report.to_json(), encoding="utf-8")
     accepted = saved.Recheck(file=forged.file, id=forged.id, kind="claim", verdict="proved", standing="verified")
     monkeypatch.setattr(saved, "_first_check", lambda *_: [accepted])
-    monkeypatch.setattr(running, "run", lambda *_, **__: report)
+    monkeypatch.setattr(verdicts, "run", lambda *_, **__: report)
     for command in (["check", str(tmp_path / "forged.json")], ["audit", str(AUDIT), "--out", str(tmp_path)]):
         assert main([*command, "--jobs", "1"]) == 3
         assert "the second check, in sympy, disagrees" in capsys.readouterr().out

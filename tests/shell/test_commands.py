@@ -119,6 +119,14 @@ def test_help_and_version_import_nothing_heavy():
     assert out.startswith(f"fejer {verify.__version__}\n") and all(f"usage: fejer {name}" in out for name in COMMANDS)
 
 
+def test_an_audit_as_json_loads_no_engine_and_no_writer_in_the_parent(small, tmp_path):
+    script = (
+        f"import sys; from verify.cli import main; assert not main(['audit', {small()!r}, '--json', '--jobs', '1']);"
+        "assert not {'sympy', 'numpy', 'flint', 'rich', 'verify.reports', 'verify.conditions'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], capture_output=True, check=True, cwd=tmp_path)
+
+
 def test_junit_has_a_case_for_each_result_and_each_bad_file(fejer, small):
     fejer("audit", small(*UNEXPECTED), small("t > 0", "t >", name="bad.toml"), "--junit", "ci/junit.xml")
     root = ElementTree.parse("ci/junit.xml").getroot()

@@ -1,7 +1,4 @@
-"""The `fejer` command. Each subcommand is a module with `configure(parser)` and `run(arguments) -> exit status`.
-
-Those modules import their engines inside `run`, so that `--help` answers at once.
-"""
+"""The `fejer` command: it reads the words, and only then loads what the chosen subcommand needs."""
 
 import argparse
 import io
@@ -14,21 +11,9 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from importlib import import_module
 
+from verify.cli.arguments import COMMANDS
 from verify.release import __version__
-
-COMMANDS = {
-    "audit": "check the claims, rules and theorems of files, folders or bundled papers",
-    "prove": "prove or refute one statement",
-    "rule": "decide whether a parameter rule meets some conditions",
-    "conditions": "tell which conditions are needed, how sharp they are, and what repairs a false claim",
-    "rate": "find how fast a method converges: a proved bound, and an instance that comes close",
-    "check": "verify saved results again, with no search",
-    "reproduce": "rerun the numerical experiments of the bundled papers",
-    "new": "write a commented starter file",
-    "list": "show the bundled papers, methods, operator classes and lemmas",
-}
 
 _STATUSES = """\
 exit status:
@@ -40,7 +25,7 @@ exit status:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    words = [*(sys.argv[1:] if argv is None else argv)]  # Here `list` may be the subcommand's module.
+    words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -74,44 +59,25 @@ def _tidy_termination() -> Iterator[None]:
 
 def _dispatch(words: list[str]) -> int:
     name = words[0] if words and words[0] in COMMANDS else _choose(words)
-    module = import_module(f"{__name__}.{name}")
+    configure = COMMANDS[name].configure
+    description = (configure.__doc__ or "").replace("\n    ", "\n")  # `inspect` would be slow to load for this.
     parser = argparse.ArgumentParser(
-        f"fejer {name}", description=module.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        f"fejer {name}", description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    module.configure(parser)
+    configure(parser)
     rest = words[words.index(name) + 1 :]
     if name in ("prove", "rule"):  # argparse takes a formula such as -1<t for an option, unless it holds a space.
         rest = [f"{word} " if re.match("-[^-]", word) and word != "-h" else word for word in rest]
     arguments = parser.parse_args(rest) if "--" in rest else parser.parse_intermixed_args(rest)
     arguments.command_line = os.fsencode(shlex.join(["fejer", *words])).decode(errors="replace")
+    from verify.cli.running import run_command  # Not before, so that `--help` and `--version` answer at once.
 
-    from lemmas.errors import NotationError
-    from verify.results import InputError
-    from verify.views.text import error_lines, one_line
-    from verify.workers.worker import describe
-
-    try:
-        return int(module.run(arguments))
-    except BrokenPipeError:
-        raise
-    except InputError as error:
-        failure = error
-    except NotationError as error:
-        failure = InputError(error.cause, column=error.offset + 1, excerpt=error.text)
-    except OSError as error:
-        failure = InputError(error.strerror or str(error), str(error.filename or ""))
-    except Exception as error:
-        if sys.flags.dev_mode:
-            raise
-        print(one_line(f"fejer: internal error: {describe(error)}; PYTHONDEVMODE=1 shows more"), file=sys.stderr)
-        return 3
-    print(*error_lines(failure), sep="\n", file=sys.stderr)
-    return 2
+    return run_command(name, arguments)
 
 
 def _choose(words: list[str]) -> str:
     """Answer `--help` and `--version`, or say what is wrong with the command."""
-    listing = "\n".join(f"  {name:<12}{summary}" for name, summary in COMMANDS.items())
+    listing = "\n".join(f"  {name:<12}{command.summary}" for name, command in COMMANDS.items())
     parser = argparse.ArgumentParser(
         "fejer",
         usage="fejer COMMAND ...",

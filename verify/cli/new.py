@@ -1,23 +1,16 @@
-"""Write a commented starter file, or draft an audit from a paper's LaTeX. An existing file is never overwritten."""
+"""`fejer new`: write a starter file, or a draft from a paper's LaTeX."""
 
-import argparse
 import shlex
+from argparse import Namespace
 from pathlib import Path
+
+from verify.reading.drafts.writing import draft
+from verify.results import InputError
 
 STARTER = Path(__file__).with_name("starter.toml")
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the file to write, such as my-method.toml")
-    parser.add_argument(
-        "--from", dest="paper", type=Path, metavar="PAPER.tex", help="draft a claim for each display of this paper"
-    )
-
-
-def run(arguments: argparse.Namespace) -> int:
-    from verify.reading.drafts.writing import draft
-    from verify.results import InputError
-
+def run(arguments: Namespace) -> int:
     file: Path = arguments.file
     if file.exists():
         raise InputError("this exists already; choose another name", str(file))

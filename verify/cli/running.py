@@ -1,71 +1,34 @@
-"""What `audit`, `prove` and `rule` have in common: run the sources, then show and save the report."""
+"""Runs a subcommand, and turns what it raises into a message and an exit status."""
 
-import argparse
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from pkgutil import resolve_name
 
-from verify.baseline import changes, read_baseline
-from verify.checks.session import run
-from verify.output import check_writable, replace_file, save_report
-from verify.reading.sources import is_audit_file
-from verify.recheck.session import second_opinions, with_disputes
-from verify.results import InputError, Source
-from verify.views.junit import junit_xml
-from verify.views.progress import progress_bar
-from verify.views.terminal import print_report
-from verify.views.text import error_lines
+from lemmas.errors import NotationError
+from verify.results import InputError
+from verify.views.text import one_line, print_errors
+from verify.workers.worker import describe
+
+# Any other subcommand is the `run` of the module that has its name.
+_FUNCTIONS = {"audit": "verdicts:audit", "prove": "verdicts:prove", "rule": "verdicts:rule", "list": "topics:run"}
 
 
-def run_and_publish(
-    found: Sequence[Source | InputError],
-    arguments: argparse.Namespace,
-    *,
-    only: Sequence[str] = (),
-    proofs: bool,
-    tables: bool = False,
-    every_row: bool = False,
-) -> int:
-    if arguments.latex and not arguments.out:
-        raise InputError("--latex needs --out DIR")
-    baseline = read_baseline(arguments.baseline) if arguments.baseline else None
-    if arguments.out:
-        check_writable(arguments.out / "results.json")
-    if arguments.junit:
-        check_writable(arguments.junit)
-        if is_audit_file(arguments.junit.name) and arguments.junit.exists():
-            raise InputError("--junit would overwrite this audit file; name an XML file", str(arguments.junit))
-    workers = arguments.jobs, arguments.timeout
-    with progress_bar() as progress:
-        report = run(
-            found,
-            only=only,
-            seed=arguments.seed,
-            jobs=arguments.jobs,
-            timeout=arguments.timeout,
-            command=arguments.command_line,
-            progress=progress,
-            cache=arguments.cache,
-        )
-        if tables:
-            from verify.conditions.session import with_theorem_tables
-
-            report = with_theorem_tables(report, *workers, progress)
-        opinions = second_opinions(report, report.results if arguments.out else (), *workers, progress)
-    report = with_disputes(report, opinions)
-    if baseline is not None:
-        report = changes(report, baseline)
+def run_command(name: str, arguments: Namespace) -> int:
+    """No other subcommand's module is loaded."""
+    function = _FUNCTIONS.get(name, f"{name}:run")
     try:
-        if arguments.json:
-            print(report.to_json())
-        else:
-            print_report(report, proofs=proofs, every_row=every_row)
-        sys.stdout.flush()
-    finally:
-        for problem in report.errors:
-            print(*error_lines(problem), sep="\n", file=sys.stderr)
-        if arguments.junit:
-            replace_file(arguments.junit, junit_xml(report))
-        if arguments.out and report.results:
-            save_report(report, arguments.out, latex=arguments.latex, jobs=arguments.jobs, opinions=opinions)
-            print(f"The report is in {arguments.out}", file=sys.stderr)
-    return report.status
+        return int(resolve_name(f"{__package__}.{function}")(arguments))
+    except BrokenPipeError:
+        raise
+    except InputError as error:
+        print_errors([error])
+    except NotationError as error:
+        print_errors([InputError.in_formula(error)])
+    except OSError as error:
+        print_errors([InputError(error.strerror or str(error), str(error.filename or ""))])
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        print(one_line(f"fejer: internal error: {describe(error)}; PYTHONDEVMODE=1 shows more"), file=sys.stderr)
+        return 3
+    return 2

@@ -1,7 +1,9 @@
-"""What `fejer list` shows."""
+"""`fejer list`: the bundled papers, the methods, the operator classes and the lemmas."""
 
+from argparse import Namespace
 from collections.abc import Iterator
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from lemmas.facts import FACTS
 from lemmas.meaning.classes import CLASSES
@@ -15,7 +17,7 @@ from verify.results import Source
 from verify.views.text import json_text
 
 
-class Item(NamedTuple):
+class Item(Struct):
     name: str
     summary: str
     details: list[str]
@@ -52,14 +54,18 @@ def _lemmas() -> Iterator[Item]:
 TOPICS = {"papers": _papers, "methods": _methods, "classes": _classes, "lemmas": _lemmas}
 
 
-def listing(only: str | None, as_json: bool) -> str:
-    found = {topic: list(items()) for topic, items in TOPICS.items() if only in (None, topic)}
-    if as_json:
-        return json_text({"format": FORMAT, **{topic: [i._asdict() for i in items] for topic, items in found.items()}})
+def run(arguments: Namespace) -> int:
+    found = {topic: list(items()) for topic, items in TOPICS.items() if arguments.topic in (None, topic)}
+    if arguments.json:
+        print(json_text({"format": FORMAT, **found}))
+        return 0
     lines = []
     for topic, items in found.items():
         lines += ["", topic.capitalize()]
         width = max((len(item.name) for item in items), default=0)
         for item in items:
-            lines += [f"  {item.name:<{width}}  {item.summary}", *(f"      {line}" for line in item.details if only)]
-    return "\n".join(lines[1:])
+            lines.append(f"  {item.name:<{width}}  {item.summary}")
+            if arguments.topic:
+                lines += [f"      {line}" for line in item.details]
+    print(*lines[1:], sep="\n")
+    return 0

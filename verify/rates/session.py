@@ -39,7 +39,7 @@ def run_rate(
     try:
         question = pose(source.audit, of.strip(), per.strip(), steps, values)
     except NotationError as error:
-        raise InputError(error.cause, column=error.offset + 1, excerpt=error.text) from None
+        raise InputError.in_formula(error) from None
     question = replace(question, proofs=proofs)
     of = of.strip() or distance(source.audit.setting)
     [reply] = run_calls([Call(bracket, msgspec.json.encode(question).decode(), [seed])], 1, timeout)

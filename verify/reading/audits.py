@@ -69,7 +69,7 @@ def read(source: Source) -> Reading:
 def _together(errors: list[InputError]) -> InputError:
     distinct = {(error.line, error.column): error for error in errors[::-1]}
     first, *others = (distinct[place] for place in sorted(distinct)[:MAX_ERRORS])
-    return InputError(first.cause, first.file, first.line, first.column, first.excerpt, tuple(others))
+    return first.with_others(*others)
 
 
 def _escaped_commands(places: Places) -> list[int]:

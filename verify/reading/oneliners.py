@@ -41,7 +41,7 @@ def _as_input() -> Iterator[None]:
     try:
         yield
     except NotationError as error:
-        raise InputError(error.cause, column=error.offset + 1, excerpt=error.text) from None
+        raise InputError.in_formula(error) from None
 
 
 @_as_input()
@@ -168,6 +168,17 @@ def assignment(text: str) -> tuple[str, str] | None:
         re.DOTALL,
     )
     return (found[1], text[found.start(2) :]) if found else None
+
+
+def set_values(texts: list[str]) -> dict[str, str]:
+    """The names and values of `--set`."""
+    values: dict[str, str] = {}
+    for text in texts:
+        if (sides := assignment(text)) is None:
+            raise InputError(f"--set takes NAME=VALUE, as in gamma=7/3, not {text!r}")
+        if values.setdefault(*sides) != sides[1]:
+            raise InputError(f"'{sides[0]}' is set twice")
+    return values
 
 
 def _formulas(texts: list[str], conditions: list[str], vocabulary: Vocabulary) -> dict[str, str]:

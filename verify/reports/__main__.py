@@ -11,12 +11,12 @@ from verify.checks.session import run
 from verify.reading.sources import paper_names, paper_sources
 from verify.reports.files import write_markdown, write_text
 from verify.reports.outline import Reruns, brief_document, index_document
-from verify.reports.reruns import rerun_experiments
+from verify.reports.saving import rerun_experiments
 from verify.results import InputError, Report
 from verify.views.findings import audited
 from verify.views.progress import progress_bar
 from verify.views.terminal import print_report
-from verify.views.text import error_lines
+from verify.views.text import print_errors
 
 _TIMEOUT = 300.0  # No verdict may hang on how busy the machine is.
 
@@ -53,7 +53,7 @@ def main() -> int:
         if report.files != sources or report.only:
             raise InputError("these are not the results of the bundled papers as they stand", arguments.results or "")
     except InputError as error:
-        print(*error_lines(error), sep="\n", file=sys.stderr)
+        print_errors([error])
         return 2
     if not report.ok:
         print_report(report)

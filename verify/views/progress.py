@@ -18,7 +18,7 @@ def progress_bar(unit: str = "checks") -> Iterator[Progress]:
         yield _logger(unit)
         return
 
-    from rich import progress
+    from rich import progress  # It is slow to load, and a pipe has no use for it.
     from rich.console import Console
 
     columns = (

@@ -2,7 +2,9 @@
 
 import json
 import re
+import sys
 import textwrap
+from collections.abc import Iterable
 
 import msgspec
 
@@ -37,6 +39,11 @@ def error_lines(error: InputError | Problem) -> list[str]:
         shown = re.sub(r"\s", " ", error.excerpt[start : start + _WINDOW])
         lines += [f"    {inert(shown)}", f"    {' ' * len(inert(shown[: error.column - 1 - start]))}^"]
     return lines
+
+
+def print_errors(errors: Iterable[InputError | Problem]) -> None:
+    for error in errors:
+        print(*error_lines(error), sep="\n", file=sys.stderr)
 
 
 def shortfall(result: Result) -> str:

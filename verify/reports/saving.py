@@ -1,11 +1,16 @@
-"""Reruns the experiments of the bundled papers in a report, a paper to a worker."""
+"""All that `--out` writes of an audit, for which the experiments of its bundled papers are run again."""
 
 from collections.abc import Sequence
 from contextlib import closing
+from pathlib import Path
 
 import msgspec
 
 from verify.experiments import PAPERS, Experiment, reproduce
+from verify.output import staged
+from verify.recheck.script import recheck_script
+from verify.recheck.session import SecondOpinion
+from verify.reports import write_report
 from verify.reports.outline import Reruns
 from verify.results import Report
 from verify.views.progress import progress_bar
@@ -27,3 +32,19 @@ def rerun_experiments(report: Report, jobs: int | None) -> Reruns:
             found[paper] = reply.value if reply.failure else msgspec.convert(reply.value, list[Experiment])
             progress(len(found), len(papers), paper)
     return found
+
+
+def save_report(
+    report: Report,
+    folder: Path,
+    *,
+    latex: bool = False,
+    jobs: int | None = None,
+    opinions: Sequence[SecondOpinion] = (),
+) -> None:
+    """Write `results.json`, `recheck.py` and the pages, for which `jobs` workers rerun the papers' experiments."""
+    experiments = rerun_experiments(report, jobs)
+    with staged(folder) as stage:
+        write_report(report, stage, latex=latex, experiments=experiments, opinions=opinions)
+        (stage / "results.json").write_text(report.to_json() + "\n", encoding="utf-8")
+        (stage / "recheck.py").write_text(recheck_script(opinions), encoding="utf-8")
