@@ -14,6 +14,7 @@ from verify import Report, audit
 from verify.checks import saved
 from verify.cli import main, verdicts
 from verify.recheck.script import recheck_script
+from verify.recheck.session import SecondOpinion
 from verify.recheck.standalone.opinions import opinion_on
 from verify.recheck.statements import steps_behind
 
@@ -144,6 +145,12 @@ def test_the_script_fails_if_a_number_is_changed(folder, capsys, old, new, words
     text = (folder / "recheck.py").read_text(encoding="utf-8")
     assert run_script(re.sub(re.escape(old), new, text, count=1)) == 1
     assert words in capsys.readouterr().out
+
+
+def test_the_script_does_not_confirm_a_result_whose_second_check_ran_out_of_time(capsys):
+    unfinished = SecondOpinion(file="a.toml", id="slow", standing="not covered", notes=["out of time"])
+    assert run_script(recheck_script([unfinished])) == 0
+    assert "1 results: 0 confirmed, 0 confirmed in part, 1 not covered" in capsys.readouterr().out
 
 
 def test_a_script_of_no_steps_passes():

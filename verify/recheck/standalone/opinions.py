@@ -60,8 +60,10 @@ def main(steps: Mapping[str, Mapping[str, Any]], results: Sequence[Mapping[str, 
     counts: Counter[str] = Counter()
     for result in results:
         found = joint_opinion([opinions[name] for name in result["steps"]])
-        if result["not checked"] and found.standing == "confirmed":
-            found = Opinion("confirmed in part" if result["steps"] else "not covered")
+        if not result["steps"]:
+            found = Opinion("not covered")
+        elif result["not checked"] and found.standing == "confirmed":
+            found = Opinion("confirmed in part")
         counts[found.standing] += 1
         if found.notes:
             print(ascii(f"{found.standing}: {result['file']}: {result['id']}: {'; '.join(found.notes)}")[1:-1])
