@@ -128,4 +128,4 @@ def rate(
 
 def check(saved: Report | PathLike, *, jobs: int | None = None, timeout: float = DEFAULT_TIMEOUT) -> Review:
     """Verify a report, or a saved `results.json`, with no search."""
-    return review(saved if isinstance(saved, Report) else Report.load(saved), jobs, timeout)
+    return review(saved if isinstance(saved, Report) else Report.load(saved), jobs, timeout)[0]

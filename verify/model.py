@@ -128,3 +128,7 @@ class Outcome(Struct, frozen=True, kw_only=True):
     extra: dict[str, Any] = field(default_factory=dict)
     contradiction: str = ""
     undefined: str = ""
+
+    @property
+    def is_exact(self) -> bool:
+        return self.verdict in ("proved", "refuted")

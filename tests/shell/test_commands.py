@@ -174,7 +174,7 @@ def test_a_failed_report_leaves_the_earlier_one_whole(fejer, small, monkeypatch)
     earlier = files()
     assert {Path("report/index.html"), Path("report/results.json")} <= set(earlier)
     assert fejer("audit", small("t > 0", "t >"), "--out", "report").status == 2
-    monkeypatch.setattr("verify.reports.write_report", half_written)
+    monkeypatch.setattr("verify.reports.saving.write_report", half_written)
     run = fejer("audit", small("A small", "Another"), "--out", "report")
     assert run.status == 2 and "No space left" in run.err and "3 results" in run.out
     assert files() == earlier

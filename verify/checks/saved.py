@@ -2,17 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing
 from typing import Literal
 
 import msgspec
 from msgspec import Struct
 
 from verify.checks.entries import Check, checks, recheck
-from verify.model import FORMAT, Outcome
-from verify.recheck.session import SecondOpinion, second_opinions
-from verify.results import InputError, Progress, Report, Result, Source, digest
-from verify.workers.pool import Call, run_calls
+from verify.model import FORMAT, Kind, Verdict
+from verify.recheck.session import SecondOpinion, ask_workers, second_opinions
+from verify.recheck.standalone.forms import Standing as SecondStanding
+from verify.results import InputError, Progress, Report, Result, digest
 
 Standing = Literal["verified", "inexact", "failed"]
 
@@ -25,11 +24,11 @@ class Recheck(Struct, frozen=True, kw_only=True):
 
     file: str
     id: str
-    kind: str
-    verdict: str
+    kind: Kind | Literal[""]
+    verdict: Verdict | Literal[""]
     standing: Standing
     reason: str = ""
-    second: str = ""
+    second: SecondStanding | Literal[""] = ""
     left: list[str] = []
 
 
@@ -49,11 +48,7 @@ class Review(Struct, frozen=True, kw_only=True):
         return 3 if any(result.second == "disputed" for result in self.results) else int(not self.ok)
 
 
-def review(report: Report, jobs: int | None, timeout: float, progress: Progress | None = None) -> Review:
-    return review_twice(report, jobs, timeout, progress)[0]
-
-
-def review_twice(
+def review(
     report: Report, jobs: int | None, timeout: float, progress: Progress | None = None
 ) -> tuple[Review, list[SecondOpinion]]:
     """What the first check verifies goes on to the second."""
@@ -81,29 +76,26 @@ def _first_check(report: Report, jobs: int | None, timeout: float, progress: Pro
         raise InputError("this is a rate; what can be checked is the output of `fejer audit`")
     sources = {source.file: source for source in report.files}
     asked, unreadable = _asked(report)
-    encoded = {file: msgspec.json.encode(sources[file].audit).decode() for file in {file for file, _ in asked}}
     copies = Counter((result.file, result.id) for result in report.results)
-    faults: dict[int, str] = {}
-    calls: dict[int, Call] = {}
-    for at, result in enumerate(report.results):
+
+    def mismatch(result: Result) -> str | None:
         if result.file not in sources or result.file in unreadable:
-            faults[at] = unreadable.get(result.file, "the text of its file is not saved with it")
-        elif copies[result.file, result.id] > 1:
-            faults[at] = "it is saved more than once"
-        elif fault := _mismatch(result, asked.get((result.file, result.id))):
-            faults[at] = fault
-        elif result.verdict in ("proved", "refuted"):
-            outcome = {name: getattr(result, name) for name in Outcome.__struct_fields__}
-            calls[at] = Call(recheck, encoded[result.file], (result.id, outcome))
-    positions = list(calls)
-    with closing(run_calls(list(calls.values()), jobs, timeout)) as replies:
-        for done, reply in enumerate(replies, 1):
-            if reply.value is not None:
-                fault = f"its evidence cannot be verified: {reply.value}" if reply.failure else reply.value
-                faults[positions[reply.position]] = fault
-            if progress:
-                progress(done, len(calls), report.results[positions[reply.position]].id)
-    found = [_standing(result, faults.get(at), sources.get(result.file)) for at, result in enumerate(report.results)]
+            return unreadable.get(result.file, "the text of its file is not saved with it")
+        if copies[result.file, result.id] > 1:
+            return "it is saved more than once"
+        return _mismatch(result, asked.get((result.file, result.id)))
+
+    exact = [result for result in report.results if result.is_exact and mismatch(result) is None]
+    replies = ask_workers(recheck, report, exact, jobs, timeout, progress)
+    found = []
+    for result in report.results:
+        fault = mismatch(result)
+        if fault is None and result.is_exact:
+            reply = replies[result.file, result.id]
+            fault = f"its evidence cannot be verified: {reply.value}" if reply.failure else reply.value
+        if fault is None and result.digest != digest(result, sources[result.file]):
+            fault = "the result, or the text of its file, was changed after it was saved"
+        found.append(_standing(result, fault))
     return [*found, *_missing(asked, copies, unreadable)]
 
 
@@ -130,15 +122,15 @@ def _mismatch(result: Result, check: Check | None) -> str | None:
             return f"its '{name}' differs from that in the saved text of the file"
     if result.contradiction:
         return f"it records a contradiction: {result.contradiction}"
-    if result.verdict in ("proved", "refuted") and not result.evidence:
+    if result.is_exact and not result.evidence:
         return f"it is {result.verdict}, and has no evidence"
     return None
 
 
-def _standing(result: Result, fault: str | None, source: Source | None) -> Recheck:
-    if not fault and source and result.digest != digest(result, source):
-        fault = "the result, or the text of its file, was changed after it was saved"
-    standing: Standing = "failed" if fault else "verified" if result.verdict in ("proved", "refuted") else "inexact"
+def _standing(result: Result, fault: str | None) -> Recheck:
+    standing: Standing = "verified" if result.is_exact else "inexact"
+    if fault is not None:
+        standing = "failed"
     return Recheck(
         file=result.file, id=result.id, kind=result.kind, verdict=result.verdict, standing=standing, reason=fault or ""
     )

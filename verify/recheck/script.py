@@ -1,17 +1,17 @@
 """Writes `recheck.py`: the statements as Python literals, and under them the text of the second check."""
 
 import ast
-import hashlib
 import json
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from pprint import pformat
-from typing import Any
 
 from verify.recheck.session import SCOPE, SecondOpinion
+from verify.recheck.standalone.forms import Result, Step, checksum
 
 _MODULES = (
+    "forms",
     "formulas",
     "classes",
     "algebra",
@@ -42,8 +42,8 @@ follows them. The exit status is 1 if a step is disputed, or if anything in STEP
 def recheck_script(opinions: Sequence[SecondOpinion]) -> str:
     """All that a user wrote is within string literals."""
     names: dict[str, str] = {}
-    steps: dict[str, Any] = {}
-    results = []
+    steps: dict[str, Step] = {}
+    results: list[Result] = []
     for opinion in opinions:
         texts = list(dict.fromkeys(map(json.dumps, opinion.steps)))
         for text in texts:
@@ -53,13 +53,12 @@ def recheck_script(opinions: Sequence[SecondOpinion]) -> str:
         used = [names[text] for text in texts]
         results.append({"file": opinion.file, "id": opinion.id, "steps": used, "not checked": opinion.beyond})
     imports, code = _checker()
-    checksum = hashlib.sha256(json.dumps([steps, results]).encode()).hexdigest()[:16]
     parts = [
         f'"""{_OPENING.format(scope=textwrap.fill(SCOPE, _WIDTH))}"""',
         "\n".join(imports),
         "\n".join(["STEPS = {", *(_entry(name, step) for name, step in steps.items()), "}"]),
         "\n".join(["RESULTS = [", *(f"    {_literal(result, 4)}," for result in results), "]"]),
-        f"CHECKSUM = {checksum!r}\n",
+        f"CHECKSUM = {checksum([steps, results])!r}\n",
         *code,
         'if __name__ == "__main__":\n    raise SystemExit(main(STEPS, RESULTS, CHECKSUM))',
     ]
@@ -70,7 +69,7 @@ def _literal(value: object, indent: int) -> str:
     return pformat(value, width=_WIDTH - indent, compact=True, sort_dicts=False).replace("\n", "\n" + " " * indent)
 
 
-def _entry(name: str, step: dict[str, Any]) -> str:
+def _entry(name: str, step: Step) -> str:
     fields = (f"        {key!r}: {_literal(value, len(key) + 12)}," for key, value in step.items())
     return "\n".join([f"    {name!r}: {{", *fields, "    },"])
 
@@ -92,7 +91,5 @@ def _checker() -> tuple[list[str], list[str]]:
         heading = textwrap.indent(ast.get_docstring(tree) or "", "# ", lambda _: True).replace("# \n", "#\n")
         body = "\n".join(source.split("\n")[imports[-1].end_lineno :]).strip()
         code.append(f"# {'-' * (_WIDTH - 2)}\n{heading}\n\n{body}\n")
-    return [
-        *sorted(plain),
-        *(f"from {m} import {', '.join(sorted(names))}" for m, names in sorted(taken.items())),
-    ], code
+    named = [f"from {module} import {', '.join(sorted(names))}" for module, names in sorted(taken.items())]
+    return [*sorted(plain), *named], code

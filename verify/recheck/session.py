@@ -1,18 +1,16 @@
 """Runs the second check on the exact results of a report."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from typing import Any
 
 import msgspec
 from msgspec import Struct
 
-from verify.model import Outcome
+from verify.recheck.standalone.forms import STANDINGS, Standing, Step
 from verify.results import Progress, Report, Result
-from verify.workers.pool import Call, run_calls
+from verify.workers.pool import Call, Reply, run_calls
 
-STANDINGS = ("confirmed", "confirmed in part", "not covered", "disputed")
 SCOPE = (
     "The second check expands the identity of each certificate from the claim and the inequalities of the classes, "
     "checks the signs of the multipliers where factoring shows them, and substitutes each counterexample. It takes "
@@ -30,50 +28,60 @@ class SecondOpinion(Struct, frozen=True, kw_only=True):
 
     file: str
     id: str
-    standing: str
+    standing: Standing
     notes: list[str] = []
     beyond: list[str] = []
-    steps: list[dict[str, Any]] = []
+    steps: list[Step] = []
 
     @property
     def dispute(self) -> str:
         return f"the second check, in sympy, disagrees: {'; '.join(self.notes)}" if self.standing == "disputed" else ""
 
 
-def examine(audit: str, id: str, outcome: dict[str, Any]) -> dict[str, Any]:
-    """Runs in a worker, so that only workers pay for importing sympy."""
-    from verify.recheck import worker
+def _examine(audit: str, id: str, outcome: object) -> object:
+    from verify.recheck.worker import examine  # This runs in a worker, so that only workers load sympy.
 
-    return worker.examine(audit, id, outcome)
+    return examine(audit, id, outcome)
+
+
+def ask_workers(
+    function: Callable[..., object],
+    report: Report,
+    results: Sequence[Result],
+    jobs: int | None,
+    timeout: float,
+    progress: Progress | None,
+) -> dict[tuple[str, str], Reply]:
+    """`function(audit, id, outcome)` for each of these results of the report, by file and id."""
+    files = {result.file for result in results}
+    audits = {s.file: msgspec.json.encode(s.audit).decode() for s in report.files if s.file in files}
+    calls = [Call(function, audits[result.file], (result.id, result)) for result in results]
+    found = {}
+    with closing(run_calls(calls, jobs, timeout)) as replies:
+        for reply in replies:
+            result = results[reply.position]
+            found[result.file, result.id] = reply
+            if progress:
+                progress(len(found), len(calls), result.id)
+    return found
 
 
 def second_opinions(
     report: Report, results: Iterable[Result], jobs: int | None, timeout: float, progress: Progress | None = None
 ) -> list[SecondOpinion]:
     """One for each of the results that is `proved` or `refuted`."""
-    exact = [result for result in results if result.verdict in ("proved", "refuted")]
-    files = {result.file for result in exact if result.kind != "rule"}
-    audits = {
-        source.file: msgspec.json.encode(source.audit).decode() for source in report.files if source.file in files
-    }
-    found = [SecondOpinion(file=r.file, id=r.id, standing="not covered", beyond=["parameter rules"]) for r in exact]
-    asked = [(at, result) for at, result in enumerate(exact) if result.kind != "rule"]
-    calls = [
-        Call(
-            examine,
-            audits[result.file],
-            (result.id, {name: getattr(result, name) for name in Outcome.__struct_fields__}),
-        )
-        for _, result in asked
-    ]
-    with closing(run_calls(calls, jobs, timeout)) as replies:
-        for done, reply in enumerate(replies, 1):
-            at, result = asked[reply.position]
-            fields = {"standing": "not covered", "notes": [reply.value]} if reply.failure else reply.value
-            found[at] = SecondOpinion(file=result.file, id=result.id, **fields)
-            if progress:
-                progress(done, len(calls), result.id)
-    return found
+    exact = [result for result in results if result.is_exact]
+    replies = ask_workers(_examine, report, [r for r in exact if r.kind != "rule"], jobs, timeout, progress)
+    return [_second_opinion(result.file, result.id, replies.get((result.file, result.id))) for result in exact]
+
+
+def _second_opinion(file: str, id: str, reply: Reply | None) -> SecondOpinion:
+    if reply is None:
+        return SecondOpinion(file=file, id=id, standing="not covered", beyond=["parameter rules"])
+    if reply.failure:
+        return SecondOpinion(file=file, id=id, standing="not covered", notes=[reply.value])
+    (standing, notes), steps, beyond = reply.value
+    return SecondOpinion(file=file, id=id, standing=standing, notes=notes, beyond=beyond, steps=steps)
 
 
 def with_disputes(report: Report, opinions: Sequence[SecondOpinion]) -> Report:

@@ -1,7 +1,7 @@
 """What the second check is given: each parsed statement as text, with its certificate or counterexample."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from lemmas.checker.steps.evidence import refuted_statement, steps_of
 from lemmas.checker.theorems import certificate
@@ -12,9 +12,9 @@ from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.model import Audit, Claim, Outcome
+from verify.recheck.standalone.forms import Node, Step
 
 Json = Mapping[str, Any]
-Step = dict[str, Any]
 
 _LEAVES = ("vector", "sequence", "defined", "at")
 _ON_SEQUENCES = "limits, series and bounds of real sequences"
@@ -23,8 +23,8 @@ _WHOLE_RUNS = "the rules on limits that join the steps of a proof about whole ru
 _ORBITS = "counterexamples to theorems"
 
 
-def step_data(statement: Statement, **evidence: Json) -> Step:
-    """The statement with a `proof` or a `counterexample`, as plain data."""
+def _stated(statement: Statement) -> Step:
+    """The statement as text, still without its evidence."""
     setting = statement.setting
     constants = [c for operator in setting.operators.values() for _, c in operator.classes if c is not None]
     parts = {part for term in (statement.goal, *statement.given, *constants) for part in setting.reads(term)}
@@ -40,8 +40,12 @@ def step_data(statement: Statement, **evidence: Json) -> Step:
             name: [cls.name if c is None else f"{cls.name}({show(c)})" for cls, c in operator.classes]
             for name, operator in setting.operators.items()
         },
-        **evidence,
     }
+
+
+def _proved(statement: Statement, tree: object) -> Step:
+    """The tree is not decoded, which would drop a rule that the second check does not know and must refuse."""
+    return {**_stated(statement), "proof": cast(Node, tree)}
 
 
 def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[Step], list[str]]:
@@ -63,7 +67,7 @@ def _of_claim(audit: Audit, claim: Claim, evidence: Json) -> Iterator[Step | str
     links, extra = setting.conditions(claim.says), setting.conditions(claim.assume)
     if "counterexample" in evidence:
         statement = refuted_statement(setting, links[evidence["link"] - 1], extra, evidence, links)
-        yield step_data(statement, counterexample=evidence["counterexample"])
+        yield {**_stated(statement), "counterexample": evidence["counterexample"]}
     elif "links" not in evidence:
         yield _ON_SEQUENCES
     else:
@@ -78,7 +82,7 @@ def _of_link(
     setting: Setting, link: Term, proof: Json, extra: Sequence[Term] = (), links: Sequence[Term] = ()
 ) -> Iterator[Step | str]:
     for statement, tree in steps_of(setting, link, extra, proof, links):
-        yield _ON_SEQUENCES if isinstance(tree, str) else step_data(statement, proof=tree)
+        yield _ON_SEQUENCES if isinstance(tree, str) else _proved(statement, tree)
     if any("induction" in part for part in (proof, *proof.get("invariants", ()))):
         yield _INDUCTION
 
@@ -91,5 +95,5 @@ def _of_whole_runs(setting: Setting, evidence: Json) -> Iterator[Step | str]:
     for line in (inner.line for outer in proof.lines for inner in (*outer.along, outer)):
         if isinstance(line, certificate.Claim):
             yield from _of_link(setting, setting.parse(line.says, "condition"), line.evidence)
-    yield from (step_data(statement, proof=tree) for statement, tree in proof.steps())
+    yield from (_proved(statement, tree) for statement, tree in proof.steps())
     yield _WHOLE_RUNS

@@ -2,12 +2,12 @@
 
 import json
 from functools import lru_cache
-from typing import Any
 
 import msgspec
 
 from verify.model import Audit, Outcome
-from verify.recheck.standalone.opinions import Opinion, joint_opinion, opinion_on
+from verify.recheck.standalone.forms import Opinion, Step, joint_opinion
+from verify.recheck.standalone.opinions import opinion_on
 from verify.recheck.statements import steps_behind
 
 
@@ -22,12 +22,7 @@ def _opinion(step: str) -> Opinion:
     return opinion_on(json.loads(step))
 
 
-def examine(audit: str, id: str, outcome: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a `SecondOpinion` that the evidence decides."""
+def examine(audit: str, id: str, outcome: object) -> tuple[Opinion, list[Step], list[str]]:
+    """The opinion on a verdict, the steps that it rests on, and what else it rests on."""
     steps, beyond = steps_behind(_audit(audit), id, msgspec.convert(outcome, Outcome))
-    standing, notes = joint_opinion([_opinion(json.dumps(step)) for step in steps])
-    if not steps:
-        standing = "not covered"
-    elif beyond and standing == "confirmed":
-        standing = "confirmed in part"
-    return {"standing": standing, "notes": notes, "beyond": beyond, "steps": steps}
+    return joint_opinion([_opinion(json.dumps(step)) for step in steps], beyond), steps, beyond

@@ -11,17 +11,9 @@ from typing import Any
 
 from verify.recheck.standalone.algebra import Algebra, Poly, Vector, by_powers, symbols_in
 from verify.recheck.standalone.classes import Point
-from verify.recheck.standalone.formulas import (
-    RELATIONS,
-    ZERO,
-    Tree,
-    Uncovered,
-    Undefined,
-    parse,
-)
+from verify.recheck.standalone.forms import Step
+from verify.recheck.standalone.formulas import RELATIONS, ZERO, Tree, Uncovered, Undefined, parse
 from verify.recheck.standalone.signs import NEGATION, SIGNS, Domain
-
-Json = Mapping[str, Any]
 
 
 class Again(Exception):
@@ -45,7 +37,7 @@ class Case(ABC):
     both cases, and for a coefficient of the "proof" the condition is a sign to be shown.
     """
 
-    def __init__(self, step: Json, choices: Mapping[Tree, bool], forgotten: list[str], size: int, solved: Solved):
+    def __init__(self, step: Step, choices: Mapping[Tree, bool], forgotten: list[str], size: int, solved: Solved):
         self.step, self.choices, self.forgotten, self.solved = step, choices, forgotten, solved
         self.algebra = Algebra(size, solved.names)
         self.ring, self.domain = self.algebra.ring, Domain(self.algebra)

@@ -9,6 +9,7 @@ import sympy
 from sympy import Matrix, Rational
 
 from verify.recheck.standalone.classes import FIXED_POINT_CLASSES, FUNCTION_CLASSES, Point, margins
+from verify.recheck.standalone.forms import Step
 from verify.recheck.standalone.formulas import (
     ONE,
     RELATIONS,
@@ -130,7 +131,7 @@ class Member:
 
 
 class Instance:
-    def __init__(self, step: Mapping[str, Any]) -> None:
+    def __init__(self, step: Step) -> None:
         data = step["counterexample"]
         self.step, self.zero = step, sympy.zeros(data["dimension"], 1)
         self.values = {"n": exact(step["from"]), "pi": sympy.pi} | {k: exact(v) for k, v in data["values"].items()}
@@ -143,9 +144,8 @@ class Instance:
                 if not self.holds(parse(text)):
                     raise Disagreement(f"the counterexample does not meet {text}")
             for name, member in self.members.items():
-                if not member.belongs(
-                    {t[1]: t[2:] and self.value(t[2]) for t in map(parse, self.step["operators"][name])}
-                ):
+                trees = map(parse, self.step["operators"][name])
+                if not member.belongs({tree[1]: self.value(tree[2]) if tree[0] == "call" else None for tree in trees}):
                     raise Disagreement(f"the counterexample's {name} is not in its classes")
             if self.holds(parse(self.step["claim"])):
                 raise Disagreement("the counterexample meets the claim")
@@ -200,14 +200,17 @@ class Instance:
         return found
 
     def _operation(self, op: str, args: tuple[Tree, ...]) -> Any:
-        a, b = (values := [self.value(arg) for arg in args])[0], values[-1]
+        values = [self.value(arg) for arg in args]
+        a, b = values[0], values[-1]
         if op == "inner" or (op in "+-" and (a.is_Matrix or b.is_Matrix)):
             a, b = (value if value.is_Matrix else self.zero for value in values)
         if op == "norm":
             return sympy.sqrt(sympy.expand(a.dot(a))) if a.is_Matrix else a * exact_sign(a)
         if op == "/" and not exact_sign(b):
             raise Undefined
-        return a.dot(b) if op == "inner" else -a if op == "neg" else _ARITHMETIC[op](a, b)
+        if op == "neg":
+            return -a
+        return a.dot(b) if op == "inner" else _ARITHMETIC[op](a, b)
 
     def _call(self, name: str, args: tuple[Tree, ...]) -> Any:
         if name in self.members:

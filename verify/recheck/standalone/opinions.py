@@ -1,28 +1,16 @@
 """The second opinion on a step, and the command that gives it on every step of a script."""
 
-import hashlib
-import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
 
+from verify.recheck.standalone.forms import STANDINGS, Opinion, Result, Step, checksum, joint_opinion
 from verify.recheck.standalone.formulas import Disagreement, Uncovered, Undefined
 from verify.recheck.standalone.instances import Instance
 from verify.recheck.standalone.proofs import check_proof
 from verify.recheck.standalone.terms import Endless
 
-Standing = Literal["confirmed", "confirmed in part", "not covered", "disputed"]
-STANDINGS: tuple[Standing, ...] = ("confirmed", "confirmed in part", "not covered", "disputed")
 
-
-class Opinion(NamedTuple):
-    """`confirmed in part` has every identity expanded or every value substituted, and `notes` on what is left."""
-
-    standing: Standing
-    notes: tuple[str, ...] = ()
-
-
-def opinion_on(step: Mapping[str, Any]) -> Opinion:
+def opinion_on(step: Step) -> Opinion:
     try:
         left = Instance(step).check() if "counterexample" in step else check_proof(step, step["proof"], {}, (), [])
     except Disagreement as error:
@@ -43,27 +31,12 @@ def opinion_on(step: Mapping[str, Any]) -> Opinion:
     return Opinion("confirmed in part" if left else "confirmed", tuple(dict.fromkeys(left)))
 
 
-def joint_opinion(opinions: Sequence[Opinion]) -> Opinion:
-    """That of the weakest steps."""
-    standing = STANDINGS[max((STANDINGS.index(opinion.standing) for opinion in opinions), default=0)]
-    notes = (note for opinion in opinions if opinion.standing == standing for note in opinion.notes)
-    return Opinion(standing, tuple(dict.fromkeys(notes)))
-
-
-def checksum(data: object) -> str:
-    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
-
-
-def main(steps: Mapping[str, Mapping[str, Any]], results: Sequence[Mapping[str, Any]], recorded: str) -> int:
+def main(steps: Mapping[str, Step], results: Sequence[Result], recorded: str) -> int:
     """Print what is not confirmed, and return 1 if anything is disputed or was edited."""
     opinions = {name: opinion_on(step) for name, step in steps.items()}
     counts: Counter[str] = Counter()
     for result in results:
-        found = joint_opinion([opinions[name] for name in result["steps"]])
-        if not result["steps"]:
-            found = Opinion("not covered")
-        elif result["not checked"] and found.standing == "confirmed":
-            found = Opinion("confirmed in part")
+        found = joint_opinion([opinions[name] for name in result["steps"]], result["not checked"])
         counts[found.standing] += 1
         if found.notes:
             print(ascii(f"{found.standing}: {result['file']}: {result['id']}: {'; '.join(found.notes)}")[1:-1])

@@ -7,23 +7,23 @@ of a class at two points, or an earlier step: Cauchy-Schwarz, a triangle inequal
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 from verify.recheck.standalone.algebra import Poly, TooFewSymbols, Vector
-from verify.recheck.standalone.case import Again, Json, Solved
+from verify.recheck.standalone.case import Again, Solved
 from verify.recheck.standalone.facts import Facts
+from verify.recheck.standalone.forms import Coordinates, Inference, Node, Step, Sum
 from verify.recheck.standalone.formulas import RELATIONS, ZERO, Disagreement, Tree, Uncovered, Undefined, parse
 from verify.recheck.standalone.signs import NEGATION
 from verify.recheck.standalone.terms import Endless
 
-Splits = tuple[tuple[Any, str], ...]
+Splits = tuple[tuple[str | Coordinates, str], ...]
 
 _EQUATION_AT_MOST: Tree = ("text", "<=")  # An equation may be proved as its two inequalities.
 _RING_SIZES, _BEGINNINGS = (40, 100, 300), 60
 
 
 def check_proof(
-    step: Json, node: Json, choices: Mapping[Tree, bool], splits: Splits, forgotten: list[str]
+    step: Step, node: Node, choices: Mapping[Tree, bool], splits: Splits, forgotten: list[str]
 ) -> list[str]:
     """The signs that factoring does not show. Raises `Disagreement` or `Uncovered`."""
     if "forget" in node:
@@ -38,10 +38,9 @@ def check_proof(
         found = check_proof(step, node["then"], {**choices, condition: True}, splits, forgotten)
         return found + check_proof(step, node["else"], {**choices, condition: False}, splits, forgotten)
     if "split" in node:
-        found = check_proof(step, node["then"], choices, (*splits, (node["split"], node["is"])), forgotten)
-        return found + check_proof(
-            step, node["else"], choices, (*splits, (node["split"], NEGATION[node["is"]])), forgotten
-        )
+        quantity, relation = node["split"], node["is"]
+        found = check_proof(step, node["then"], choices, (*splits, (quantity, relation)), forgotten)
+        return found + check_proof(step, node["else"], choices, (*splits, (quantity, NEGATION[relation])), forgotten)
     if unknown := set(node) - {"names", "implied", "steps", "sum", "absurd"}:
         raise Uncovered(f"it does not know the rule '{min(unknown)}'")
     for size in _RING_SIZES:
@@ -56,7 +55,7 @@ def check_proof(
 class Leaf(Facts):
     """A case that is split no further."""
 
-    def check(self, node: Json, splits: Splits) -> list[str]:
+    def check(self, node: Node, splits: Splits) -> list[str]:
         try:
             self.learn(f"n >= {self.step['from']}", self.value(("name", "n")) - self.step["from"], ">=")
             for text in self.step["given"]:
@@ -85,7 +84,8 @@ class Leaf(Facts):
         for number, step in enumerate(node.get("steps", ()), 1):
             self.learn(f"step {number}", *self._step(step))
         if "sum" in node:
-            self._check_sum(*((self.ring.zero, ">") if node.get("absurd") else goal), node["sum"])
+            poly, relation = (self.ring.zero, ">") if node.get("absurd") else goal
+            self._check_sum(poly, relation, node["sum"])
         elif not self.domain.cannot_occur():
             self._unless_sampled("the emptiness of a case", self.ring.one, "=")
         return self.unshown
@@ -109,7 +109,7 @@ class Leaf(Facts):
             relation = "<=" if at_most else ">="
         return -difference if relation[0] == "<" else difference, relation.replace("<", ">")
 
-    def _split(self, written: Any, relation: str) -> None:
+    def _split(self, written: str | Coordinates, relation: str) -> None:
         if isinstance(written, str):
             self.learn((relation, parse(written), ZERO), self.value(parse(written)), relation)
         elif relation == "=":
@@ -119,7 +119,7 @@ class Leaf(Facts):
 
     # The sums
 
-    def _vector(self, written: Json) -> Vector:
+    def _vector(self, written: Coordinates) -> Vector:
         return sum((self.vector(parse(name)) * self.value(parse(c)) for name, c in written.items()), Vector())
 
     def _weight(self, text: str) -> Poly:
@@ -143,7 +143,7 @@ class Leaf(Facts):
             self._unless_sampled(what, poly, "=")
             raise Uncovered(self.doubt or f"{what} rests on an equation that it does not derive")
 
-    def _step(self, step: Json) -> tuple[Poly, str]:
+    def _step(self, step: Inference) -> tuple[Poly, str]:
         norm, relation = self.algebra.norm, ">" if step.get("strict") else ">="
         if "cauchy" in step:
             u, v = map(self._vector, step["cauchy"])
@@ -165,7 +165,7 @@ class Leaf(Facts):
         self._check_sum(a**2 - b**2, relation, step["sum"])
         return a - b, relation
 
-    def _check_sum(self, goal: Poly, relation: str, terms: Json) -> None:
+    def _check_sum(self, goal: Poly, relation: str, terms: Sum) -> None:
         if "definite" in terms:
             raise Uncovered("it does not check a form by interval arithmetic")
         total = positive = sum(map(self._weight, terms.get("rest", ())), self.ring.zero)

@@ -35,10 +35,8 @@ class Terms(Case):
             return self.product(self.vector(tree[1]), self.vector(tree[2]))
         if op == "^":
             return self._power(tree[1], tree[2], tree)
-        if (
-            op == "*" and tree[1][0] == "name" and tree[1][1] in self.step["operators"]
-        ):  # Certificates write adj(A, u) as A*(u).
-            return self.value(("call", "adj", *tree[1:]))
+        if op == "*" and tree[1][0] == "name" and tree[1][1] in self.step["operators"]:
+            return self.value(("call", "adj", *tree[1:]))  # Certificates write adj(A, u) as A*(u).
         if op not in ("+", "-", "*", "/"):
             raise Uncovered("it takes a condition for a quantity")
         left = self.value(tree[1])
@@ -104,13 +102,16 @@ class Terms(Case):
         top, bottom = int(exponent.LC.numerator), int(exponent.LC.denominator)
         if bottom == 1:
             poly = self.require(base, "!=") if top < 0 else self.value(base)
-        elif (poly := self.require(base, ">" if top < 0 else ">=")).is_ground and (
-            exact := sympy.root(sympy.QQ.to_sympy(poly.LC), bottom)
-        ).is_Rational:
-            poly = self.ring(exact)
         else:
-            poly = self.algebra.define(bottom, poly)
-        return self.ring.one if top == 0 else poly**top if top > 0 else self.algebra.inverse(poly) ** -top
+            poly = self._root(self.require(base, ">" if top < 0 else ">="), bottom)
+        if top < 0:
+            return self.algebra.inverse(poly) ** -top
+        return poly**top if top else self.ring.one
+
+    def _root(self, poly: Poly, degree: int) -> Poly:
+        if poly.is_ground and (exact := sympy.root(sympy.QQ.to_sympy(poly.LC), degree)).is_Rational:
+            return self.ring(exact)
+        return self.algebra.define(degree, poly)
 
     def _opaque(self, tree: Tree) -> Poly:
         self.doubt = "it knows nothing of the values of exp, log, floor, sin, cos and variable powers"
