@@ -3,6 +3,8 @@
 Each name is imported on first use, so that pytest, which loads this package at every start, loads nothing else.
 """
 
+# ruff: noqa: F405
+
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -12,21 +14,7 @@ if TYPE_CHECKING:
     from fejer import solvers, strategies
     from lemmas import NotationError
     from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
-    from verify import (
-        Conditions,
-        InputError,
-        Report,
-        Result,
-        Review,
-        assert_class,
-        assert_rule,
-        assert_step,
-        audit,
-        audit_conditions,
-        check,
-        prove,
-        rate,
-    )
+    from verify import *  # noqa: F403
     from verify import __version__ as __version__
     from verify.experiments import reproduce
 

@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import mpmath
 import numpy as np
 
 Array = Any
@@ -120,8 +121,6 @@ class Precise(Arithmetic):
     """mpmath numbers in arrays of objects. It has a context of its own, and never touches `mpmath.mp`."""
 
     def __init__(self, digits: int) -> None:
-        import mpmath
-
         self.digits, self.context = digits, mpmath.mp.clone()
         self.context.dps = digits
         super().__init__()

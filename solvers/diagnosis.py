@@ -22,11 +22,8 @@ def blame(tape: Tape, slot: int, row: int) -> str:
 
     while slot in tape.operands:
         operands = tape.operands[slot]
-        if (
-            tape.sources[slot].op == "if"
-            and isinstance(tape.registers[operands[-1]], tuple)
-            and not is_undefined(operands[0])
-        ):
+        is_choice = tape.sources[slot].op == "if" and isinstance(tape.registers[operands[-1]], tuple)
+        if is_choice and not is_undefined(operands[0]):
             operands = (tape.operands[operands[-1]][0 if np.all(entry(operands[0])) else 1],)  # The branch taken.
         culprit = next(filter(is_undefined, operands), None)
         if culprit is None:

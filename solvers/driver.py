@@ -138,7 +138,9 @@ class _Loop:
 
     def run(self, steps: int, kept: list[str], keep_error: bool) -> Result:
         stepper, registers, tol = self.stepper, self.stepper.registers, self.tol
-        history: dict[str, list[Array]] = {text: [] for text in [*kept, *["error"] * keep_error]}
+        history: dict[str, list[Array]] = {text: [] for text in kept}
+        if keep_error:
+            history["error"] = []
         news, square, single = [stepper.news[x] for x in self.states], self.limit**2, stepper.batch is None
         always = bool(history) or tol is not None or self.relative
         error = None

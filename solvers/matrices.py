@@ -66,7 +66,7 @@ def shifted_solver(matrix: Any, r: Array, numbers: Arithmetic, reused: bool) -> 
 
 
 def _large_solver(matrix: Any, r: float) -> Map:
-    from scipy.sparse import identity, linalg
+    from scipy.sparse import identity, linalg  # It is slow to load, and only those who gave such a matrix need it.
 
     size = matrix.shape[0]
     if is_sparse(matrix):

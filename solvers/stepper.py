@@ -143,13 +143,6 @@ class Stepper:
             self.commit()
         return found
 
-    def advance(self, steps: int) -> None:
-        """Take steps without computing the watched terms."""
-        with np.errstate(all="ignore"):
-            for _ in range(steps):
-                self.evaluate(watched=False)
-                self.commit()
-
     def state(self, name: str = "", back: int = 0) -> Array:
         """The newest value of a state, by default the iterate `x[n]`, or one that is `back` steps older."""
         name = name or self.iterate

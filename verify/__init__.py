@@ -31,7 +31,7 @@ __all__ = [
     "rate",
 ]
 
-_MODULES = {
+_OUTSIDE_API = {
     "Conditions": "conditions.findings",
     "InputError": "results",
     "Report": "results",
@@ -40,18 +40,13 @@ _MODULES = {
     "assert_class": "strategies.membership",
     "assert_rule": "checks.schedules",
     "assert_step": "strategies.stepping",
-    "audit": "api",
-    "audit_conditions": "api",
-    "check": "api",
-    "prove": "api",
-    "rate": "api",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _MODULES:
+    if name not in __all__:
         raise AttributeError(f"module 'verify' has no attribute '{name}'")
-    return getattr(own(f"verify.{_MODULES[name]}"), name)
+    return getattr(own(f"verify.{_OUTSIDE_API.get(name, 'api')}"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ from pathlib import Path, PureWindowsPath
 
 import msgspec
 
-from verify.model import FORMAT, Verdict
+from verify.model import Verdict
 from verify.results import Change, InputError, Report, read_json
 
 
@@ -16,7 +16,6 @@ class _Saved(msgspec.Struct):
 
 class _Envelope(msgspec.Struct):
     results: list[_Saved]
-    format: int = FORMAT
 
 
 Baseline = dict[str, dict[str, Verdict]]

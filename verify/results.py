@@ -3,32 +3,21 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import msgspec
 from msgspec import Struct, field
 
 from verify.model import FORMAT, Finding, Kind, Outcome, Verdict
-from verify.reading.audits import Source
-from verify.reading.errors import InputError
+from verify.reading.audits import Source as Source
+from verify.reading.errors import InputError as InputError
 
-__all__ = [
-    "VERDICTS",
-    "Change",
-    "InputError",
-    "Problem",
-    "Progress",
-    "Report",
-    "Result",
-    "Source",
-    "digest",
-    "read_json",
-]
-
-VERDICTS: tuple[Verdict, ...] = ("proved", "refuted", "supported", "undecided")
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+Failure = Literal["", "timeout", "crash"]
 
 # Hears how many pieces of work are done, of how many, and the name of the last.
 Progress = Callable[[int, int, str], None]
@@ -51,7 +40,7 @@ class Result(Outcome, frozen=True, kw_only=True, omit_defaults=True):
     expect: list[Verdict] = field(default_factory=list)
     note: str = ""
     finding: Finding | None = None
-    failure: str = ""
+    failure: Failure = ""
     digest: str = ""
 
     @property
@@ -163,6 +152,12 @@ def _report(data: dict[str, Any], file: str) -> Report:
         return msgspec.convert({**data, "results": [_nested(item) for item in data["results"]]}, Report)
     except (msgspec.ValidationError, UnicodeError) as error:
         raise InputError(f"not a file of saved results: {error}", file) from None
+
+
+def tally(words: Iterable[str], order: Sequence[str] = VERDICTS) -> str:
+    """`3 proved, 1 refuted`."""
+    counts = Counter(words)
+    return ", ".join(f"{counts[word]} {word}" for word in order if counts[word])
 
 
 def digest(result: Result, source: Source) -> str:

@@ -4,10 +4,10 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from importlib.resources import files
+from pathlib import Path
 from types import MappingProxyType
 
-from lemmas.meaning.setting import Setting, Texts
+from lemmas.meaning.setting import Setting, Texts, listed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,13 +40,13 @@ class Method:
         )
 
     def __str__(self) -> str:
-        steps = [self.algorithm] if isinstance(self.algorithm, str) else self.algorithm
-        classes = [f"{name}: {c if isinstance(c, str) else ', '.join(c)}" for name, c in self.operators.items()]
-        return "\n".join(filter(None, [self.source, *(f"    {step}" for step in steps), "; ".join(classes), self.note]))
+        steps = [f"    {step}" for step in listed(self.algorithm)]
+        classes = [f"{name}: {', '.join(listed(texts))}" for name, texts in self.operators.items()]
+        return "\n".join(filter(None, [self.source, *steps, "; ".join(classes), self.note]))
 
 
 def _read() -> dict[str, Method]:
-    paths = sorted((path for path in files(__name__).iterdir() if path.name.endswith(".toml")), key=lambda p: p.name)
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
     return {name: Method(**keys) for path in paths for name, keys in tomllib.loads(path.read_text("utf-8")).items()}
 
 

@@ -63,7 +63,8 @@ def _sorted(name, given):
 @pytest.mark.parametrize("name", METHODS)
 def test_no_float_enters_a_precise_run(name):
     stepper = Stepper(METHODS[name].setting, *_sorted(name, planted(name)), digits=50)
-    stepper.advance(6)
+    for _ in range(6):
+        stepper.step()
     conditions = {slot for slot, term in stepper.tape.sources.items() if term.kind == "condition"}
     arrays = [v for at, v in enumerate(stepper.registers) if isinstance(v, np.ndarray) and at not in conditions]
     assert {type(entry) for array in arrays for entry in array.flat} == {stepper.numbers.context.mpf}

@@ -61,7 +61,7 @@ def test_past_and_future_terms_agree_with_the_run():
 @both
 def test_each_instance_may_have_its_own_formula(digits):
     run = stepper(["a"], digits, a=["1/n", "c", 2, "1/n"], c=[5, 6, 7, 8])
-    run.advance(1)
+    run.step()
     assert run.step()[0].tolist() == [0.5, 6, 2, 0.5]
     assert run.state()[:, 0].tolist() == [1.5, 108, 12, 1.5]
 
@@ -69,7 +69,8 @@ def test_each_instance_may_have_its_own_formula(digits):
 def test_other_states_are_carried():
     setting = Setting(sequences=["a"], algorithm=["t[n+1] = 2t", "y = y[n-1] + t*x[n]", "x[n+1] = a*y"])
     run = Stepper(setting, {}, {"a": "a[n-1] + 1"}, {"x": [[1]], "t": [1], "y": [[0]], "a": [0]})
-    run.advance(3)
+    for _ in range(3):
+        run.step()
     assert (run.state("t"), run.state("y")[0], run.state("a"), run.state()[0]) == (8, 27, 3, 81)
 
 

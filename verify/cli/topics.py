@@ -25,7 +25,7 @@ class Item(Struct):
 
 def _papers() -> Iterator[Item]:
     for name in paper_names():
-        files = {source.file: Document(source).data for source in paper_sources(name) if isinstance(source, Source)}
+        files = {s.file: Document(s.file, s.text).data for s in paper_sources(name) if isinstance(s, Source)}
         keys = ("claims", "rules", "theorems")
         counts = ", ".join(f"{sum(len(data.get(key, ())) for data in files.values())} {key}" for key in keys)
         sources = [" ".join(data["source"].split()) for data in files.values() if "source" in data]

@@ -32,7 +32,7 @@ class Series(Struct, frozen=True):
     style: Literal["line", "stem", "points", "cells"] = "line"
 
 
-class Plot(Struct, frozen=True, kw_only=True):
+class Plot(Struct, frozen=True):
     """With `panels`, each series has axes of its own, one above the other. With `log_y`, every y is positive."""
 
     title: str

@@ -45,7 +45,7 @@ class Reading(NamedTuple):
 @lru_cache(maxsize=128)
 def read(source: Source) -> Reading:
     """Raises `InputError`, whose `others` are the rest of the file's errors."""
-    document = Document(source)
+    document = Document(source.file, source.text)
     places, faults = document.places, Faults()
     if escaped := _escaped_commands(places):
         raise _together([document.error(SINGLE_QUOTES, offset) for offset in escaped])

@@ -4,7 +4,7 @@ import re
 import tomllib
 from bisect import bisect_right
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Any
 
 from lemmas.notation.advice import DECIMAL_COMMA
 from lemmas.notation.symbols import DASHES, INVISIBLE
@@ -27,21 +27,14 @@ class Numeral(str):
     """A TOML float as it was written, so that `0.1` stays exact and the id `3.10` keeps its zero."""
 
 
-class File(Protocol):
-    @property
-    def file(self) -> str: ...
-    @property
-    def text(self) -> str: ...
-
-
 class Document:
     """A file's TOML `data`, and the `places` of its entries. Bad TOML raises `InputError`."""
 
-    def __init__(self, source: File) -> None:
-        self.file, self._text = source.file, source.text
-        self._starts = [0, *(found.end() for found in re.finditer("\n", source.text))]
+    def __init__(self, file: str, written: str) -> None:
+        self.file, self._text = file, written
+        self._starts = [0, *(found.end() for found in re.finditer("\n", written))]
         # Both mendings keep the length, and so every position.
-        text = TOKEN.sub(lambda token: token[0].translate(_PLAIN) if token["word"] else token[0], source.text)
+        text = TOKEN.sub(lambda token: token[0].translate(_PLAIN) if token["word"] else token[0], written)
         text = _SPACES.sub(" ", text)
         self._limit_nesting(text)
         self._quotes = _greek_keys(text)

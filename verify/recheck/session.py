@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from verify.recheck.standalone.forms import STANDINGS, Standing, Step
-from verify.results import Progress, Report, Result
+from verify.results import Progress, Report, Result, tally
 from verify.workers.pool import Call, Reply, run_calls
 
 SCOPE = (
@@ -95,9 +95,7 @@ def with_disputes(report: Report, opinions: Sequence[SecondOpinion]) -> Report:
 
 
 def second_tally(opinions: Sequence[SecondOpinion]) -> str:
-    """`5 confirmed, 1 not covered`."""
-    counts = Counter(opinion.standing for opinion in opinions)
-    return ", ".join(f"{counts[standing]} {standing}" for standing in STANDINGS if counts[standing])
+    return tally((opinion.standing for opinion in opinions), STANDINGS)
 
 
 def left_to_the_first(opinions: Sequence[SecondOpinion]) -> list[str]:

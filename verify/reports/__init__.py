@@ -8,7 +8,6 @@ from pathlib import Path
 
 from verify.experiments.model import Experiment
 from verify.recheck.session import SecondOpinion
-from verify.release import __version__
 from verify.reports.files import write_pages, write_text
 from verify.reports.latex import latex_source
 from verify.reports.outline import Reruns, audit_document, experiments_document
@@ -33,4 +32,4 @@ def write_report(
 
 def write_experiments(papers: Mapping[str, Sequence[Experiment]], folder: Path, *, seed: int, command: str) -> None:
     """Write `index.html`, and `report.md` with its `figures/`."""
-    write_pages(experiments_document(papers, __version__, seed, command), folder)
+    write_pages(experiments_document(papers, seed, command), folder)

@@ -16,7 +16,12 @@
 | `cases` | rows of a value and its condition |
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Tag = Literal[
+    "letter", "word", "number", "text", "sign", "infix", "comma", "open", "close", "big", "space",
+    "row", "run", "lines", "product", "fence", "scripts", "under", "fraction", "root", "accent", "cases",
+]  # fmt: skip
 
 # Widths are in characters. A piece of this width fits an indented line on a small phone.
 PIECE = 23.0
@@ -28,7 +33,7 @@ _NARROW = {"space": 0.3, "open": 0.8, "close": 0.8, "comma": 0.9, "infix": 2.4, 
 class Box(NamedTuple):
     """One node. The module's table says which field each `tag` uses."""
 
-    tag: str
+    tag: Tag
     text: str = ""
     parts: tuple["Box", ...] = ()
 
@@ -45,7 +50,7 @@ SPACE = Box("space")
 COMMA = Box("comma", ",")
 
 
-def group(tag: str, *parts: Box) -> Box:
+def group(tag: Tag, *parts: Box) -> Box:
     return Box(tag, parts=parts)
 
 
@@ -75,7 +80,9 @@ def width(box: Box) -> float:
             return max(sizes[0], 0.6 * sizes[1])
         case "fraction" | "cases":
             return max(sizes) + 1
-    return sum(sizes) + 2 * (box.tag == "root")
+        case "root":
+            return sizes[0] + 2
+    return sum(sizes)
 
 
 def is_tall(box: Box) -> bool:

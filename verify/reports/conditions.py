@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 
 from verify.conditions.findings import (
     Condition,
@@ -126,15 +127,11 @@ def _ends(item: Item, interval: Range) -> Iterator[d.Block]:
 
 def _plot(region: Region) -> Plot:
     def points(rows: Sequence[str], letter: str) -> tuple[list[float], list[float]]:
-        places = [
-            (x, y)
-            for y, row in zip(region.y, rows, strict=True)
-            for x, c in zip(region.x, row, strict=True)
-            if c == letter
-        ]
+        grid = zip(product(region.y, region.x), "".join(rows), strict=True)
+        places = [(x, y) for (y, x), found in grid if found == letter]
         return [float(Fraction(x)) for x, _ in places], [float(Fraction(y)) for _, y in places]
 
     series = [Series(label, *points(region.verdicts, letter), "points") for letter, label in _POINTS.items()]
     series.append(Series("assumed", *points(region.assumed, "a"), "cells"))
     x, y = region.names
-    return Plot(title=f"Where it holds, over {x} and {y}", x_label=x, y_label=y, series=[s for s in series if s.x])
+    return Plot(f"Where it holds, over {x} and {y}", x, y, [s for s in series if s.x])

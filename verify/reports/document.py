@@ -1,6 +1,6 @@
 """A report as blocks and phrases, with no markup. Every `str` is text, which each writer escapes in its own way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -138,5 +138,6 @@ def section(title: str, blocks: Sequence[Block], anchor: str = "") -> list[Block
     return [Section([title], blocks, anchor)] if blocks else []
 
 
-def joined(lines: Sequence[Line], separator: str = ", ") -> list[Phrase]:
-    return [phrase for line in lines for phrase in (separator, *line)][1:]
+def joined(lines: Iterable[Line], separator: str = ", ") -> list[Phrase]:
+    """The lines that are not empty, as one."""
+    return [phrase for line in lines if line for phrase in (separator, *line)][1:]

@@ -5,6 +5,8 @@ Unless more is asked for, only the first entry of each finding is printed, with 
 
 from collections.abc import Iterator, Sequence
 
+import msgspec
+
 from lemmas.meaning.setting import listed
 from lemmas.notation.printer import show
 from verify.experiments.model import Plot, Series
@@ -21,6 +23,20 @@ _STATUSES = {"checked": "checked", "definition": "a definition", "not-checked": 
 _FLOOR, _ROUNDING = 1e-17, 1e-12
 
 
+class _Curves(msgspec.Struct):
+    steps: list[float]
+    distance: list[float]
+    margin: list[float]
+
+
+class _Runs(msgspec.Struct):
+    """What is drawn of a result's `runs`."""
+
+    curves: _Curves | None = None
+    stalled: int = 0
+    fejer: str | None = None
+
+
 def file_section(subject: Subject, file: File, title: str) -> d.Section:
     audit, items = file.audit, {item.result.id: item for item in file.items}
     printed = {result.id for fault in subject.faults for result in (fault.first, *fault.repairs)}
@@ -32,9 +48,8 @@ def file_section(subject: Subject, file: File, title: str) -> d.Section:
         if claim.id in items
     ]
     rules = [block for rule in audit.rules for block in _rule(file, rule, items, printed)]
-    parts = [
-        _part(name, own) for name, own in (("Theorems", theorems), ("Steps", claims), ("Parameter rules", rules)) if own
-    ]
+    kinds = {"Theorems": theorems, "Steps": claims, "Parameter rules": rules}
+    parts = [_part(name, sections) for name, sections in kinds.items() if sections]
     first = subject.files[0]  # Its source and its note are on the first page.
     source = "" if audit.source in ("", first.audit.source) else f"{audit.source.strip().rstrip('.')}. "
     blocks = [
@@ -105,27 +120,18 @@ def _theorem(subject: Subject, file: File, item: Item, printed: set[str]) -> d.S
 
 def _curves(item: Item) -> Iterator[d.Figure]:
     """The runs of a theorem are drawn where they are all the evidence that there is."""
-    runs = item.result.runs or {}
-    if item.result.verdict == "proved" or not (curves := runs.get("curves")) or not curves["steps"]:
+    runs = msgspec.convert(item.result.runs or {}, _Runs)
+    if item.result.verdict == "proved" or not (curves := runs.curves) or not curves.steps:
         return
-    steps = [float(step) for step in curves["steps"]]
-    stalls = item.result.verdict == "undecided" and runs.get("stalled")
+    stalls = item.result.verdict == "undecided" and runs.stalled
     label = "median over the runs that stall" if stalls else "median over the runs"
-    distance = Series(label, steps, [max(value, _FLOOR) for value in curves["distance"]])
-    margins = [value if abs(value) > _ROUNDING else 0.0 for value in curves["margin"]]
-    margin = Series("least over the runs; below 0, a run moves away", steps, margins)
-    title = "Two-step Fejér margin" if runs.get("fejer") == "two-step" else "Fejér margin"
-    plots = {
-        "distance": Plot(
-            title="Distance to the stated limit",
-            x_label="steps",
-            y_label="residual + step",
-            series=[distance],
-            log_y=True,
-        ),
-        "margin": Plot(title=title, x_label="steps", y_label="relative decrease", series=[margin]),
-    }
-    yield from (d.Figure(f"{item.anchor}--{name}", plot, log_x=True) for name, plot in plots.items())
+    distance = Series(label, curves.steps, [max(value, _FLOOR) for value in curves.distance])
+    plot = Plot("Distance to the stated limit", "steps", "residual + step", [distance], log_y=True)
+    yield d.Figure(f"{item.anchor}--distance", plot, log_x=True)
+    margins = [value if abs(value) > _ROUNDING else 0.0 for value in curves.margin]
+    margin = Series("least over the runs; below 0, a run moves away", curves.steps, margins)
+    title = "Two-step Fejér margin" if runs.fejer == "two-step" else "Fejér margin"
+    yield d.Figure(f"{item.anchor}--margin", Plot(title, "steps", "relative decrease", [margin]), log_x=True)
 
 
 def _rule(file: File, rule: Rule, items: dict[str, Item], printed: set[str]) -> Iterator[d.Section]:
@@ -155,7 +161,6 @@ def _coverage(subject: Subject, file: File) -> Iterator[d.Block]:
         checks = subject.verdicts(by) or [", ".join(entry.by)]
         rows.append([[entry.display], [_STATUSES[entry.status]], [*checks, " ", *file.formulas.words(entry.note)]])
     if rows:
-        fold = d.Fold(
-            f"Displays with no step of their own: {len(rows)}", [d.Grid(["Display", "Status", "By, or why"], rows)]
-        )
+        grid = d.Grid(["Display", "Status", "By, or why"], rows)
+        fold = d.Fold(f"Displays with no step of their own: {len(rows)}", [grid])
         yield d.Section(["Coverage"], [fold], printing="on request")

@@ -28,9 +28,8 @@ def experiment_blocks(
     for experiment in msgspec.convert(_readable(msgspec.to_builtins(experiments)), list[Experiment]):
         anchor = anchors.new(paper, experiment.id) if anchors else ""
         mark = d.Mark(experiment.status, _TONES[experiment.status])
-        rows.append(
-            [[d.Link(experiment.title, f"#{anchor}") if anchor else experiment.title], [mark], [experiment.summary]]
-        )
+        title = d.Link(experiment.title, f"#{anchor}") if anchor else experiment.title
+        rows.append([[title], [mark], [experiment.summary]])
         entries.append(d.Section([experiment.title, " ", mark], _body(experiment, anchor), anchor, mark.tone))
     return d.Grid(["Experiment", "Outcome", "Summary"], rows), entries
 

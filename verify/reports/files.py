@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from verify.reports.document import Block, Document, Figure, Fold, Indent, Section
-from verify.reports.markdown import markdown
+from verify.reports.markdown import FIGURES, markdown
 from verify.reports.page import page
-
-FIGURES = "figures"
 
 
 def write_text(file: Path, text: str) -> None:
@@ -19,11 +17,11 @@ def write_markdown(document: Document, file: Path) -> dict[str, str]:
     """Write the Markdown and its figures, and return their SVG by name."""
     drawings = {}
     for figure in _figures(document.blocks):
-        from verify.reports.plots import draw
+        from verify.reports.plots import draw  # matplotlib is slow to load, and many reports have no figure.
 
         drawings[figure.name] = draw(figure.plot, figure.log_x)
         write_text(file.parent / FIGURES / f"{figure.name}.svg", drawings[figure.name])
-    write_text(file, markdown(document, FIGURES))
+    write_text(file, markdown(document))
     return drawings
 
 

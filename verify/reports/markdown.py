@@ -8,14 +8,15 @@ from itertools import groupby
 from verify.reports import document as d
 from verify.views.text import inert, one_line
 
+FIGURES = "figures"  # The folder of the drawings, beside the file.
+
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _MARKUP = re.compile(r"[\\`*_\[\]|#~$@&<>]|:(?=//|\w+:)|(?<=www)\.")
 _COLUMNS = 100
 
 
-def markdown(document: d.Document, figures: str) -> str:
-    """`figures` is the folder of the drawings, relative to the file."""
-    return "\n\n".join([f"# {escape(document.title)}", *_blocks(document.blocks, 2, figures)]) + "\n"
+def markdown(document: d.Document) -> str:
+    return "\n\n".join([f"# {escape(document.title)}", *_blocks(document.blocks, 2)]) + "\n"
 
 
 def escape(text: str) -> str:
@@ -60,16 +61,16 @@ def _code(displays: Sequence[d.Display]) -> str:
     return f"{_fence(text, 3)}text\n{text}\n{_fence(text, 3)}"
 
 
-def _blocks(blocks: Sequence[d.Block], level: int, figures: str) -> Iterator[str]:
+def _blocks(blocks: Sequence[d.Block], level: int) -> Iterator[str]:
     for _, run in groupby(blocks, key=type):
         alike = list(run)
         if displays := [block for block in alike if isinstance(block, d.Display)]:
             yield _code(displays)
         for block in alike:
-            yield from _block(block, level, figures)
+            yield from _block(block, level)
 
 
-def _block(block: d.Block, level: int, figures: str) -> Iterator[str]:
+def _block(block: d.Block, level: int) -> Iterator[str]:
     match block:
         case d.Paragraph(line, role):
             yield f"> {_line(line)}" if role == "alert" else _line(line)
@@ -81,14 +82,14 @@ def _block(block: d.Block, level: int, figures: str) -> Iterator[str]:
             cells = [map(escape, headers), ["---"] * len(headers), *([_line(c, True) for c in row] for row in rows)]
             yield "\n".join(f"| {' | '.join(row)} |" for row in cells)
         case d.Figure(name, plot):
-            yield f"{_line([plot.title])}\\\n![{escape(plot.title)}]({figures}/{name}.svg)"
+            yield f"{_line([plot.title])}\\\n![{escape(plot.title)}]({FIGURES}/{name}.svg)"
         case d.Indent(blocks):
-            text = "\n\n".join(_blocks(blocks, level, figures))
+            text = "\n\n".join(_blocks(blocks, level))
             yield "\n".join(f"> {line}".rstrip() for line in text.split("\n"))
         case d.Fold(label, blocks, is_open):
             yield f"<details{' open' if is_open else ''}><summary>{escape(label)}</summary>"
-            yield from (*_blocks(blocks, level, figures), "</details>")
+            yield from (*_blocks(blocks, level), "</details>")
         case d.Section(title, blocks, anchor):
             if anchor:
                 yield f'<a id="{anchor}"></a>'
-            yield from (f"{'#' * min(level, 6)} {_line(title, True)}", *_blocks(blocks, level + 1, figures))
+            yield from (f"{'#' * min(level, 6)} {_line(title, True)}", *_blocks(blocks, level + 1))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from verify.experiments.model import Experiment
 from verify.recheck.session import SCOPE, SecondOpinion, left_to_the_first, second_tally
+from verify.release import __version__
 from verify.reports import document as d
 from verify.reports.entries import file_section, theorem_statement
 from verify.reports.experiments import experiment_blocks
@@ -50,11 +51,8 @@ def audit_document(report: Report, reruns: Reruns, opinions: Sequence[SecondOpin
             *_contents(subject),
         ]
         printing: d.Printing = "own page" if subject.paper or not several else "always"
-        blocks.append(
-            d.Section(
-                [subject.title if several else "Summary"], list(first_page(subject)), subject.anchor, printing=printing
-            )
-        )
+        heading = subject.title if several else "Summary"
+        blocks.append(d.Section([heading], list(first_page(subject)), subject.anchor, printing=printing))
         blocks += d.section(f"{lead}further remarks" if lead else "Further remarks", further)
         for file in subject.files:
             title = lead + file.title if subject.paper else f"{file.title}, in full" if several else "In full"
@@ -78,17 +76,15 @@ def brief_document(report: Report, reruns: Reruns) -> d.Document:
         for item in file.items
         if (item.result.kind, item.result.verdict) == ("theorem", "proved")
     ]
-    found = reruns.get(subject.paper, ())
     skipped = sum(entry.status == "not-checked" for file in subject.files for entry in file.audit.coverage)
     full = f"The full report has every proof and counterexample, and lists {counted(skipped, 'unchecked passage')}."
+    more: d.Line = [f" {full} The terms are defined in ", d.Link("the index", "../README.md"), "."]
     blocks = [
-        _provenance(
-            report, [subject], [f" {full} The terms are defined in ", d.Link("the index", "../README.md"), "."]
-        ),
+        _provenance(report, [subject], more),
         *first_page(subject),
         *lesser_findings(subject),
         *d.section("The proved theorems", [d.Grid(["Theorem", "Statement"], statements)] if statements else []),
-        *d.section("Experiments", _experiments(subject, reruns, None)[0] if found else []),
+        *d.section("Experiments", _experiments(subject, reruns, None)[0]),
     ]
     return d.Document(_title([subject]), blocks)
 
@@ -99,14 +95,12 @@ def index_document(report: Report) -> d.Document:
     return d.Document(_title(found), [_provenance(report, found), overview(found, "{}/README.md"), *_legend(found)])
 
 
-def experiments_document(
-    papers: Mapping[str, Sequence[Experiment]], version: str, seed: int, command: str
-) -> d.Document:
+def experiments_document(papers: Mapping[str, Sequence[Experiment]], seed: int, command: str) -> d.Document:
     anchors = Anchors()
     parts = {paper: experiment_blocks(paper, experiments, anchors) for paper, experiments in papers.items()}
     caution = " These are runs in floating point, and prove nothing. Our readings of the papers are model-labelled."
     blocks = [
-        d.Paragraph([*_stamp(version, seed, command), caution], "aside"),
+        d.Paragraph([*_stamp(__version__, seed, command), caution], "aside"),
         *d.section("Summary", [d.Section([paper], [grid]) for paper, (grid, _) in parts.items()]),
         *(d.Section([paper], entries) for paper, (_, entries) in parts.items()),
     ]

@@ -34,16 +34,11 @@ _CLASSES = {
 
 def setting_blocks(file: File) -> Iterator[Block]:
     audit, formulas = file.audit, file.formulas
-    yield Paragraph(joined(list(_declarations(file)), " "))
-    operators = [
-        [
-            Math(name, name_box(name)),
-            " is ",
-            *joined([_class(file, *found) for found in operator.classes], " and "),
-            ".",
-        ]
-        for name, operator in audit.setting.operators.items()
-    ]
+    yield Paragraph(joined(_declarations(file), " "))
+    operators: list[Line] = []
+    for name, operator in audit.setting.operators.items():
+        classes = joined([_class(file, *found) for found in operator.classes], " and ")
+        operators.append([Math(name, name_box(name)), " is ", *classes, "."])
     if operators:
         yield Bullets(operators)
     unknowns = joined([[formulas.inline(letter)] for letter in audit.setting.unknowns] if audit.solution else [])

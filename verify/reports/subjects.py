@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from verify.model import Audit, Kind, Verdict
+from verify.model import Audit, Verdict
 from verify.reports.document import Link, Mark, Phrase, Styled, Tone, joined
 from verify.reports.formulas import Formulas
 from verify.reports.letters import setting_with_letters
-from verify.results import VERDICTS, Report, Result
+from verify.results import Report, Result
 from verify.views.citations import with_citations
 from verify.views.findings import Audited, audited, severity
 
@@ -99,8 +99,8 @@ class Subject:
     def title(self) -> str:
         return self.paper or self.files[0].title
 
-    def items(self, kind: Kind | None = None) -> Iterator[Item]:
-        return (item for file in self.files for item in file.items if kind in (None, item.result.kind))
+    def items(self) -> Iterator[Item]:
+        return (item for file in self.files for item in file.items)
 
     def item(self, result: Result) -> Item:
         return self._items[result.id]
@@ -121,12 +121,6 @@ class Subject:
 
 def mark(verdict: Verdict) -> Mark:
     return Mark(verdict, TONES[verdict])
-
-
-def tally(items: Iterator[Item]) -> str:
-    """`3 proved, 1 refuted`."""
-    counts = Counter(item.result.verdict for item in items)
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
 
 
 def subjects(report: Report, anchors: Anchors, has_entries: bool = True) -> list[Subject]:

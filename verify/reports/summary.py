@@ -1,12 +1,12 @@
 """What a report opens with: a page for an editor, and then the lesser findings and what was not checked."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import count, groupby
 
 from lemmas.notation.printer import show
 from verify.reports.document import Block, Grid, Line, Link, Paragraph, Phrase, Styled, joined, section
-from verify.reports.subjects import Item, Subject, mark, tally
-from verify.results import Report
+from verify.reports.subjects import Item, Subject, mark
+from verify.results import Report, tally
 from verify.views.findings import Fault, entry_id
 from verify.views.text import change_note, counted, error_lines, misses_expectation, proof_progress, rejected_offer
 
@@ -56,8 +56,9 @@ def overview(found: Sequence[Subject], address: str = "#{}") -> Grid:
 
 
 def _tallies(subject: Subject) -> list[Phrase]:
-    counts = {name: tally(item for item in subject.items() if item.result.kind == k) for k, name in _KINDS.items()}
-    return joined([[Styled(f"{name}:", "strong"), f" {count}."] for name, count in counts.items() if count], " ")
+    results = subject.audited.results
+    counts = {name: tally(r.verdict for r in results if r.kind == kind) for kind, name in _KINDS.items()}
+    return joined([[Styled(f"{name}:", "strong"), f" {words}."] for name, words in counts.items() if words], " ")
 
 
 def first_page(subject: Subject) -> Iterator[Block]:
@@ -73,8 +74,7 @@ def first_page(subject: Subject) -> Iterator[Block]:
 
 
 def _theorems(subject: Subject) -> Iterator[Block]:
-    groups = dict(subject.audited.theorems())
-    for verdict, theorems in groups.items():
+    for verdict, theorems in subject.audited.theorems():
         caution = " These withstood a search for counterexamples, which is no proof." if verdict == "supported" else ""
         yield Paragraph([mark(verdict), " ", *subject.links(theorems), ".", caution])
 
@@ -82,19 +82,18 @@ def _theorems(subject: Subject) -> Iterator[Block]:
 def _findings(subject: Subject) -> Iterator[Block]:
     if not subject.faults:
         yield Paragraph([f"Nothing is refuted, of {counted(len(subject.audited.results), 'statement')}."])
-    number = 0
+    numbers = count(1)
+
+    def finding(heading: str, *line: Phrase) -> Paragraph:
+        return Paragraph([Styled(f"{next(numbers)}. {heading}:", "strong"), " ", *line], "finding")
+
     for severity, group in groupby(subject.faults, key=lambda fault: fault.severity):
-        faults = list(group)
         if severity.is_lesser:
-            number += 1
-            name = severity.plural if len(faults) > 1 else severity.name
-            briefs = joined([_brief(subject, fault) for fault in faults], "; ")
-            yield Paragraph([Styled(f"{number}. {name.capitalize()}:", "strong"), " ", *briefs, "."], "finding")
-            continue
-        for fault in faults:
-            number += 1
-            lead = Styled(f"{number}. {severity.name.capitalize()}:", "strong")
-            yield Paragraph([lead, " ", subject.item(fault.first).link, ". ", *_account(subject, fault)], "finding")
+            briefs = [_brief(subject, fault) for fault in group]
+            yield finding(severity.heading(len(briefs)), *joined(briefs, "; "), ".")
+        else:
+            for fault in group:
+                yield finding(severity.heading(), subject.item(fault.first).link, ". ", *_account(subject, fault))
 
 
 def _brief(subject: Subject, fault: Fault) -> list[Phrase]:
@@ -109,7 +108,7 @@ def _account(subject: Subject, fault: Fault) -> list[Phrase]:
     parts = [item.formulas.words(fault.first.note) if fault.first.note.strip() else _failure(item)]
     if fault.repeats:
         parts.append(["The same fault is in ", *subject.links(fault.repeats), "."])
-    return joined([part for part in (*parts, subject.repairs(fault.first)) if part], " ")
+    return joined([*parts, subject.repairs(fault.first)], " ")
 
 
 def _failure(item: Item) -> list[Phrase]:
@@ -124,7 +123,7 @@ def lesser_findings(subject: Subject) -> list[Block]:
     rows: list[list[Line]] = [
         [
             [subject.item(fault.first).link],
-            [Styled(f"{fault.severity.name.capitalize()}.", "strong"), " ", *_account(subject, fault)],
+            [Styled(f"{fault.severity.heading()}.", "strong"), " ", *_account(subject, fault)],
         ]
         for fault in subject.faults
         if fault.severity.is_lesser
@@ -139,15 +138,11 @@ def unchecked(subject: Subject) -> Iterator[Block]:
     rows: list[list[Line]] = []
     for _, group in groupby(unsettled, key=lambda item: (entry_id(item.result), item.result.verdict)):
         first, *rest = group
-        why = joined([part for part in (first.reason, first.formulas.prose(proof_progress(first.result))) if part], " ")
+        why = joined([first.reason, first.formulas.prose(proof_progress(first.result))], " ")
         if first.result.kind == "rule":
-            why = joined(
-                [
-                    first.formulas.words(first.result.note) or why,
-                    ["Likewise ", *subject.links(item.result for item in rest), "."] if rest else [],
-                ],
-                " ",
-            )
+            why = first.formulas.words(first.result.note) or why
+            if rest:
+                why = joined([why, ["Likewise ", *subject.links(item.result for item in rest), "."]], " ")
         rows.append([[first.link], [first.mark], why])
     if rows:
         yield Grid(["Result", "Verdict", "Why"], rows, "Neither proved nor refuted")

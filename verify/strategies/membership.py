@@ -54,7 +54,9 @@ def assert_class(
         # Small whole points come first, so that the first failure is easy to read.
         reach, unit = (1 + at // 8, 1.0) if 2 * at < examples else (2**12, 2.0 ** random.choice([-16, -10, -8, -4]))
         v, w = random.integers(-reach, reach + 1, (2, size)) * unit
-        for fault in graph.faults(v * bool(at), w, _PARAMETERS[at % 3]):
+        if at == 0:
+            v = np.zeros(size)
+        for fault in graph.faults(v, w, _PARAMETERS[at % 3]):
             raise AssertionError(f"the operator is not {' and '.join(listed(classes))}: {fault}")
 
 

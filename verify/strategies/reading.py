@@ -6,7 +6,7 @@ from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting, Texts, listed
-from verify.reading.sources import find_sources
+from verify.reading.sources import one_source
 from verify.results import InputError
 from verify.runs.drawing.instances import Space
 
@@ -35,12 +35,7 @@ def class_setting(classes: Texts, solution: Texts = ()) -> Setting:
 
 def file_space(source: Source, assume: Texts) -> Space:
     if not isinstance(source, Setting):
-        first, *others = find_sources(source)
-        if isinstance(first, InputError):
-            raise first
-        if others:
-            raise InputError(f"this stands for {len(others) + 1} audit files, and one is needed", os.fspath(source))
-        source = first.audit.setting
+        source = one_source(source).audit.setting
     try:
         return Space(source, conditions(source, source.conditions(assume)), always_capped=True)
     except NotationError as error:

@@ -1,8 +1,8 @@
 """Proofs that cite what their file has already proved. The saved evidence of each stays complete in itself."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+import msgspec
 from msgspec.structs import replace
 
 from lemmas.notation.printer import show
@@ -15,6 +15,13 @@ _AT_ONE_STEP = {"proof", "lemmas", "general"}  # Within an induction, a lemma ma
 _LEMMA = "Lemma:"  # In `details`, this line is followed by the lemma's formula, and then by its proof, indented.
 
 
+class _Proof(msgspec.Struct):
+    """What a citation reads of the proof of a link, or of a lemma."""
+
+    says: str = ""
+    lemmas: list["_Proof"] = []
+
+
 def with_citations(report: Report) -> Report:
     settings = {source.file: source.audit.setting for source in report.files}
     known: dict[str, Known] = {file: {} for file in settings}
@@ -23,21 +30,23 @@ def with_citations(report: Report) -> Report:
         proofs = (result.evidence or {}).get("links")
         if (result.kind, result.verdict) == ("claim", "proved") and proofs and result.file in settings:
             if all(_AT_ONE_STEP.issuperset(proof) for proof in proofs):
-                result = replace(result, details=_cited(result, proofs, known[result.file]))
+                result = replace(
+                    result, details=_cited(result, msgspec.convert(proofs, list[_Proof]), known[result.file])
+                )
             for link in settings[result.file].conditions(result.statement):
                 known[result.file].setdefault(show(link), []).insert(0, (f"By `{result.id}`:", set(result.assume)))
         results.append(result)
     return replace(report, results=results)
 
 
-def _cited(result: Result, proofs: Sequence[Mapping[str, Any]], known: Known) -> list[str]:
+def _cited(result: Result, proofs: Sequence[_Proof], known: Known) -> list[str]:
     def citation(formula: str) -> str:
         return next((words for words, assumed in known.get(formula, ()) if assumed <= set(result.assume)), "")
 
-    def needed(proof: Mapping[str, Any], past_citations: bool) -> Iterator[str]:
-        for lemma in proof.get("lemmas", ()):
-            yield lemma["says"]
-            if past_citations or not citation(lemma["says"]):
+    def needed(proof: _Proof, past_citations: bool) -> Iterator[str]:
+        for lemma in proof.lemmas:
+            yield lemma.says
+            if past_citations or not citation(lemma.says):
                 yield from needed(lemma, past_citations)
 
     every, used = ({says for proof in proofs for says in needed(proof, past)} for past in (True, False))

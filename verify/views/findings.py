@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from verify.model import Entry, Finding, Verdict
-from verify.results import Report, Result, Source
-
-THEOREM_ORDER: tuple[Verdict, ...] = ("proved", "refuted", "supported", "undecided")
+from verify.results import VERDICTS, Report, Result, Source
 
 
 class Severity(NamedTuple):
@@ -15,6 +13,9 @@ class Severity(NamedTuple):
     plural: str
     meaning: str
     is_lesser: bool = False
+
+    def heading(self, count: int = 1) -> str:
+        return (self.plural if count > 1 else self.name).capitalize()
 
 
 # From the gravest down. A refuted theorem with no class is a false theorem, and any other result with none is last.
@@ -81,7 +82,7 @@ class Audited:
                 self._repaired.setdefault(stem + result.id.removeprefix(entry_id(result)), []).append(result)
 
     def theorems(self) -> Iterator[tuple[Verdict, list[Result]]]:
-        for verdict in THEOREM_ORDER:
+        for verdict in VERDICTS:
             if found := [r for r in self.results if (r.kind, r.verdict) == ("theorem", verdict)]:
                 yield verdict, found
 

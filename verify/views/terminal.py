@@ -61,17 +61,16 @@ def print_report(report: Report, *, proofs: bool = False, every_row: bool = Fals
 
 
 def print_review(review: Review, opinions: Sequence[SecondOpinion]) -> None:
-    lines = [f"FAIL {r.file}: {r.id}: {r.reason}" for r in review.results if r.standing == "failed"]
-    lines = list(map(one_line, lines))
+    lines = [one_line(f"FAIL {r.file}: {r.id}: {r.reason}") for r in review.results if r.standing == "failed"]
     if left := left_to_the_first(opinions):
         lines += ["Left to the first check alone:", *(f"  {one_line(part)}" for part in left)]
     if opinions:
         lines.append(f"The second check, in sympy: {second_tally(opinions)}.")
     counts = Counter(result.standing for result in review.results)
-    inexact = (
-        f"{counts['inexact']} supported or undecided, with no certificate to verify; " if counts["inexact"] else ""
-    )
-    lines.append(f"{counts['verified']} verified exactly; {inexact}{counts['failed'] or 'none'} failed.")
+    parts = [f"{counts['verified']} verified exactly"]
+    if counts["inexact"]:
+        parts.append(f"{counts['inexact']} supported or undecided, with no certificate to verify")
+    lines.append(f"{'; '.join(parts)}; {counts['failed'] or 'none'} failed.")
     print_lines(list(map(Text, lines)))
 
 
@@ -143,12 +142,11 @@ def _summary(subject: Audited) -> Iterator[Text]:
     for severity, group in groupby(subject.faults(), key=lambda fault: fault.severity):
         faults = list(group)
         if severity.is_lesser or not any(fault.first.note or fault.repairs for fault in faults):
-            name = severity.plural if len(faults) > 1 else severity.name
-            yield Text.assemble((f"  {name.capitalize()}: ", "bold"), "; ".join(map(_brief, faults)), ".")
+            yield Text.assemble((f"  {severity.heading(len(faults))}: ", "bold"), "; ".join(map(_brief, faults)), ".")
             continue
         for fault in faults:
             why = fault.first.note.strip() or fault.first.reason.rstrip(".") + "."
-            yield Text.assemble((f"  {severity.name.capitalize()}: ", "bold"), f"{_brief(fault)}. {one_line(why)}")
+            yield Text.assemble((f"  {severity.heading()}: ", "bold"), f"{_brief(fault)}. {one_line(why)}")
 
 
 def _brief(fault: Fault) -> str:
@@ -169,8 +167,6 @@ def _tally(report: Report) -> list[Text]:
         lines[0].append(" All as expected.")
     if any(result.contradiction for result in failed):
         lines.append(Text("The tool contradicts itself. Do not trust that result, and please report it.", "bold red"))
-    if report.errors:
-        lines.append(
-            Text(f"{counted(len({problem.file for problem in report.errors}), 'file')} could not be read.", "bold red")
-        )
+    if unread := {problem.file for problem in report.errors}:
+        lines.append(Text(f"{counted(len(unread), 'file')} could not be read.", "bold red"))
     return lines

@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from verify.namesakes import HOME, PACKAGES, PREFIX, is_ours
+from verify.results import Failure
 
 MAX_DEFAULT_JOBS = 4
 MAX_WAIT = 300.0
@@ -49,7 +50,7 @@ class Reply(NamedTuple):
     position: int
     value: Any
     seconds: float
-    failure: str = ""
+    failure: Failure = ""
 
 
 def _search_path() -> str:
@@ -223,6 +224,6 @@ def _reply(worker: _Worker, word: str, value: Any, timeout: float) -> Reply:
     if word == "done":
         return Reply(worker.position, value, worker.spent)
     if word == "timeout":
-        return Reply(worker.position, f"out of time: stopped at the timeout of {timeout:g} s", worker.spent, word)
+        return Reply(worker.position, f"out of time: stopped at the timeout of {timeout:g} s", worker.spent, "timeout")
     lost = f"the worker process crashed, with exit code {worker.process.returncode}"
     return Reply(worker.position, lost if word == "lost" else f"internal error: {value}", worker.spent, "crash")
