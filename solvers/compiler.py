@@ -16,9 +16,11 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import (
     ASYMPTOTICS,
+    COMPARISONS,
     FUNCTIONS,
     OPERATOR_CALLS,
     TRIAL,
+    Op,
     Term,
     compare,
     minus,
@@ -32,7 +34,6 @@ from solvers.operators.base import Operator, coincide
 from solvers.operators.sets import onto_halfspace
 from solvers.tape import Function, RunError, Tape, failure
 
-_RELATIONS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _METHODS = {"apply": "apply", "grad": "apply", "value": "value", "adj": "adjoint", "subgrad": "subgradient"}
 MOST_UNROLLED = 30
 
@@ -298,8 +299,8 @@ def _where(rows: Array, both: tuple[Array, Array]) -> Array:
     return np.where(rows, *both)
 
 
-def _relation(op: str) -> Function:
-    holds = getattr(operator, _RELATIONS[op])
+def _relation(op: Op) -> Function:
+    holds = COMPARISONS[op]
     return lambda a, b: np.where((a != a) | (b != b), 0.5, holds(a, b))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from verify.experiments import PAPERS, Experiment, deconvolution, reproduce, split_common_null_point
-from verify.experiments.common import Bench, Count, Tally, curve
+from verify.experiments.bench import Bench, Count, Tally, curve
 from verify.experiments.sensing import Sensing
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from lemmas.errors import suggestion
+from verify.experiments.bench import Bench
 from verify.experiments.model import Experiment
 
 __all__ = ["PAPERS", "Experiment", "reproduce"]
@@ -23,7 +24,5 @@ def reproduce(
     """Every example of one paper. `full` runs the published sizes, and `progress` is told what is about to run."""
     if paper not in PAPERS:
         raise ValueError(f"unknown paper '{paper}'" + (suggestion(paper, PAPERS) or f"; there are {', '.join(PAPERS)}"))
-    from verify.experiments.common import Bench
-
     module = import_module(f"{__name__}.{paper.replace('-', '_')}")
     return [example(Bench(paper, seed, full, progress)) for example in module.EXAMPLES]

@@ -1,13 +1,20 @@
 """Example 3 of inertial-viscosity: spikes recovered from a filtered, noisy signal by LASSO."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers import inertia, run
 from solvers.arithmetic import Array
 from solvers.operators import L1, Custom, Scaling
-from verify.experiments.common import BESIDE, Bench, convergence, curve, recovery, spikes, trace
+from verify.experiments.bench import (
+    BESIDE,
+    Bench,
+    Methods,
+    convergence,
+    recovery,
+    spikes,
+    trace,
+    traced,
+)
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_5 = {
@@ -44,7 +51,7 @@ class _Problem:
     def snr(self, x: Array) -> float:
         return float(20 * np.log10(np.linalg.norm(self.signal) / np.linalg.norm(x - self.signal)))
 
-    def methods(self) -> dict[str, tuple[str, dict[str, Any]]]:
+    def methods(self) -> Methods:
         step, theta = 1.9 / self._square.max(), inertia(0.9, "1/(n+1)^2")
         shared = {"A": Custom(self.gradient), "B": L1(WEIGHT)}
         weights = {"alpha": "1/(n+1)", "beta": "1/(1000(n+1)^3)", "gamma": "1 - alpha - beta"}
@@ -65,12 +72,11 @@ def table_5(bench: Bench) -> Experiment:
     steps = PUBLISHED_STEPS if bench.full else DEFAULT_STEPS
     rows, plots, gaps, ranked = [], [], [], 0
     for case, (size, nonzeros, published) in TABLE_5.items():
-        problem, found, curves = _Problem(bench.random, size, nonzeros), {}, []
+        problem, found, early = _Problem(bench.random, size, nonzeros), {}, {}
         for name, method in problem.methods().items():
             bench.say(f"Table 5, case {case}, {name}")
             found[name] = run(*method, np.zeros(size), steps=steps).x
-            early = run(*method, np.zeros(size), steps=PLOTTED_STEPS, error=problem.objective, record=["error"])
-            curves.append(curve(name, early.history["error"]))
+            early[name] = traced(*method, np.zeros(size), steps=PLOTTED_STEPS, error=problem.objective)
         ours = [problem.snr(x) for x in found.values()]
         gaps += [abs(theirs - mine) for theirs, mine in zip(published, ours, strict=True)]
         ranked += ours == sorted(ours)
@@ -78,7 +84,7 @@ def table_5(bench: Bench) -> Experiment:
         rows.append([case, str(size), str(nonzeros), *cells])
         signals = [spikes("original", problem.signal), trace("observed", problem.observed)]
         plots.append(recovery(f"Figures 3 and 4, case {case}", [*signals, *(spikes(*item) for item in found.items())]))
-        plots.append(convergence(f"Figure 5, case {case}", "objective (38)", curves))
+        plots.append(convergence(f"Figure 5, case {case}", "objective (38)", early))
     near = sum(gap <= AGREEMENT for gap in gaps)
     scaled = f"Scaled down to {steps} updates; --full makes the published {PUBLISHED_STEPS}."
     return Experiment(

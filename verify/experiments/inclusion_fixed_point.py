@@ -2,9 +2,18 @@
 
 from typing import Any
 
-from solvers import Result, inertia, run
+from solvers import Result, inertia
 from solvers.operators import L1, Scaling
-from verify.experiments.common import BESIDE, Bench, Tally, convergence, count, curve
+from verify.experiments.bench import (
+    BESIDE,
+    COUNTING,
+    SECONDS,
+    Bench,
+    Tally,
+    convergence,
+    count,
+    traced,
+)
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_1 = {
@@ -30,7 +39,7 @@ OLD, NEW = "takahashi-takahashi-toyoda", "inclusion-25"
 def _solve(method: str, anchor: Any, *starts: Any, error: str = REPAIRED, steps: int = 1000) -> Result:
     """`anchor` is the point u of (13), or the factor of the contraction of (25)."""
     extra = {"u": anchor} if method == OLD else {"f": Scaling(anchor), "theta": inertia(0.5, "1/(n+1)^3")}
-    return run(method, GIVEN | extra, *starts, tol=1e-3, error=error, steps=steps, record=["error"])
+    return traced(method, GIVEN | extra, *starts, tol=1e-3, error=error, steps=steps)
 
 
 def table_1(bench: Bench) -> Experiment:
@@ -41,8 +50,7 @@ def table_1(bench: Bench) -> Experiment:
         rows.append([str(choice), str(x0), str(x1), *tally.cells(published, map(count, results.values()))])
         others = [_solve(NEW, 0.5, x0, x1, error=PRINTED), _solve(NEW, 0.1, x0, x1), _solve(NEW, 0.9, x0, x1)]
         variants.append([str(choice), *(str(count(other)) for other in (*others, _solve(OLD, 0, x1)))])
-        curves = [curve(name, result.history["error"]) for name, result in results.items()]
-        plots.append(convergence(f"Figure {choice}, choice {choice}", "E, with lambda*grad F", curves))
+        plots.append(convergence(f"Figure {choice}, choice {choice}", "E, with lambda*grad F", results))
     floor = _solve(OLD, SOLUTION, SOLUTION, error=PRINTED, steps=1).error
     return Experiment(
         id="table-1",
@@ -64,13 +72,13 @@ def table_1(bench: Bench) -> Experiment:
         choices=[
             Choice("the stopping test", "E with J(x - lambda*grad F(x)) for the printed J(x - grad F(x))"),
             Choice("the contraction f", "x/2", fitted=True),
-            Choice("what is counted", "updates, with n from 1"),
+            COUNTING,
         ],
         notes=[
             "S has one fixed point, which is the solution, and lambda is 0.0001: it is S that moves the iterates.",
             "Scheme (13) is anchored at x1, as it is printed, so its count depends on the start. The published count "
             "does not, which suggests one anchor for all four choices; the last column shows that effect.",
-            "The published seconds belong to another machine, and are not compared.",
+            SECONDS,
         ],
         plots=plots,
     )

@@ -1,11 +1,23 @@
 """Tang and Zhang: Examples 5.1 to 5.3."""
 
-from solvers import L2, Result, run
+from solvers import L2, Result
 from solvers.arithmetic import Array
 from solvers.operators import LeastSquares, Scaling
-from verify.experiments.common import BESIDE, NOT_RUN, STEP, Bench, Tally, convergence, count, curve, first_below
+from verify.experiments.bench import (
+    BESIDE,
+    NOT_RUN,
+    QUADRATURE,
+    STEP,
+    Bench,
+    Methods,
+    Tally,
+    convergence,
+    count,
+    first_below,
+    traced,
+)
 from verify.experiments.model import Choice, Experiment, Table
-from verify.experiments.sensing import RIVAL_CHOICES, TANG, Methods, Sensing
+from verify.experiments.sensing import RIVAL_CHOICES, TANG, Sensing
 
 TABLE_1 = {1e-3: (41, 21, 26), 1e-4: (49, 33, 52), 1e-5: (57, 45, 110)}
 TABLE_2 = {(40, 64, 256): (43, 63, 91, 54, 54), (60, 128, 512): (83, 79, 122, 39, 67)}
@@ -30,21 +42,20 @@ def example_1(bench: Bench) -> Experiment:
     }
     starts, error, rows, plots, met = [(0.1, -0.2, 0.1), (0.2, 0.1, -0.3)], "|x[n+1] - z|", [], [], []
     for name, (method, values) in methods.items():
-        results = [
-            run(method, {**values, "theta": theta}, *starts, tol=1e-5, error=error, steps=5000, record=["error"])
+        results = {
+            f"theta = {theta}": traced(method, {**values, "theta": theta}, *starts, tol=1e-5, error=error, steps=5000)
             for theta in THETAS
-        ]
-        met += [count(result).met for result in results]
-        rows.append([name, *(str(count(result)) for result in results)])
-        curves = [curve(f"theta = {theta}", r.history["error"]) for theta, r in zip(THETAS, results, strict=True)]
-        plots.append(convergence(f"Figures 1 and 2: {name}", error, curves))
-    headers = ["method", *(f"theta = {theta}" for theta in THETAS)]
+        }
+        counts = [count(result) for result in results.values()]
+        met += [found.met for found in counts]
+        rows.append([name, *map(str, counts)])
+        plots.append(convergence(f"Figures 1 and 2: {name}", error, results))
     return Experiment(
         id="example-5.1",
         title="Example 5.1, Figures 1 and 2: a linear inclusion in three dimensions",
         status="nothing to compare",
         summary=f"The paper gives figures and no counts. Of our {len(met)} runs, {sum(met)} meet its stopping test.",
-        tables=[Table(caption="Our updates until |x - z| < 1e-5.", headers=headers, rows=rows)],
+        tables=[Table(caption="Our updates until |x - z| < 1e-5.", headers=["method", *results], rows=rows)],
         choices=[
             Choice("the step size tau", "1/2, which both the printed constant 1/3 and the best one, 3, allow"),
             Choice("alpha and beta", "those of Example 5.3, and those of Example 5.2"),
@@ -57,31 +68,27 @@ def example_1(bench: Bench) -> Experiment:
 def _in_l2(theta: str, starts: list[Array], tol: float) -> dict[str, Result]:
     given = {"A": Scaling(0.75), "B": Scaling(0.5), "tau": 0.5, "theta": theta}
     methods = {"Algorithm 3.1": (FIRST, given), "Algorithm 3.2": (SECOND, {**given, "alpha": ALPHA, "beta": BETA})}
-    return {name: run(*method, *starts, tol=tol, error=STEP, record=["error"]) for name, method in methods.items()}
+    return {name: traced(*method, *starts, tol=tol, error=STEP) for name, method in methods.items()}
 
 
 def example_2(bench: Bench) -> Experiment:
     bench.say("Example 5.2")
-    space, tally, case_rows, plots = L2(0, 1), Tally(), [], []
+    space, tally, rows, case_rows, plots = L2(0, 1), Tally(), [], [], []
     results = _in_l2(THETAS[0], [space.vector(SINGLE_STARTS[1])], min(TABLE_1))
-    rows = [
-        [
-            f"{tol:g}",
-            *tally.cells(published[:2], [first_below(result.history["error"], tol) for result in results.values()]),
-            f"{published[2]} / {NOT_RUN}",
-        ]
-        for tol, published in TABLE_1.items()
-    ]
+    for tol, (*published, rival) in TABLE_1.items():
+        ours = [first_below(result.history["error"], tol) for result in results.values()]
+        rows.append([f"{tol:g}", *tally.cells(published, ours), f"{rival} / {NOT_RUN}"])
     for case, starts in CASES.items():
-        curves = []
+        curves: dict[str, Result] = {}
         for theta in THETAS:
             results = _in_l2(theta, [space.vector(start) for start in starts], 1e-4)
             case_rows.append([str(case), theta, *(str(count(result)) for result in results.values())])
-            curves += [curve(f"{name}, theta = {theta}", result.history["error"]) for name, result in results.items()]
+            curves |= {f"{name}, theta = {theta}": result for name, result in results.items()}
         plots.append(convergence(f"Figures 3 to 6, case {case}", STEP, curves))
-    alone = {start: _in_l2(THETAS[0], [space.vector(start)], 1e-4)["Algorithm 3.2"] for start in SINGLE_STARTS}
-    curves = [curve(f"x0 = {start}", result.history["error"]) for start, result in alone.items()]
-    plots.append(convergence("Figure 7, Algorithm 3.2 alone", STEP, curves))
+    alone = {
+        f"x0 = {start}": _in_l2(THETAS[0], [space.vector(start)], 1e-4)["Algorithm 3.2"] for start in SINGLE_STARTS
+    }
+    plots.append(convergence("Figure 7, Algorithm 3.2 alone", STEP, alone))
     return Experiment(
         id="example-5.2",
         title="Example 5.2, Table 1 and Figures 3 to 7: a linear inclusion in L2[0, 1]",
@@ -103,7 +110,7 @@ def example_2(bench: Bench) -> Experiment:
             Choice("the step size tau", "1/2, the middle of the range that the printed constant allows"),
             Choice("theta, said to be neither 0 nor 1", f"{THETAS[0]}, as in Example 5.1"),
             Choice("the second start of Table 1 and Figure 7", "x1 = x0"),
-            Choice("the integrals", "Gauss-Legendre quadrature on 64 nodes"),
+            QUADRATURE,
         ],
         notes=["Dadashi and Postolache's method is cited and not printed. We did not find it, so it is not run."],
         plots=plots,

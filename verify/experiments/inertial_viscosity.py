@@ -6,10 +6,22 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers import L2, Result, inertia, run
+from solvers import L2, Result, inertia
 from solvers.arithmetic import Array
 from solvers.operators import Ball, Box, Custom, Envelope, HalfSpace, Scaling
-from verify.experiments.common import BESIDE, Bench, Count, Tally, convergence, count, curve
+from verify.experiments.bench import (
+    BESIDE,
+    COUNTING,
+    QUADRATURE,
+    SECONDS,
+    Bench,
+    Count,
+    Methods,
+    Tally,
+    convergence,
+    count,
+    traced,
+)
 from verify.experiments.deconvolution import table_5
 from verify.experiments.model import Choice, Experiment, Table
 
@@ -33,7 +45,6 @@ TABLE_4 = {
 
 BUDGET = "1/(n+1)^2"
 CAPPED = Choice("inertia within the range that (4) allows", "the largest")
-COUNTING = Choice("what is counted", "updates, with n from 1")
 
 
 def _algorithm_3(theta: float, epsilon: float) -> dict[str, Any]:
@@ -52,19 +63,19 @@ def _skew_run(method: str, given: dict[str, Any], starts: Array) -> Result:
     """Example 1: a skew antidiagonal matrix on the box [-5, 5]^m, whose solution is 0."""
     rows = np.arange(starts.shape[-1])
     skew = csr_array((np.sign(rows - rows[::-1]).astype(float), (rows, rows[::-1])))
-    return run(method, {"A": skew, "C": Box(-5, 5), **given}, *starts, tol=1e-4, error="|x[n+1]|", record=["error"])
+    return traced(method, {"A": skew, "C": Box(-5, 5), **given}, *starts, tol=1e-4, error="|x[n+1]|")
 
 
 def _inertia_table(
     bench: Bench, number: int, published: Mapping[int, tuple[int, ...]], fixed: str, varied: str, value: float
 ) -> Experiment:
     bench.say(f"Table {number}")
-    tally, caps, rows, curves = Tally(), [tenths / 10 for tenths in range(11)], [], []
+    tally, caps, rows = Tally(), [tenths / 10 for tenths in range(11)], []
     for scale, counts in published.items():
         starts = scale * bench.random.random((2, 51, 100))
         results = [_skew_run("inertial-viscosity-3", _algorithm_3(**{fixed: value, varied: c}), starts) for c in caps]
         rows.append([f"{scale}*rand", *tally.cells(counts, map(count, results))])
-        curves = [curve(f"{varied} = {caps[at]}", results[at].history["error"][:, 0]) for at in (0, 5, 10)]
+    curves = {f"{varied} = {caps[at]}": results[at] for at in (0, 5, 10)}
     headers = ["starts", *(f"{cap:g}" for cap in caps)]
     return Experiment(
         id=f"table-{number}",
@@ -86,7 +97,7 @@ def table_2(bench: Bench) -> Experiment:
 
 
 def table_3(bench: Bench) -> Experiment:
-    methods: dict[str, tuple[str, dict[str, Any]]] = {
+    methods: Methods = {
         "Algorithm 3": ("inertial-viscosity-3", _algorithm_3(0.7, 0.8)),
         "EGM": ("korpelevich", {"s": 0.7}),
         "SEGM": ("censor-gibali-reich", {"s": 0.7}),
@@ -99,8 +110,7 @@ def table_3(bench: Bench) -> Experiment:
         results = {name: _skew_run(*method, 100 * starts) for name, method in methods.items()}
         rows.append([str(size), *tally.cells(published, map(count, results.values()))])
         plain_rows.append([str(size), *(str(count(_skew_run(*method, starts[:, :5]))) for method in methods.values())])
-        curves = [curve(name, result.history["error"][:, 0]) for name, result in results.items()]
-        plots.append(convergence(f"Figure 1, m = {size}", "|x|", curves))
+        plots.append(convergence(f"Figure 1, m = {size}", "|x|", results))
     return Experiment(
         id="table-3",
         title="Example 1, Table 3 and Figure 1: Algorithm 3 and three extragradient methods",
@@ -118,7 +128,7 @@ def table_3(bench: Bench) -> Experiment:
             CAPPED,
             COUNTING,
         ],
-        notes=["The published seconds belong to another machine, and are not compared."],
+        notes=[SECONDS],
         plots=plots,
     )
 
@@ -150,7 +160,7 @@ class _Feasibility:
             return (np.sum((project(x) - x) ** 2) + np.sum((self._onto_ball(x) - x) ** 2)) / 2
 
         method = "inertial-viscosity-6" if anchor is None else "shehu-iyiola-ogbuisi"
-        return run(method, given, x0, x1, steps=200, tol=1e-3, error=error, record=["error"])
+        return traced(method, given, x0, x1, steps=200, tol=1e-3, error=error)
 
 
 def table_4(bench: Bench) -> Experiment:
@@ -162,8 +172,7 @@ def table_4(bench: Bench) -> Experiment:
         rows.append([case, start, *tally.cells(published, [Count(own.steps), Count(rival.steps)])])
         others = [(true, None), (true, 1), (printed, 0), (true, 0)]
         variants.append([case, *(str(count(problem.solve(start, *other))) for other in others)])
-        curves = [curve("Algorithm 6", own.history["error"]), curve("Shehu et al.", rival.history["error"])]
-        plots.append(convergence(f"Figure 2, case {case}", "E", curves))
+        plots.append(convergence(f"Figure 2, case {case}", "E", {"Algorithm 6": own, "Shehu et al.": rival}))
     return Experiment(
         id="table-4",
         title="Example 2, Table 4 and Figure 2: a feasibility problem in L2[0, 2 pi]",
@@ -191,7 +200,7 @@ def table_4(bench: Bench) -> Experiment:
             Choice("the anchor of Shehu et al.", "x1", fitted=True),
             Choice("their Algorithm 5.2, not printed", "shehu-iyiola-ogbuisi with T the forward-backward map"),
             Choice("their error term 1/(n+1)^2", "that constant function"),
-            Choice("the integrals", "Gauss-Legendre quadrature on 64 nodes"),
+            QUADRATURE,
             CAPPED,
             COUNTING,
         ],

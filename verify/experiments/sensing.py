@@ -6,13 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
-from solvers import Result, run
+from solvers import Result
 from solvers.arithmetic import Array
 from solvers.operators import Box, L1Ball, Scaling
-from verify.experiments.common import STEP, convergence, curve, recovery, spikes
+from verify.experiments.bench import (
+    STEP,
+    Methods,
+    convergence,
+    recovery,
+    spikes,
+    traced,
+)
 from verify.experiments.model import Choice, Plot
-
-Methods = dict[str, tuple[str, dict[str, Any]]]
 
 RIVAL_CHOICES = [
     Choice("Sitthithakerngkiet et al., cited and not printed", "the method sitthithakerngkiet, not confirmed"),
@@ -49,7 +54,7 @@ class Sensing:
         }
 
     def solve(self, method: tuple[str, dict[str, Any]], tol: float, steps: int) -> Result:
-        return run(*method, np.zeros(len(self.signal)), tol=tol, error=STEP, steps=steps, record=["error"])
+        return traced(*method, np.zeros(len(self.signal)), tol=tol, error=STEP, steps=steps)
 
     def miss(self, x: Array) -> str:
         return f"{np.linalg.norm(x - self.signal) / np.linalg.norm(self.signal):.2g}"
@@ -69,5 +74,4 @@ class Sensing:
 
     def plots(self, title: str, results: Mapping[str, Result]) -> list[Plot]:
         signals = [spikes("original", self.signal), *(spikes(name, result.x) for name, result in results.items())]
-        curves = [curve(name, result.history["error"]) for name, result in results.items()]
-        return [recovery(f"{title}: recovered signals", signals), convergence(f"{title}: steps", STEP, curves)]
+        return [recovery(f"{title}: recovered signals", signals), convergence(f"{title}: steps", STEP, results)]

@@ -6,11 +6,23 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from solvers import L2, run
+from solvers import L2, Result
 from solvers.operators import Scaling
-from verify.experiments.common import BESIDE, NOT_RUN, STEP, Bench, Tally, convergence, count, curve, first_below
+from verify.experiments.bench import (
+    BESIDE,
+    NOT_RUN,
+    QUADRATURE,
+    STEP,
+    Bench,
+    Methods,
+    Tally,
+    convergence,
+    count,
+    first_below,
+    traced,
+)
 from verify.experiments.model import Choice, Experiment, Table
-from verify.experiments.sensing import RIVAL_CHOICES, TANG, Methods, Sensing
+from verify.experiments.sensing import RIVAL_CHOICES, TANG, Sensing
 
 TABLE_1 = {
     "0": {"Algorithm 1": (16, 18, 18), "Algorithm 2": (18, 20, 22)},
@@ -45,22 +57,16 @@ def example_1(bench: Bench) -> Experiment:
         "Algorithm 1": ("self-adaptive-1", given),
         "Algorithm 2": ("self-adaptive-2", {**given, "alpha": "0.5 - 1/(10n + 2)", "gamma": "1/(n+1)"}),
     }
+    starts = {case: [space.vector(text) for text in texts] for case, texts in CASES.items()}
     for theta, published in TABLE_1.items():
-        curves = []
+        curves: dict[str, Result] = {}
         for name, (method, values) in methods.items():
             results = {
-                case: run(
-                    method,
-                    {**values, "theta": theta},
-                    *map(space.vector, starts),
-                    tol=1e-10,
-                    error=STEP,
-                    record=["error"],
-                )
-                for case, starts in CASES.items()
+                f"{name}, case {case}": traced(method, {**values, "theta": theta}, *start, tol=1e-10, error=STEP)
+                for case, start in starts.items()
             }
             rows.append([theta, name, *tally.cells(published[name], map(count, results.values()))])
-            curves += [curve(f"{name}, case {case}", result.history["error"]) for case, result in results.items()]
+            curves |= results
         plots.append(convergence(f"Figures 1 to 3, theta = {theta}", STEP, curves))
     return Experiment(
         id="example-1",
@@ -80,7 +86,7 @@ def example_1(bench: Bench) -> Experiment:
             Choice("alpha and gamma, illegible in our copy", "0.5 - 1/(10n + 2) and 1/(n+1)"),
             Choice("the starts, partly illegible", "; ".join(f"{case}: {', '.join(x)}" for case, x in CASES.items())),
             Choice("the last theta of Table 1, which our copy shows as 1/(n)", "1, as in the text and Figure 2"),
-            Choice("the integrals", "Gauss-Legendre quadrature on 64 nodes"),
+            QUADRATURE,
         ],
         notes=["What is illegible is a fault of our copy, so the gap between the counts is no finding on the paper."],
         plots=plots,

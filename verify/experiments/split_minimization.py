@@ -7,7 +7,14 @@ import numpy as np
 from solvers import Result, inertia, run
 from solvers.arithmetic import Array
 from solvers.operators import Ball, Box, DeadZone, Norm, Operator, Scaling
-from verify.experiments.common import STEP, Bench, convergence, count, curve, first_below
+from verify.experiments.bench import (
+    STEP,
+    Bench,
+    convergence,
+    count,
+    first_below,
+    traced,
+)
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_1 = {
@@ -27,20 +34,19 @@ CIRCLE = Choice("the prox in l, whose printed parameter lambda*tau defines tau i
 
 def example_1(bench: Bench) -> Experiment:
     bench.say("Example 1")
-    rows, curves, wins = [], [], 0
+    rows, wins = [], 0
     error = "|adj(A, A(x[n+1]) - prox(g, 1, A(x[n+1])))|^2 + |x[n+1] - prox(f, 1, x[n+1])|^2"
     anchors = {"0.0025": 0.0025, "rand": bench.random.random((STARTS, 100))}
     for (label, anchor), scale in product(anchors.items(), (1, 100)):
         given = {**ALGORITHM_1, "f": Ball(), "g": Ball(), "v": anchor}
         starts = scale * bench.random.random((2, STARTS, 100))
         results = {
-            name: run("split-minimization", {**given, "theta": theta}, *starts, tol=1e-2, error=error, record=["error"])
+            name: traced("split-minimization", {**given, "theta": theta}, *starts, tol=1e-2, error=error)
             for name, theta in (("with inertia", THETA), ("without inertia", "0"))
         }
         inertial, plain = map(count, results.values())
         wins += inertial.steps < plain.steps
         rows.append([label, f"{scale}*rand", str(inertial), str(plain)])
-        curves = [curve(name, result.history["error"][:, 0]) for name, result in results.items()]
     return Experiment(
         id="example-1",
         title="Example 1, Figure 1: Algorithm 1 with and without inertia, on two unit balls",
@@ -56,7 +62,7 @@ def example_1(bench: Bench) -> Experiment:
             CIRCLE,
         ],
         notes=["Since C = Q, the projection in each update solves the problem. What remains is the anchor's pull."],
-        plots=[convergence("Figure 1, with v = rand and starts 100*rand", "stopping test", curves)],
+        plots=[convergence("Figure 1, with v = rand and starts 100*rand", "stopping test", results)],
     )
 
 
@@ -69,7 +75,7 @@ def _compare(f: Operator, starts: Array, tol: Array, relative: bool) -> dict[str
     }
     functions = {"f": f, "g": Norm()}
     return {
-        name: run(method, given | functions, *starts, tol=tol, relative=relative, error=STEP, record=["error"])
+        name: traced(method, given | functions, *starts, tol=tol, relative=relative, error=STEP)
         for name, (method, given) in methods.items()
     }
 
@@ -93,8 +99,7 @@ def example_2(bench: Bench) -> Experiment:
             ("|x2 - x1| between the starts", _compare(DeadZone(), starts, 1e-2 * apart, relative=False)),
         ):
             variants.append([label, str(size), *map(_ending, others.values())])
-        curves = [curve(name, result.history["error"][:, 0]) for name, result in results.items()]
-        plots.append(convergence(f"Example 2, N = {size}", "step over the first step", curves))
+        plots.append(convergence(f"Example 2, N = {size}", "step over the first step", results))
     return Experiment(
         id="example-2",
         title="Example 2, Table 1: scheme (65) and the two methods of Abbas",
@@ -131,14 +136,14 @@ def example_2(bench: Bench) -> Experiment:
 
 def example_3(bench: Bench) -> Experiment:
     bench.say("Example 3")
-    given, rows, curves = {**ALGORITHM_1, "f": DeadZone(), "g": Norm()}, [], []
+    given, rows, curves = {**ALGORITHM_1, "f": DeadZone(), "g": Norm()}, [], {}
     for scale in (1, 10, 100):
         starts = scale * bench.random.random((20, 10))
         history = run("split-minimization", given, starts, steps=500, record=[STEP, "|x[n+1]|"]).history
         errors = history[STEP].mean(axis=1)
         stop = first_below(errors, 1e-2)
         rows.append([f"{scale}*rand", str(stop), f"{history['|x[n+1]|'][stop.steps - 1].mean():.3g}"])
-        curves.append(curve(f"{scale}*rand", errors[: stop.steps]))
+        curves[f"{scale}*rand"] = errors[: stop.steps]
     return Experiment(
         id="example-3",
         title="Example 3, Figure 2: the mean error over three groups of 20 starts",

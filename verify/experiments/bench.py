@@ -1,19 +1,28 @@
-"""What the examples share: seeding, progress, the comparison with published counts, and plots."""
+"""The circumstances of an example, its runs, their counts beside the published ones, and their plots."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from solvers import Result
+from solvers import Result, run
 from solvers.arithmetic import Array
-from verify.experiments.model import Plot, Series, Status
+from verify.experiments.model import Choice, Plot, Series, Status
 
 STEP = "|x[n+1] - x[n]|"
 BESIDE = "Each cell is published / ours."
 NOT_RUN = "not run"
 MAX_POINTS = 300
+COUNTING = Choice("what is counted", "updates, with n from 1")
+QUADRATURE = Choice("the integrals", "Gauss-Legendre quadrature on 64 nodes")
+SECONDS = "The published seconds belong to another machine, and are not compared."
+
+# By the label in a table: the name of a method, and what it is given.
+Methods = dict[str, tuple[str, dict[str, Any]]]
+
+traced = partial(run, record=["error"])
 
 
 @dataclass(frozen=True)
@@ -96,8 +105,13 @@ def curve(label: str, errors: Array) -> Series:
     return Series(label, (shown + 1.0).tolist(), _rounded(errors[shown]))
 
 
-def convergence(title: str, y_label: str, curves: Sequence[Series]) -> Plot:
-    return Plot(title=title, x_label="updates", y_label=y_label, series=list(curves), log_y=True)
+def convergence(title: str, y_label: str, runs: Mapping[str, Result | Array]) -> Plot:
+    """The errors of each run, by its label. A batch is shown by its first instance."""
+    curves = []
+    for label, found in runs.items():
+        errors = found.history["error"] if isinstance(found, Result) else found
+        curves.append(curve(label, errors if errors.ndim == 1 else errors[:, 0]))
+    return Plot(title, "updates", y_label, curves, log_y=True)
 
 
 def spikes(label: str, signal: Array) -> Series:
@@ -111,7 +125,7 @@ def trace(label: str, signal: Array) -> Series:
 
 
 def recovery(title: str, signals: Sequence[Series]) -> Plot:
-    return Plot(title=title, x_label="index", y_label="value", series=list(signals), panels=True)
+    return Plot(title, "index", "value", list(signals), panels=True)
 
 
 def _rounded(values: Array) -> list[float]:
