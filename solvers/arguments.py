@@ -21,16 +21,14 @@ def sort_given(
     if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
         raise RunError("after the method comes a dict from its names to operators and values, such as {'r': 0.5}")
     given = {plain_name(name): value for name, value in given.items()}
-    memory = setting.memory()
     iterate, *_ = setting.unknowns.values()
-    states = [name for name in memory if name != iterate]
+    states = [name for name in setting.memory() if name != iterate]
     known = [*setting.operators, *setting.scalars, *setting.sequences, *setting.vectors, *setting.vector_sequences]
     known += states
     for name in given:
         if name not in known:
             raise RunError(f"the method takes no '{name}'" + (suggestion(name, known) or f"; it has {_listed(known)}"))
-    steps = [setting.definitions[name].body for name in memory]
-    read = {part.name for term in [*steps, *watched] for part in setting.reads(term)}
+    read = {part.name for term in [*setting.steps, *watched] for part in setting.reads(term)}
     if missing := [name for name in known if name not in given and (name in read or name in states)]:
         raise RunError(f"the method also needs {_listed(missing)}")
     if not starts:

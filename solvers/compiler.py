@@ -20,11 +20,12 @@ from lemmas.notation.terms import (
     FUNCTIONS,
     OPERATOR_CALLS,
     TRIAL,
-    Op,
     Term,
     compare,
     minus,
     number,
+    plus,
+    quotient,
     shifted,
     walk,
 )
@@ -271,7 +272,7 @@ class Compiler:
             if len(images) > 1 or images[0].op != "image":
                 raise failure(term, "a run cannot test membership of a sum of two set-valued terms, or under adj")
             (weight, point), rest = images[0].args, (arg for arg in args[1:] if arg.op != "image")
-            moved = Term("add", "vector", (point, Term("div", "vector", (reduce(minus, rest, args[0]), weight))))
+            moved = plus(point, quotient(reduce(minus, rest, args[0]), weight))
             return self._near(term, point, Term("J", "vector", (number(1), moved), images[0].name))
         if args[0].kind == "vector":
             differences = self._emit(term, lambda u, v: numbers.total(abs(u - v)), *args, key="differences")
@@ -299,7 +300,7 @@ def _where(rows: Array, both: tuple[Array, Array]) -> Array:
     return np.where(rows, *both)
 
 
-def _relation(op: Op) -> Function:
+def _relation(op: str) -> Function:
     holds = COMPARISONS[op]
     return lambda a, b: np.where((a != a) | (b != b), 0.5, holds(a, b))
 

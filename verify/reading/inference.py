@@ -29,6 +29,13 @@ def name_tokens(tree: Syntax) -> list[Token]:
     return list(tree.scan_values(lambda token: isinstance(token, Token) and token.type == "NAME"))
 
 
+def declaring_key(sort: Sort | None, varies: bool) -> str:
+    """The key of an audit file under which such a name is listed."""
+    if sort == "vector":
+        return "vector_sequences" if varies else "vectors"
+    return "sequences" if varies else "scalars"
+
+
 class Inference:
     """`sorts` grows from the declared names to all names. `functions` are the operators whose values are scalars."""
 

@@ -44,13 +44,10 @@ class Reach:
     def limit_step(self) -> None:
         """A step may read a first iterate such as `x[1]`, but no later one, which it would itself have to give."""
         setting = self._setting
-        bodies = [definition.body for definition in setting.definitions.values() if definition.is_state]
-        self.limit(bodies)
-        for part in (part for body in bodies for part in setting.reads(body) if part.op == "at"):
-            states = [
-                p for p in setting.reads(part) if p.name in setting.definitions and setting.definitions[p.name].is_state
-            ]
-            if any(part.shift + state.shift > setting.start for state in states):
+        self.limit(setting.steps)
+        states = setting.memory()
+        for part in (part for body in setting.steps for part in setting.reads(body) if part.op == "at"):
+            if any(read.name in states and part.shift + read.shift > setting.start for read in setting.reads(part)):
                 raise NotationError(f"a step reads {show(part)}, which is later than the first iterates")
 
     def _span(self, term: Term) -> tuple[int, int]:

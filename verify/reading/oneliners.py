@@ -15,7 +15,7 @@ from lemmas.notation.terms import ASYMPTOTICS
 from lemmas.notation.vocabulary import RESERVED, Vocabulary
 from verify.reading.audits import Source, read
 from verify.reading.errors import InputError
-from verify.reading.inference import Inference, Sort, name_tokens
+from verify.reading.inference import Inference, Sort, declaring_key, name_tokens
 from verify.reading.undeclared import (
     implied_operators,
     open_vocabulary,
@@ -90,10 +90,10 @@ def statement_source(
     indexed = _indexed(trees)
     declared["vector_sequences"] = []
     for name in _used([*constants, *trees]):
-        if name not in given and inference.sorts[name] == "vector":
-            declared["vector_sequences" if name in indexed else "vectors"].append(name)
-        elif name not in given:
-            declared["sequences" if name in varying and name not in fixed else "scalars"].append(name)
+        if name not in given:
+            sort = inference.sorts[name]
+            varies = name in indexed if sort == "vector" else name in varying and name not in fixed
+            declared[declaring_key(sort, varies)].append(name)
 
     title = [f"{key.replace('_', ' ')} {', '.join(names)}" for key, names in declared.items() if names]
     title += [f"{name} is {' and '.join(own)}" for name, own in classes.items()]
@@ -147,7 +147,8 @@ def rule_source(
     varying = {"n", *indexed}
     for _ in rule:
         for key, tree in zip(keys, inside, strict=False):
-            varying |= set(_used([key])) if varying & set(name_tokens(tree)) else set()
+            if varying & set(name_tokens(tree)):
+                varying.update(_used([key]))
     head = {
         "title": ", ".join(f"{plain_name(key)} = {formula}" for key, formula in rule.items()),
         "start": start,

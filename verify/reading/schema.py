@@ -38,11 +38,15 @@ def fitted(data: dict[str, Any], faults: Faults) -> Audit | None:
         return None
     _spread_expectations(data)
     audit = _fit(data, _audit_type(), (), faults)
-    is_local = (
-        len(error.path) > 1 and isinstance(error.path[1], int) and error.path[0] in _ENTRIES for error in faults.found
-    )
-    is_moved = any(len(error.path) == 3 and error.path[2] in _SETTING_ONLY for error in faults.found)
-    return msgspec.convert(audit, Audit) if all(is_local) and not is_moved and set(data) == set(audit) else None
+    if set(data) == set(audit) and all(_is_within_entry(error.path) for error in faults.found):
+        return msgspec.convert(audit, Audit)
+    return None
+
+
+def _is_within_entry(path: Path) -> bool:
+    """A key of the setting that fell under an entry is not: the setting lacks it."""
+    is_astray = len(path) == 3 and path[2] in _SETTING_ONLY
+    return len(path) > 1 and path[0] in _ENTRIES and isinstance(path[1], int) and not is_astray
 
 
 def misplaced(path: Path) -> NotationError:

@@ -85,9 +85,7 @@ def refuse_unknown_words(formulas: Sequence[Formula], declared: Collection[str])
     suspects: list[tuple[Formula, Token, str, bool]] = []
     for formula in formulas:
         for before, after in _neighbours(formula.tree):
-            is_call = (
-                first_token(after).type == "LPAR" and formula.text[place(after)] not in "\\ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-            )
+            is_call = first_token(after).type == "LPAR" and not re.match(r"[\\A-Z]", formula.text[place(after)])
             for tree in last_factor(before)[-1:] + last_factor(before)[:1]:
                 if (name := bare_name(tree)) and name not in known and (cause := _as_head(name, after, is_call)):
                     is_sure = bool(_CUSTOMARY_OPERATOR.fullmatch(name)) and _touches(tree, after, formula.text)

@@ -93,9 +93,8 @@ def operators(classes: Texts, dimension: int | None = None) -> st.SearchStrategy
         instance = _admitted(space, space.draw(choose, NARROW if dimension is None else [dimension]))
         pieces, found = instance.problem.operators[NAME], known_solutions(Batch(space, [instance]))[:, 0]
         solutions = np.array(list(dict.fromkeys(map(tuple, [exact(instance.problem.vectors["z", 0]), *found]))), float)
-        return Planted(
-            Piecewise(*map(exact, pieces)), instance.problem.size, solutions, describe_operator(declared, pieces)
-        )
+        operator = Piecewise(*map(exact, pieces))
+        return Planted(operator, instance.problem.size, solutions, describe_operator(declared, pieces))
 
     return _chosen(build)
 

@@ -35,4 +35,6 @@ def check_effort(tolerance: object, **counts: object) -> None:
 
 def shown(value: Array) -> str:
     entries = ", ".join(f"{entry + 0.0:.9g}" for entry in np.ravel(value))
-    return f"({entries})" if np.ndim(value) == 1 else f"{entries} in shape {value.shape}" if np.ndim(value) else entries
+    if np.ndim(value) > 1:
+        return f"{entries} in shape {value.shape}"
+    return f"({entries})" if np.ndim(value) else entries

@@ -74,12 +74,12 @@ class _Algorithm:
     """What one step reads and what it computes, as terms."""
 
     def __init__(self, setting: Setting) -> None:
-        self.setting, memory = setting, setting.memory()
-        if not memory:
+        self.setting, windows = setting, setting.windows()
+        if not windows:
             raise InputError("the file has no algorithm to compare with")
-        self.states = list(memory)
-        self.carried = [self._term(s, at) for s in memory for at in range(memory[s], setting.definitions[s].lead)]
-        news = [self._term(state, setting.definitions[state].lead) for state in memory]
+        self.states = list(windows)
+        self.carried = [self._term(state, at) for state, window in windows.items() for at in window]
+        news = [self._term(state, window.stop) for state, window in windows.items()]
         self.computed = list(dict.fromkeys(part for new in news for part in self._in_order(new)))
         self.points = {term.name: term for term in self.computed if term.op == "defined"}
         read = {part for new in news for part in setting.reads(new)}
@@ -93,7 +93,8 @@ class _Algorithm:
     def _in_order(self, term: Term) -> Iterator[Term]:
         """The named values and the uses of operators, each after those that it reads. A branch may not be reached."""
         body = self.setting.body(term)
-        for part in [body] if body else () if term.op in ("at", "backtrack") else term.args:
+        parts = () if term.op in ("at", "backtrack") else term.args
+        for part in [body] if body else parts:
             yield from (found for found in self._in_order(part) if term.op != "if" or found.op == "defined")
         if term.op in OPERATOR_CALLS or (body and term.shift == self.setting.definitions[term.name].lead):
             yield term

@@ -45,6 +45,7 @@ _DEFINES = re.compile(r"\b(?:called|said|recall|known)\b", re.IGNORECASE)
 _SUBJECT = re.compile(
     r"(?P<gradient>\\nabla\s*)?(?:I\s*-\s*)?(?P<names>[^:]+?)\s*(?:(?::|\\colon)(?P<type>.*)|\\subset.*)?"
 )
+_TARGET = re.compile(r"\\(?:to|(?:long)?rightarrow|rightrightarrows)(?![a-z])(.*)")
 # What the use of an operator shows, if no sentence does. The last says nothing of finitely many points.
 _IMPLIED = {
     "P": "convex_set", "N": "convex_set", "grad": "smooth", "prox": "convex", "subdiff": "convex",
@@ -80,12 +81,7 @@ def typed_operators(sentences: Iterable[Sentence]) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     for formula in (formula for sentence in sentences for formula in sentence.formulas):
         subject = _SUBJECT.fullmatch(formula.text.strip("$"))
-        target = (
-            re.search(r"\\(?:to|(?:long)?rightarrow|rightrightarrows)(?![a-z])(.*)", subject["type"] or "")
-            if subject
-            else None
-        )
-        if subject and target:
+        if subject and (target := _TARGET.search(subject["type"] or "")):
             is_real = re.search(r"infty|R\}*\s*(?:$|\\cup)", target[1])
             found |= {name: {"value" if is_real else "map"} for name in _names(subject["names"])}
     return found

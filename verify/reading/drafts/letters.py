@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from lemmas.errors import NotationError
 from lemmas.notation.lexemes import Lexeme, closing
@@ -19,8 +20,13 @@ _VECTOR = re.compile(r"[p-qu-z](?:star|dagger|bar|hat|tilde)*(?:_\w+)?")
 _OPERATOR = re.compile(r"[A-Zfgh](?:bar|hat|tilde)?(?:_\w+)?")
 _LETTER = re.compile(r"\\[A-Za-z]+|[^\W\d_]")
 
-# A name as it is printed: with its font, and whether it bears an index.
-Print = tuple[str, str, bool]
+
+class Print(NamedTuple):
+    """A name as it is printed, with its font."""
+
+    name: str
+    face: str
+    has_index: bool
 
 
 def as_latex(text: str) -> str:
@@ -34,7 +40,8 @@ def scanned(text: str, vocabulary: Vocabulary) -> list[tuple[Lexeme, Print]]:
         scanner = Scanner(as_latex(text), vocabulary)
         lexemes = scanner.lexemes
         is_indexed = [lexeme.kind == "INDEX" for lexeme in lexemes[1:]] + [False]
-        return [(x, (x.text, scanner.faces.get(x.at, ""), has)) for x, has in zip(lexemes, is_indexed, strict=False)]
+        pairs = zip(lexemes, is_indexed, strict=False)
+        return [(x, Print(x.text, scanner.faces.get(x.at, ""), has)) for x, has in pairs]
     return []
 
 
@@ -57,8 +64,8 @@ def rename_namesakes(formulas: Sequence[Formula], vocabulary: Vocabulary, own: S
     for formula in (formula for formula in formulas if formula.id):
         counts.update(print_ for _, print_ in uses[formula] if print_[:2] in indexed and print_ not in counts)
     prints: dict[str, list[Print]] = defaultdict(list)
-    for print_ in sorted(counts, key=lambda print_: (not print_[2], -counts[print_])):
-        prints[print_[0]].append(print_)
+    for print_ in sorted(counts, key=lambda print_: (not print_.has_index, -counts[print_])):
+        prints[print_.name].append(print_)
     accents: dict[Print, str] = {}
     for name, (_, *others) in prints.items():
         accents.update(zip(others, (accent for accent in _ACCENTS if name + accent not in prints), strict=False))
@@ -67,11 +74,10 @@ def rename_namesakes(formulas: Sequence[Formula], vocabulary: Vocabulary, own: S
         text = as_latex(formula.text)
         for at, print_ in sorted(found, reverse=True):
             letter = _LETTER.match(text, at)
-            if print_ in accents and letter and letter[0].lstrip("\\") == print_[0]:
+            if print_ in accents and letter and letter[0].lstrip("\\") == print_.name:
                 accented = rf"\{accents[print_]}{{{letter[0]}}}"
-                changes[print_] = (
-                    f"{print_[1] or ('indexed' if print_[2] else 'bare')} {letter[0]} is written {accented}"
-                )
+                look = print_.face or ("indexed" if print_.has_index else "bare")
+                changes[print_] = f"{look} {letter[0]} is written {accented}"
                 formula.text = text = f"{text[:at]}{{{accented}}}{text[letter.end() :]}"
     return list(changes.values())
 
@@ -83,10 +89,10 @@ def _renamable(text: str, vocabulary: Vocabulary) -> Iterator[tuple[int, Print]]
     bound = {
         b.text for a, b, c in zip(lexemes, lexemes[1:], lexemes[2:], strict=False) if (a.text, c.kind) == ("{", "IN")
     }
-    for lexeme, (name, face, has_index) in found:
-        is_silent = not has_index and (name in bound or SPACE.fullmatch(name))
-        if lexeme.kind == "NAME" and name not in RESERVED and not is_silent:
-            yield lexeme.at, (name, face, has_index)
+    for lexeme, print_ in found:
+        is_silent = not print_.has_index and (print_.name in bound or SPACE.fullmatch(print_.name))
+        if lexeme.kind == "NAME" and print_.name not in RESERVED and not is_silent:
+            yield lexeme.at, print_
 
 
 def name_norms(formulas: Sequence[Formula], name: str) -> list[str]:
@@ -108,11 +114,8 @@ def operator_uses(formulas: Sequence[Formula], vocabulary: Vocabulary) -> dict[s
             if lexeme.kind == "HEAD":
                 inside = [x.text for x in lexemes[at + 1 : closing(lexemes, at + 1)] if x.kind == "NAME"]
                 names = [name for name in inside if _is_operator(name, vocabulary)] or inside[-1:]
-                if (
-                    names
-                    and names[-1] not in vocabulary.indexed
-                    and (lexeme.text not in ("P", "N") or len(inside) == 1)
-                ):
+                is_compound_set = lexeme.text in ("P", "N") and len(inside) != 1
+                if names and names[-1] not in vocabulary.indexed and not is_compound_set:
                     uses[names[-1]].add(lexeme.text)
             elif lexeme.kind == "NAME" and re.fullmatch(r"[A-Z]star(?:_\w+)?", lexeme.text):
                 is_applied = any(later.kind in ("NAME", "LPAR", "HEAD") for later in lexemes[at + 1 : at + 2])

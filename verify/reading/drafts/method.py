@@ -52,14 +52,11 @@ def equations(paper: Paper, index: str) -> list[Equation]:
 
 def _head(text: str, index: str) -> tuple[str, int | None] | None:
     left, *right = re.split(r":?\s*=|\\coloneqq?|\\triangleq", text, maxsplit=1)
+    if not right or re.match(r"\s*[oO]\s*(?:\\left)?\(", right[0]):
+        return None
     with suppress(NotationError):
         match Scanner(f"${left}$", Vocabulary(index=index, is_open=True), joins_letters=True).lexemes:
-            case [name, *rest] if (
-                right
-                and not re.match(r"\s*[oO]\s*(?:\\left)?\(", right[0])
-                and name.kind == "NAME"
-                and name.text not in RESERVED
-            ):
+            case [name, *rest] if name.kind == "NAME" and name.text not in RESERVED:
                 if not rest:
                     return name.text, None
                 if len(rest) == 1 and rest[0].kind == "INDEX" and rest[0].text[1:] in ("0", "1"):
@@ -78,12 +75,8 @@ def find_method(paper: Paper, found: list[Equation]) -> Method:
         title = paper.sections[formula.sentence.section]
         is_background = bool(_BACKGROUND.search(title))
         is_loose = formula.kind not in ("algorithm", "theorem")
-        return (
-            bool(_AFTERWARDS.search(title)),
-            is_background,
-            is_loose,
-            -formula.order if is_background else formula.order,
-        )
+        position = -formula.order if is_background else formula.order
+        return bool(_AFTERWARDS.search(title)), is_background, is_loose, position
 
     block = min(steps, key=rank).formula.sentence.block
     own = [step for step in steps if step.formula.sentence.block is block]

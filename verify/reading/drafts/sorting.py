@@ -193,14 +193,13 @@ class Sorting:
 
     def _defines(self, equation: Equation, key: Key) -> bool:
         formula = equation.formula
-        if formula.kind in ("remark", "corollary") or (equation.lead is None) == (
-            equation.name in self.vocabulary.indexed
-        ):
+        has_index = equation.lead is not None
+        if formula.kind in ("remark", "corollary") or has_index != (equation.name in self.vocabulary.indexed):
             return False
         is_named = bool(re.search(r":\s*=|\\coloneq|\\triangleq", equation.text) or _NAMED.search(formula.lead))
         if key == "let":
             return not equation.lead and is_named
-        return formula.kind not in ("proof", "lemma") and (is_named or equation.lead is not None)
+        return formula.kind not in ("proof", "lemma") and (is_named or has_index)
 
     def _add_assumptions(self) -> None:
         """Conditions on the parameters where the paper states its hypotheses. A conclusion must never be among them."""

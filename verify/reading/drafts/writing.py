@@ -14,6 +14,7 @@ from verify.reading.drafts.passages import Paper
 from verify.reading.drafts.sorting import Entry, Key, Sorting
 from verify.reading.drafts.tokens import Files
 from verify.reading.errors import InputError
+from verify.reading.inference import declaring_key
 from verify.reading.validation import validate
 
 MAX_DISPLAYS = 2000
@@ -48,12 +49,8 @@ def draft(path: Path) -> Draft:
     head = [f"A draft from {path.name}. Its names, classes and assumptions are guesses: compare them with the paper.",
             "A missing hypothesis can refute a true step, and a wrong one can prove a false step."]  # fmt: skip
     comments = [line for text in (*head, *(f"CHECK: {doubt}" for doubt in doubts)) for line in _comment(text)]
-    return Draft(
-        "\n".join([*comments, "", *writer.lines(path.name, bool(doubts)), ""]),
-        displays,
-        len(writer.audit.claims),
-        doubts,
-    )
+    lines = [*comments, "", *writer.lines(path.name, bool(doubts)), ""]
+    return Draft("\n".join(lines), displays, len(writer.audit.claims), doubts)
 
 
 class _Writer:
@@ -82,8 +79,7 @@ class _Writer:
         names: dict[str, list[str]] = {key: [] for key in _LISTS}
         for name in dict.fromkeys([*sorting.constants(), *(name for entry in live for name in entry.names)]):
             if name not in taken:
-                is_vector, is_indexed = sorting.sorts.get(name) == "vector", name in sorting.vocabulary.indexed
-                names[_LISTS[2 * is_vector + is_indexed]].append(name)
+                names[declaring_key(sorting.sorts.get(name), name in sorting.vocabulary.indexed)].append(name)
         return Audit(
             start=sorting.start,
             index=sorting.index,
@@ -166,11 +162,7 @@ class _Writer:
         yield from (f"{key} = {_list(getattr(audit, key))}" for key in _LISTS if getattr(audit, key))
         for key in ("solution", "algorithm", "let"):
             if entries := self._in_order(key):
-                yield from (
-                    f"{key} = [",
-                    *(f"  {line}" for e in entries for line in _item(e, f"{_string(e.text)},")),
-                    "]",
-                )
+                yield from _array(key, entries)
         yield from self._operators()
         yield from self._assumptions()
         for entry in self._in_order("claims"):
@@ -206,11 +198,10 @@ class _Writer:
         if groups:
             yield from ("", "[assume]")
         for label, entries in groups.items():
-            lines = [line for entry in entries for line in _item(entry, f"{_string(entry.text)},")]
             if all(entry.cause for entry in entries):
-                yield from lines
+                yield from (line for entry in entries for line in _item(entry))
             else:
-                yield from (f"{_key(label)} = [", *(f"  {line}" for line in lines), "]")
+                yield from _array(label, entries)
 
     def _claim(self, entry: Entry) -> Iterator[str]:
         formula = entry.formula
@@ -227,7 +218,12 @@ class _Writer:
             yield from (*_comment(formula.place), *lines)
 
 
-def _item(entry: Entry, line: str) -> list[str]:
+def _array(key: str, entries: Sequence[Entry]) -> list[str]:
+    return [f"{_key(key)} = [", *(f"  {line}" for entry in entries for line in _item(entry)), "]"]
+
+
+def _item(entry: Entry) -> list[str]:
+    line = f"{_string(entry.text)},"
     if entry.cause:
         return [*_comment(f"{entry.formula.place}: not read: {entry.cause}"), f"# {line}"]
     return [f"{line}  # {_one_line(entry.formula.place)}"]
