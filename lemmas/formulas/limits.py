@@ -113,8 +113,12 @@ def _larger(world: World, left: Value, right: Value) -> Value:
 
 
 def outer_limit(world: World, forms: list[Form], side: int) -> Value:
-    """The limsup for side 1, and the liminf for side -1."""
-    found = (_limsup(form * side, world, f"limsup {r} {(form * side).key}") for r, form in enumerate(forms))
+    """The limsup for side 1, and the liminf for side -1.
+
+    One form may have another limsup along another class of indices, so an unknown limsup is named by both.
+    """
+    classes = enumerate(form * side for form in forms)
+    found = (_limsup(form, world, f"limsup {r} mod {len(forms)} {form.key}") for r, form in classes)
     return reduce(lambda left, right: _larger(world, left, right), found) * side
 
 
