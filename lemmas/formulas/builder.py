@@ -3,30 +3,26 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import factorial, floor, lcm
 from typing import Generic, TypeVar
 
 from flint import ctx
 
 from lemmas.errors import Undefined
-from lemmas.formulas import functions
+from lemmas.formulas import functions, integers
 from lemmas.formulas.constants import Fact, World
 from lemmas.formulas.forms import ITERATES, ONE, PI, ZERO, Form, N, Unknown, constant, single, total
-from lemmas.formulas.functions import polynomial, power
-from lemmas.formulas.intervals import ANY, NEGATIVE, NOUGHT, POSITIVE, Encloser, Signs, exact
-from lemmas.formulas.numbers import fraction
-from lemmas.formulas.spans import MAX_PERIOD, Finer, Signer, Span
+from lemmas.formulas.functions import power
+from lemmas.formulas.intervals import ANY, NEGATIVE, NOUGHT, POSITIVE, Signs
+from lemmas.formulas.spans import Signer, Span
 from lemmas.meaning.evaluator import as_quotient
 from lemmas.meaning.indices import some_part_holds
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import BINDERS, Term, minus
+from lemmas.notation.terms import BINDERS, INDEX, Term, minus
 
 T = TypeVar("T")
 
 MAX_CASES = 200
-MAX_FACTORIAL = 2000
-MAX_FACTORS = 20
 HALF = Fraction(1, 2)
 SIGNS = {"<": NEGATIVE, "<=": ANY - POSITIVE, "=": NOUGHT, "!=": ANY - NOUGHT, ">=": ANY - NEGATIVE, ">": POSITIVE}
 _NO_NAMES = Setting()
@@ -37,8 +33,6 @@ class Context:
     """The world, the first index, and the values of the asymptotics that stand inside other terms.
 
     A condition on whole sequences has the value 1 if it holds, and else 0.
-
-
     If `length` is given, every norm has that value, and the iterates are no longer free.
     """
 
@@ -127,7 +121,7 @@ class Builder:
         if op in ("even", "odd"):
             return self._is_even(self.value(args[0]) + int(op == "odd"))
         if op not in SIGNS:
-            return self.ask(single("free", label=f"#{term!r}"), ">")
+            return self.ask(single("free", source=term), ">")
         if args[0].kind == "vector":
             return self.ask(self._norm(self._vector(minus(*args))), op)
         ends = [_infinity(arg) for arg in args]
@@ -169,12 +163,12 @@ class Builder:
             case "scalar":
                 return single("symbol", label=term.name)
             case "free":
-                return single("free", label=show(args[0]))
+                return single("free", label=show(args[0]), source=args[0])
             case "norm":
                 return self._norm(self._vector(args[0]))
             case "inner":
                 left, right = self._vector(args[0]), self._vector(args[1])
-                return self._norm(left) ** 2 if left == right else single("free", label=f"#{term!r}")
+                return self._norm(left) ** 2 if left == right else single("free", source=term)
         if term in self.context.values:
             return self.context.values[term]
         if op in BINDERS or not args:
@@ -192,11 +186,11 @@ class Builder:
             case "abs":
                 return self._abs(x)
             case "floor":
-                return self._floor(x)
+                return integers.floor(x, self.signer)
             case "factorial":
                 return self._factorial(x)
             case "sin" | "cos":
-                return self._wave(op, x)
+                return integers.wave(op, x, self.span)
         raise Unknown(f"{op} cannot stand inside a formula")
 
     def _reciprocal(self, term: Term) -> Form:
@@ -218,13 +212,15 @@ class Builder:
             return ONE if self.ask(self._need(exponent, ">=", "a division by 0"), "=") else ZERO
         if not self._is_whole(exponent):
             raise Undefined(fault)
-        return functions.exp(exponent * functions.log(-base)) * self._wave("cos", exponent * PI)
+        return functions.exp(exponent * functions.log(-base)) * integers.wave("cos", exponent * PI, self.span)
 
     def _abs(self, x: Form) -> Form:
         found = self._signs(x)
         if found <= SIGNS["<="]:
             return -x
-        return functions.absolute(x) if self._is_open(x, SIGNS[">="]) else x if self.ask(x, ">=") else -x
+        if self._is_open(x, SIGNS[">="]):
+            return functions.absolute(x)
+        return x if self.ask(x, ">=") else -x
 
     def _is_infinite(self, term: Term) -> bool:
         """Inside `min`: `oo`, or a positive number over 0."""
@@ -248,123 +244,78 @@ class Builder:
 
     def _branch(self, condition: Term, then: Term, otherwise: Term) -> Form:
         if self.merge and condition.op in ("<", "<=", ">", ">=") and condition.args[0].kind == "scalar":
-            gap = (self.value(condition.args[0]) - self.value(condition.args[1])) * (
-                1 if condition.op in (">", "<=") else -1
-            )
+            left, right = map(self.value, condition.args)
+            gap = left - right if condition.op in (">", "<=") else right - left
             if self._is_open(gap, POSITIVE):
                 above, below = (then, otherwise) if condition.op in ("<", ">") else (otherwise, then)
                 step = single("step", gap)
                 return self.value(above) * step + self.value(below) * (ONE - step)
         return self.value(then if self.truth(condition) else otherwise)
 
-    # Whole numbers and periods
-
     def _factorial(self, x: Form) -> Form:
-        """`(k n + j)!` is `(k n)!` times or over |j| factors, so that the quotient of two such is exact."""
         fault = "the factorial of a number that is negative or not whole"
         if not self._is_whole(self._need(x, ">=", fault)):
             raise Undefined(fault)
-        if (value := x.rational) is not None:
-            return constant(factorial(int(value))) if value <= MAX_FACTORIAL else functions.stirling(x)
-        offset = int(x.terms.get((), 0))
-        main = x - offset
-        if not (main.positive and _evidently_whole(main) and abs(offset) <= MAX_FACTORS):
-            raise Unknown("the argument of a factorial is too involved")
-        found = functions.stirling(main)
-        for k in range(1, offset + 1):
-            found *= main + k
-        for k in range(-offset):
-            found *= power(main - k, -1)
-        return found
-
-    def _residue(self, x: Form, modulus: int) -> Fraction | None:
-        """The value modulo `modulus` of a polynomial in n, if a short period makes that constant."""
-        poly = polynomial(x)
-        if poly is None:
-            return None
-        span = self.span
-        for period in range(span.period, MAX_PERIOD + 1, span.period):
-            # A polynomial is whole at every integer if it is so at one more consecutive integers than its degree.
-            steps = (poly(span.lo + k * period) - poly(span.lo) for k in range(1, poly.degree() + 1))
-            if all((step / modulus).q == 1 for step in steps):
-                if period != span.period:
-                    raise Finer(lcm(period, span.period))
-                return fraction(poly(span.lo)) % modulus
-        return None
-
-    def _wave(self, op: str, x: Form) -> Form:
-        turns = Form({m: c for m, c in (x * power(PI, -1)).terms.items() if polynomial(Form({m: c})) is not None})
-        if turns.varies and (residue := self._residue(turns, 2)) is not None:
-            x += (constant(residue) - turns) * PI
-        return functions.sin(x) if op == "sin" else functions.cos(x)
-
-    def _floor(self, x: Form) -> Form:
-        if (value := x.rational) is not None:
-            return constant(floor(value))
-        if _evidently_whole(x):
-            return x
-        if (residue := self._residue(x, 1)) is not None:
-            return x - residue
-        whole = Form({m: c for m, c in x.terms.items() if _evidently_whole(Form({m: c}))})
-        rest = x - whole
-        with ctx.workprec(self.span.precision * (1 if x.varies else 4)):
-            guess = Encloser(self.span.lo, self.span.lo)(rest)
-        if guess.hi - guess.lo < 1:
-            for k in (floor(exact(guess.hi.floor())) - below for below in (0, 1)):
-                if self.signer(rest - k) <= SIGNS[">="] and self.signer(rest - (k + 1)) == NEGATIVE:
-                    return whole + k
-        return single("floor", x)
+        return integers.factorial(x)
 
     def _is_whole(self, x: Form) -> bool:
-        return self.ask(x - self._floor(x), "=")
+        return self.ask(x - integers.floor(x, self.signer), "=")
 
     def _is_even(self, x: Form) -> bool:
-        residue = self._residue(x, 2)
+        residue = integers.residue(x, 2, self.span)
         return self._is_whole(x * HALF) if residue is None else residue == 0
 
     # Vectors, as combinations of what the iterates decide
 
-    def _vector(self, term: Term) -> dict[str, Form]:
+    def _vector(self, term: Term) -> dict[Term, Form]:
         op, args = term.op, term.args
         if op == "free":
-            return {show(args[0]): ONE}
+            return {args[0]: ONE}
         if op == "if":
             return self._vector(args[1] if self.truth(args[0]) else args[2])
         if op in ("zero", "add"):
             parts = [self._vector(arg) for arg in args]
             sums = {name: total(part.get(name, ZERO) for part in parts) for found in parts for name in found}
             return {name: c for name, c in sums.items() if c}
-        if op not in ("neg", "mul", "div"):
-            raise Unknown(f"{show(term)} is a vector that has no formula")
-        factor = -ONE if op == "neg" else self.value(args[0]) if op == "mul" else self._reciprocal(args[1])
-        return {name: c * factor for name, c in self._vector(args[op == "mul"]).items() if factor}
+        if op == "neg":
+            return self._scaled(-ONE, args[0])
+        if op == "mul":
+            return self._scaled(self.value(args[0]), args[1])
+        if op == "div":
+            return self._scaled(self._reciprocal(args[1]), args[0])
+        raise Unknown(f"{show(term)} is a vector that has no formula")
 
-    def _norm(self, vector: dict[str, Form]) -> Form:
+    def _scaled(self, factor: Form, vector: Term) -> dict[Term, Form]:
+        return {name: c * factor for name, c in self._vector(vector).items() if factor}
+
+    def _norm(self, vector: dict[Term, Form]) -> Form:
         """A norm is a number that the iterates choose. A common factor of the vector is taken out first."""
         if not vector:
             return ZERO
-        names = sorted(vector, key=lambda name: ("+" not in name, "-" in name, name))
+        names = sorted(vector, key=_latest_first)
         first = vector[names[0]]
-        ratios = [Fraction(vector[name].first) / first.first for name in names]
-        if any(vector[name] != first * ratio for name, ratio in zip(names, ratios, strict=True)):
-            return single("length", label=f"#{[(name, vector[name].key) for name in names]}")
-        signed = [("- " if r < 0 else "+ ") + ("" if abs(r) == 1 else f"{abs(r)}*") for r in ratios]
-        text = " ".join(sign + name for sign, name in zip(signed, names, strict=True))
-        return self._abs(first) * self._length(f"|{text[2:]}|")
-
-    def _length(self, label: str) -> Form:
+        ratios = {name: Fraction(vector[name].first) / first.first for name in names}
+        if any(vector[name] != first * ratios[name] for name in names):
+            return single("length", source=tuple((name, vector[name]) for name in names))
         if self.context.length is None:
-            return single("length", label=label)
-        index = self.value(Term("n", "scalar"))
-        return functions.substituted(self.context.length, lambda a: index if a.kind == "n" else None)
+            return self._abs(first) * single("length", label=_barred(ratios), source=tuple(ratios.items()))
+        return self._abs(first) * functions.composed(self.context.length, self.value(INDEX))
 
 
 def _infinity(term: Term) -> int:
     return -_infinity(term.args[0]) if term.op == "neg" else int(term.op == "oo")
 
 
-def _evidently_whole(x: Form) -> bool:
-    return all(
-        c.denominator == 1 and all(a.kind in ("n", "floor") and e.denominator == 1 and e > 0 for a, e in monomial)
-        for monomial, c in x.terms.items()
-    )
+def _latest_first(vector: Term) -> tuple[bool, bool, str]:
+    """The order in which papers write `x[n+1]`, `x[n]` and `x[n-1]`."""
+    text = show(vector)
+    return "+" not in text, "-" in text, text
+
+
+def _barred(combination: dict[Term, Fraction]) -> str:
+    """The norm of a combination that begins with a plus sign, for a person."""
+    text = ""
+    for vector, c in combination.items():
+        text += " - " if c < 0 else " + "
+        text += show(vector) if abs(c) == 1 else f"{abs(c)}*{show(vector)}"
+    return f"|{text.removeprefix(' + ')}|"

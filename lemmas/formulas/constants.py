@@ -9,7 +9,8 @@ from flint import ctx
 
 from lemmas.formulas.forms import Atom, Form, Unknown
 from lemmas.formulas.functions import content
-from lemmas.formulas.intervals import ANY, NOUGHT, Encloser, Signs
+from lemmas.formulas.intervals import ANY, NOUGHT, POSITIVE, Encloser, Signs
+from lemmas.formulas.numbers import sign
 from lemmas.formulas.wording import written
 
 Fact = tuple[Form, Signs]
@@ -25,10 +26,6 @@ class Split(Exception):
     def __init__(self, form: Form, signs: Signs) -> None:
         super().__init__()
         self.form, self.signs = form, signs
-
-
-def _sign(value: Fraction) -> int:
-    return (value > 0) - (value < 0)
 
 
 def _line(form: Form) -> tuple[Atom, Fraction, Fraction] | None:
@@ -61,7 +58,7 @@ class World:
     def signs(self, form: Form) -> Signs:
         """The signs that a constant may have."""
         if (value := form.rational) is not None:
-            return frozenset({_sign(value)})
+            return frozenset({sign(value)})
         if form not in self._signs:
             self._signs[form] = self._find(form)
         return self._signs[form]
@@ -81,8 +78,8 @@ class World:
         if len(found) == 1:
             return found
         if (line := _line(form)) and (points := self._test_points(*line[:2])) is not None:
-            return frozenset(_sign((x - line[1]) * line[2]) for x in points)
-        return frozenset(sign for sign in found if self.model([(form, frozenset({sign}))]) is not None)
+            return frozenset(sign((x - line[1]) * line[2]) for x in points)
+        return frozenset(s for s in found if self.model([(form, frozenset({s}))]) is not None)
 
     def _test_points(self, symbol: Atom, root: Fraction) -> list[Fraction] | None:
         """If the symbol is bound by linear facts of its own alone, a point of each piece that they and `root` cut."""
@@ -92,23 +89,23 @@ class World:
             return None
         cuts = sorted({root, *(zero for zero, _, _ in own)})
         points = [cuts[0] - 1, *cuts, *((a + b) / 2 for a, b in pairwise(cuts)), cuts[-1] + 1]
-        return [x for x in points if all(_sign((x - zero) * slope) in signs for zero, slope, signs in own)]
+        return [x for x in points if all(sign((x - zero) * slope) in signs for zero, slope, signs in own)]
 
     def among(self, form: Form, wanted: Signs) -> bool:
         """Whether the constant's sign is one of those wanted."""
         found = self.signs(form)
         if found <= wanted or not found & wanted:
             return found <= wanted
-        if "symbol" in form.kinds and "unknown" not in form.kinds:
-            raise Split(form, wanted)
         if "unknown" in form.kinds:
             raise Unknown("the value is known only within bounds, and they do not settle it")
+        if "symbol" in form.kinds:
+            raise Split(form, wanted)
         raise Unknown(f"the sign of {written(form)} could not be found")
 
     def sign(self, form: Form) -> int:
         if self.among(form, NOUGHT):
             return 0
-        return 1 if self.among(form, frozenset({1})) else -1
+        return 1 if self.among(form, POSITIVE) else -1
 
 
 def in_each_world(question: Callable[[World], T]) -> Iterator[tuple[World, T]]:

@@ -20,10 +20,10 @@ from lemmas.formulas.limits import NoLimit, spoken, value_at
 from lemmas.formulas.pointwise import first_undefined
 from lemmas.formulas.spans import expanded
 from lemmas.formulas.substitution import Closer, is_constant, reads_iterates
-from lemmas.formulas.wording import numeral, written
+from lemmas.formulas.wording import listed_values, numeral, written
 from lemmas.meaning.indices import begins, moving
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, Term, number, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, number, rewritten, walk
 
 SIMPLE = tuple(map(Fraction, ("1", "1/2", "2", "0", "-1", "1/10", "9/10", "10", "3/2", "3/4", "1/1000", "1000")))
 MAX_DOUBTFUL_WORLDS = 6
@@ -47,14 +47,6 @@ class Decision:
     obstacle: Literal["", "iterates", "value", "work"] = ""
 
 
-class _Unsettled(Unknown):
-    """Carries an `undecided` whose obstacle is known."""
-
-    def __init__(self, decision: Decision) -> None:
-        super().__init__(decision.reason)
-        self.decision = decision
-
-
 def _not_guaranteed(reason: str) -> Decision:
     return Decision("undecided", f"not guaranteed: {reason}", obstacle="iterates")
 
@@ -63,22 +55,18 @@ def _not_guaranteed(reason: str) -> Decision:
 class _Problem:
     """A closed condition, the closed formulas that it uses, and the closed assumptions on its symbols.
 
-    The formulas begin at `start`, and the condition `delay` indices later.
+    The formulas begin at `start`, and the condition at `first`.
     """
 
     condition: Term
     formulas: tuple[tuple[str, Term], ...]
     start: int
+    first: int
     assuming: tuple[Term, ...] = ()
     quick: bool = False
-    delay: int = 0
-
-    @property
-    def first(self) -> int:
-        return self.start + self.delay
 
 
-def symbolic_constants(setting: Setting, rules: Mapping[str, Term]) -> frozenset[str]:
+def _symbolic_constants(setting: Setting, rules: Mapping[str, Term]) -> frozenset[str]:
     """The scalars that the formulas mention and the rule leaves unset."""
     found = {part.name for formula in rules.values() for part in setting.reads(formula) if part.op == "scalar"}
     return frozenset(found - set(rules))
@@ -107,52 +95,54 @@ def decide(
         first = begins(setting, *(part for part in moving(setting, condition) if part.op == "sequence"))
     try:
         closed = closer.close(condition)
-        problem = _Problem(closed, tuple(closer.used.items()), setting.start, quick=quick, delay=first - setting.start)
+        problem = _Problem(closed, tuple(closer.used.items()), setting.start, first, quick=quick)
         if not closer.unset:
             found = _concrete(problem)
             if explain and found.obstacle == "iterates" and (lengths := _failing_lengths(problem)):
                 return _not_guaranteed(lengths)
             return found
-        if unset := sorted(set(closer.unset) - symbolic_constants(setting, rules) - symbols):
+        if unset := sorted(set(closer.unset) - _symbolic_constants(setting, rules) - symbols):
             return Decision("undecided", f"the rule does not set {', '.join(unset)}")
         problem = replace(problem, assuming=tuple(Closer(setting, rules).close(term) for term in assuming))
         found = _symbolic(problem)
-        return _explained(problem) or found if explain and found.obstacle == "iterates" else found
+        if explain and found.obstacle == "iterates":
+            return _explained(problem) or found
+        return found
     except Unknown as unknown:
         return Decision("undecided", str(unknown))
     except RecursionError:
         return Decision("undecided", "the formulas nest too deeply")
 
 
-def _check_formula(world: World, name: str, formula: Term, start: int) -> None:
+def _fault(world: World, name: str, formula: Term, start: int) -> Decision | None:
+    """An `undecided`, unless the formula is shown to have a value at every n."""
     context = Context(world, start)
-    with suppress(NoLimit):
-        Judge(context).prepare(formula)
     try:
-        failure = first_undefined(context, formula, context.start)
+        with suppress(NoLimit):
+            Judge(context).prepare(formula)
+        failure = first_undefined(context, formula, start)
     except Unknown as unknown:
-        raise Unknown(f"{name} was not shown to have a value at every n: {unknown}") from None
-    if failure is not None:
-        where = "" if is_constant(formula) else f" at n = {numeral(failure.n)}"
-        fault = f"undefined{where}: {failure.undefined}"
-        if not failure.certain:
-            raise _Unsettled(_not_guaranteed(f"{name} may be {fault}"))
-        raise _Unsettled(Decision("undecided", f"{name} is {fault}", obstacle="value"))
+        return Decision("undecided", f"{name} was not shown to have a value at every n: {unknown}")
+    if failure is None:
+        return None
+    where = "" if is_constant(formula) else f" at n = {numeral(failure.n)}"
+    fault = f"undefined{where}: {failure.undefined}"
+    if not failure.certain:
+        return _not_guaranteed(f"{name} may be {fault}")
+    return Decision("undecided", f"{name} is {fault}", obstacle="value")
 
 
 @lru_cache(maxsize=4096)
-def _check_concrete_formula(name: str, formula: Term, start: int) -> None:
-    _check_formula(World(), name, formula, start)
+def _concrete_fault(name: str, formula: Term, start: int) -> Decision | None:
+    return _fault(World(), name, formula, start)
 
 
 @lru_cache(maxsize=4096)
 def _concrete(problem: _Problem) -> Decision:
     context, free = Context(World(quick=problem.quick), problem.first), reads_iterates(problem.condition)
-    try:
-        for name, formula in problem.formulas:
-            _check_concrete_formula(name, formula, problem.start)
-    except Unknown as unknown:
-        return unknown.decision if isinstance(unknown, _Unsettled) else Decision("undecided", str(unknown))
+    for name, formula in problem.formulas:
+        if fault := _concrete_fault(name, formula, problem.start):
+            return fault
     try:
         found = Judge(context).condition(problem.condition)
     except Unknown as unknown:
@@ -206,7 +196,8 @@ def _failing_lengths(problem: _Problem) -> str:
         for length in lengths if names else ():
             with suppress(Unknown):
                 found = Judge(Context(World(), problem.first, length=length)).condition(problem.condition)
-                failures += [] if found.holds else [(length, found)]
+                if not found.holds:
+                    failures.append((length, found))
             if len(failures) == 2:
                 break
     if not failures:
@@ -219,19 +210,20 @@ def _failing_lengths(problem: _Problem) -> str:
 # Symbolic constants
 
 
-def _in_world(problem: _Problem, world: World) -> Finding | Unknown | None:
-    """None where the assumptions do not hold."""
+def _in_world(problem: _Problem, world: World) -> Finding | None:
+    """None where the assumptions do not hold. A finding that does not hold is only a doubt."""
     context = Context(world, problem.first)
     for assumption in problem.assuming:
         with suppress(Unknown):
             if is_constant(assumption) and not Judge(context).condition(assumption).holds:
                 return None
+    for name, formula in problem.formulas:
+        if fault := _fault(world, name, formula, problem.start):
+            return Finding(False, fault.reason)
     try:
-        for name, formula in problem.formulas:
-            _check_formula(world, name, formula, problem.start)
         return Judge(context).condition(problem.condition)
     except Unknown as unknown:
-        return unknown
+        return Finding(False, str(unknown))
 
 
 def _symbols(problem: _Problem) -> list[str]:
@@ -244,10 +236,10 @@ def _symbolic(problem: _Problem) -> Decision:
     names, reasons, doubts = _symbols(problem), [], []
     try:
         for world, found in in_each_world(lambda world: _in_world(problem, world)):
-            if isinstance(found, Finding) and found.holds:
+            if found is not None and found.holds:
                 reasons.append(found.reason)
             elif found is not None:
-                doubts.append(found.reason if isinstance(found, Finding) else str(found))
+                doubts.append(found.reason)
                 values = world.model((single("symbol", label=name), ANY) for name in names)
                 if values and (refuted := _refuted_at(problem, values)):
                     return refuted
@@ -280,34 +272,28 @@ def _simple_values(problem: _Problem, names: list[str]) -> Iterator[dict[str, Fr
 
 
 def _with(term: Term, values: Mapping[str, Fraction]) -> Term:
-    if term.op == "scalar":
-        return number(values[term.name])
-    return replace(term, args=tuple(_with(arg, values) for arg in term.args))
+    return rewritten(term, lambda part: number(values[part.name]) if part.op == "scalar" else None)
 
 
 def _is_admissible(problem: _Problem, values: Mapping[str, Fraction]) -> bool:
-    fixed = (_Problem(_with(assumption, values), (), problem.start) for assumption in problem.assuming)
+    fixed = (_Problem(_with(assumption, values), (), problem.start, problem.start) for assumption in problem.assuming)
     return all(_concrete(assumption).verdict == "proved" for assumption in fixed)
 
 
 def _at(problem: _Problem, values: Mapping[str, Fraction]) -> _Problem:
     formulas = tuple((name, _with(formula, values)) for name, formula in problem.formulas)
-    return _Problem(_with(problem.condition, values), formulas, problem.start, delay=problem.delay)
-
-
-def _listed(values: Mapping[str, Fraction]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in sorted(values.items()))
+    return _Problem(_with(problem.condition, values), formulas, problem.start, problem.first)
 
 
 def _refuted_at(problem: _Problem, values: Mapping[str, Fraction]) -> Decision | None:
     if not _is_admissible(problem, values) or (found := _concrete(_at(problem, values))).verdict != "refuted":
         return None
-    return replace(found, reason=f"with {_listed(values)}: {found.reason}", values=values)
+    return replace(found, reason=f"with {listed_values(values)}: {found.reason}", values=values)
 
 
 def _explained(problem: _Problem) -> Decision | None:
     """Constants and step lengths for which the condition fails."""
     for values in islice(_simple_values(problem, _symbols(problem)), MAX_TRIES):
         if _concrete(fixed := _at(problem, values)).verdict != "proved" and (lengths := _failing_lengths(fixed)):
-            return _not_guaranteed(f"with {_listed(values)}, {lengths}")
+            return _not_guaranteed(f"with {listed_values(values)}, {lengths}")
     return None

@@ -26,12 +26,13 @@ from lemmas.formulas.forms import (
     Unknown,
     constant,
     merged,
+    over,
     raised,
     single,
     total,
 )
 from lemmas.formulas.intervals import ANY, Encloser, Interval, Signs, ball
-from lemmas.formulas.scales import Part, Scales, over
+from lemmas.formulas.scales import Part, Scales
 
 Remainder = tuple[Monomial, arb]
 
@@ -181,13 +182,15 @@ class Expander:
 
     def _function(self, a: Atom) -> Series:
         if a.kind in ("step", "frac", "stirling"):
-            return _fixed(single(a.kind, a.arg))
+            return _fixed(a.form)
         if a.kind in ("sin", "cos"):
             return self._wave(a)
         inner = self.expand(a.arg)
         if a.kind == "floor":
             return self._sum([inner, _fixed(-single("frac", a.arg))])
-        return self._log(inner) if a.kind == "log" else self._abs(inner) if a.kind == "abs" else inner
+        if a.kind == "log":
+            return self._log(inner)
+        return self._abs(inner) if a.kind == "abs" else inner
 
     def _taylor(self, small: Series, coefficient: Callable[[int], Form], last: Callable[[arb], arb]) -> Series:
         """A power series at `small`. `last(r)` bounds the coefficient of degree `order` anywhere within r of 0."""
@@ -267,10 +270,10 @@ class Expander:
         try:
             large, level, small = self.by_growth(self.expand(a.arg))
         except Unknown:
-            return _fixed(single(a.kind, a.arg))
+            return _fixed(a.form)
         phase = as_form(large) + level
         sine, cosine = functions.sin(phase), functions.cos(phase)
-        derivatives = [sine, cosine, -sine, -cosine, sine][a.kind == "cos" :]
+        derivatives = [sine, cosine, -sine, -cosine] if a.kind == "sin" else [cosine, -sine, -cosine, sine]
         return self._taylor(
             small, lambda k: derivatives[k % 4] * Fraction(1, factorial(k)), lambda _: arb(1) / factorial(self.order)
         )

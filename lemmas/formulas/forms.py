@@ -16,15 +16,19 @@ a reciprocal has first made sure that it exists, so an atom under a fractional e
 | `length`, `free` | a number that the iterates choose anew at each n; a length is not negative |
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from math import floor
-from typing import Any
+from typing import Any, Literal
 from weakref import WeakValueDictionary
 
 Rational = Fraction | int
 Monomial = tuple[tuple["Atom", Rational], ...]
+AtomKind = Literal[
+    "n", "pi", "integer", "group", "exp", "log", "sin", "cos", "abs", "floor", "frac", "step", "stirling",
+    "symbol", "unknown", "length", "free",
+]  # fmt: skip
 
 MAX_PRODUCTS = 40_000
 MAX_BITS = 20_000
@@ -43,11 +47,14 @@ class OutOfWork(Unknown):
 
 
 class Atom:
-    """A factor. Make one with `atom`, so that equal atoms are one object."""
+    """A factor. Make one with `atom`, so that equal atoms are one object.
 
-    def __init__(self, kind: str, arg: "Form", label: str) -> None:
+    `label` is the name of a symbol, or what a person reads. Atoms that come from different `source`s differ.
+    """
+
+    def __init__(self, kind: AtomKind, arg: "Form", label: str, source: Hashable) -> None:
         self.kind, self.arg, self.label = kind, arg, label
-        self.key: tuple[Any, ...] = (kind != "n", kind, label, arg.key)
+        self.key: tuple[Any, ...] = (kind != "n", kind, label or repr(source), arg.key)
         self.kinds: frozenset[str] = arg.kinds | {kind}
         self.varies = bool(self.kinds & VARYING)
         self.positive: bool = kind in ("n", "pi", "integer", "exp")
@@ -56,6 +63,10 @@ class Atom:
             inner = arg if kind == "group" else arg - 1
             self.positive, self.nonnegative = inner.positive, inner.nonnegative
         self.nonnegative |= self.positive or (kind == "log" and arg.terms == N.terms)
+
+    @property
+    def form(self) -> "Form":
+        return Form({((self, 1),): 1})
 
 
 class Form:
@@ -107,6 +118,9 @@ class Form:
             for a, _ in monomial:
                 yield from a.arg.atoms()
                 yield a
+
+    def __repr__(self) -> str:
+        return repr(self.key)
 
     def __hash__(self) -> int:
         return self._hash
@@ -175,6 +189,10 @@ def raised(monomial: Monomial, exponent: Rational) -> Monomial:
     return tuple((a, _plain(e * exponent)) for a, e in monomial) if exponent else ()
 
 
+def over(top: Monomial, bottom: Monomial) -> Monomial:
+    return merged(top, raised(bottom, -1))
+
+
 def term(monomial: Monomial, coefficient: Rational = 1) -> Form:
     """One product, with whole powers of numbers and of sums multiplied out."""
     for at, (a, e) in enumerate(monomial):
@@ -195,19 +213,19 @@ def term(monomial: Monomial, coefficient: Rational = 1) -> Form:
 
 
 ZERO, ONE = constant(0), constant(1)
-_ATOMS: WeakValueDictionary[tuple[str, Form, str], Atom] = WeakValueDictionary()
+_ATOMS: WeakValueDictionary[tuple[AtomKind, Form, str, Hashable], Atom] = WeakValueDictionary()
 
 
-def atom(kind: str, arg: Form = ZERO, label: str = "") -> Atom:
-    found = _ATOMS.get((kind, arg, label))
+def atom(kind: AtomKind, arg: Form = ZERO, label: str = "", source: Hashable = None) -> Atom:
+    found = _ATOMS.get((kind, arg, label, source))
     if found is None:
-        found = _ATOMS[kind, arg, label] = Atom(kind, arg, label)
+        found = _ATOMS[kind, arg, label, source] = Atom(kind, arg, label, source)
     return found
 
 
-def single(kind: str, arg: Form = ZERO, label: str = "") -> Form:
+def single(kind: AtomKind, arg: Form = ZERO, label: str = "", source: Hashable = None) -> Form:
     """The form that is one atom."""
-    return Form({((atom(kind, arg, label), 1),): 1})
+    return atom(kind, arg, label, source).form
 
 
 def grouped(form: Form, kinds: frozenset[str]) -> dict[Monomial, Form]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 from flint import fmpq, fmpq_poly
 
@@ -65,7 +65,7 @@ def content(form: Form, positive_only: bool = False) -> tuple[Monomial, Form]:
 
 @lru_cache(maxsize=4096)
 def _factored(form: Form, signed: bool) -> tuple[Fraction, Monomial]:
-    """A nonzero form as a number times a monomial. Unless `signed`, the form and every factor are at least 0."""
+    """A form as a number times a monomial. Unless `signed`, the form and every factor are at least 0."""
     if len(form.terms) == 1:
         ((monomial, c),) = form.terms.items()
         doubtful = [e for a, e in monomial if not a.nonnegative and e.denominator == 1]
@@ -88,7 +88,7 @@ def _factored(form: Form, signed: bool) -> tuple[Fraction, Monomial]:
 
 def factorised(form: Form) -> Form:
     """The form as one product, for display."""
-    c, monomial = _factored(form, True) if form else (Fraction(0), ())
+    c, monomial = _factored(form, True)
     return Form({monomial: c}) if c else ZERO
 
 
@@ -124,7 +124,7 @@ def power(form: Form, exponent: Rational) -> Form:
     whole = exponent.denominator == 1
     if whole and 0 <= exponent <= MAX_EXPANDED_POWER:
         return form ** int(exponent)
-    c, monomial = _factored(form, whole) if form else (Fraction(0), ())
+    c, monomial = _factored(form, whole)
     if not c and exponent < 0:
         raise Unknown("a division by 0")
     if not c:
@@ -152,11 +152,11 @@ def log_of_product(monomial: Monomial) -> Form:
 def _log_of_atom(a: Atom) -> Form:
     if a.kind == "exp":
         return a.arg
-    return single("log", a.arg if a.kind in ("group", "integer") else Form({((a, 1),): 1}))
+    return single("log", a.arg if a.kind in ("group", "integer") else a.form)
 
 
 def log(form: Form) -> Form:
-    c, monomial = _factored(form, False) if form else (Fraction(0), ())
+    c, monomial = _factored(form, False)
     if c <= 0:
         raise Unknown("the logarithm of a number that is not positive")
     return log_of_product(merged(monomial, _primes(c)))
@@ -203,11 +203,16 @@ def substituted(form: Form, replace: Callable[[Atom], Form | None]) -> Form:
         if not a.arg or (arg := substituted(a.arg, replace)) == a.arg:
             return term(((a, 1),))
         rebuild = {"exp": exp, "log": log, "sin": sin, "cos": cos, "abs": absolute}.get(a.kind)
-        return arg if a.kind == "group" else rebuild(arg) if rebuild else single(a.kind, arg)
+        if rebuild:
+            return rebuild(arg)
+        return arg if a.kind == "group" else single(a.kind, arg)
 
-    parts = []
-    for monomial, c in form.terms.items():
-        parts.append(constant(c))
-        for a, e in monomial:
-            parts[-1] *= power(image(a), e)
-    return total(parts)
+    def product(monomial: Monomial, c: Rational) -> Form:
+        return reduce(Form.__mul__, (power(image(a), e) for a, e in monomial), constant(c))
+
+    return total(product(monomial, c) for monomial, c in form.terms.items())
+
+
+def composed(form: Form, index: Form) -> Form:
+    """The form with `index` for n."""
+    return substituted(form, {INDEX: index}.get)

@@ -6,7 +6,7 @@ from functools import reduce
 
 from flint import arb, fmpq
 
-from lemmas.formulas.forms import VARYING, Atom, Form, Monomial, Rational, Unknown, grouped, total
+from lemmas.formulas.forms import VARYING, Atom, AtomKind, Form, Monomial, Rational, Unknown, grouped, total
 
 Signs = frozenset[int]
 NEGATIVE, NOUGHT, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
@@ -140,7 +140,7 @@ class Encloser:
             self.known[a] = found.clipped() if a.nonnegative else found
         return self.known[a]
 
-    def _compute(self, kind: str, x: Interval) -> Interval:
+    def _compute(self, kind: AtomKind, x: Interval) -> Interval:
         match kind:
             case "n":
                 return self.index

@@ -7,11 +7,10 @@ from itertools import islice, product
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Context, cases
 from lemmas.formulas.constants import Fact
-from lemmas.formulas.forms import ITERATES, ZERO, Atom, Form, Monomial, Unknown, grouped, merged, raised, total
+from lemmas.formulas.forms import ITERATES, ZERO, Atom, Form, Monomial, Unknown, grouped, merged, over, raised, total
 from lemmas.formulas.functions import absolute, content, power
 from lemmas.formulas.intervals import NEGATIVE, POSITIVE
 from lemmas.formulas.pointwise import far_spans, is_impossible
-from lemmas.formulas.scales import over
 from lemmas.formulas.spans import Signer, by_classes
 from lemmas.notation.terms import Term
 
@@ -55,7 +54,7 @@ def switches(context: Context, closed: Term) -> tuple[list[str], list[Form]]:
         found, signer = list(cases(context, span, read, merge=True)), Signer(span, context.world)
         guards = [guard for case in found for guard in case.guards]
         forms = [form for form, _ in guards] + [case.result for case in found if isinstance(case.result, Form)]
-        names = [a.label for form in forms for a in form.atoms() if a.kind == "length" and a.label[0] == "|"]
+        names = [a.label for form in forms for a in form.atoms() if a.kind == "length" and a.label]
         caps = _caps(signer, guards, set())
         values = [power(cap, 1 / Fraction(m[0][1])) for m, cap in caps if cap and len(m) == 1]
         return list(dict.fromkeys(names)), list(dict.fromkeys(values))
@@ -83,7 +82,7 @@ def _settle_constants(signer: Signer, form: Form) -> None:
     """Split the world until each symbol of the form has one sign, if the form has not."""
     for a in form.atoms() if len(signer(form)) > 1 else ():
         if a.kind == "symbol":
-            signer.world.sign(Form({((a, 1),): 1}))
+            signer.world.sign(a.form)
 
 
 def _is_lengths(monomial: Monomial) -> bool:

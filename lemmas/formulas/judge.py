@@ -29,9 +29,9 @@ from lemmas.formulas.series import CONVERGES, fate, telescoped
 from lemmas.formulas.substitution import is_constant, reads_iterates
 from lemmas.formulas.sums import sum_of
 from lemmas.formulas.wording import numeral
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, as_op, minus, walk
+from lemmas.meaning.rewriting import is_pointwise
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, as_op, has_op, minus
 
-WHOLE = (*ASYMPTOTICS, "eventually")
 SIDES = {"limsup": 1, "sup": 1, "liminf": -1, "inf": -1}
 
 
@@ -64,8 +64,9 @@ def every(*questions: Question) -> Finding:
     return Finding(True, "; ".join(dict.fromkeys(reasons)))
 
 
-def _has_asymptotics(term: Term) -> bool:
-    return any(part.op in WHOLE for part in walk(term))
+def _is_about_whole_sequences(term: Term) -> bool:
+    """Whether it reads n, and only under limits, series and the like."""
+    return not is_pointwise(term) and is_constant(term)
 
 
 def _raise_unless_false(failure: Failure) -> None:
@@ -83,17 +84,18 @@ class Judge:
         self.notes: list[str] = []
 
     def condition(self, term: Term) -> Finding:
-        if term.op in ("and", "or") and _has_asymptotics(term) and is_constant(term):
-            flip = (lambda found: found) if term.op == "and" else Finding.negated
-            return flip(every(*(lambda part=part: flip(self.condition(part)) for part in term.args)))
+        if term.op == "and" and _is_about_whole_sequences(term):
+            return every(*(partial(self.condition, part) for part in term.args))
+        if term.op == "or" and _is_about_whole_sequences(term):
+            return every(*(partial(self._negation, part) for part in term.args)).negated()
         try:
             if term.op == "eventually":
                 return self._eventually(term.args[0])
-            if term.op in RELATIONS and _has_asymptotics(term) and is_constant(term):
+            if term.op in RELATIONS and _is_about_whole_sequences(term):
                 return self._relation(term.args[0], term.args[1], SIGNS[term.op])
             self.prepare(term)
         except NoLimit as missing:
-            if any(part.op == "or" for part in walk(term)):  # Another part may hold.
+            if has_op(term, "or"):  # Another part may hold.
                 raise Unknown(str(missing)) from None
             return Finding(False, "; ".join([*self.notes, str(missing)]))
         if is_constant(term):
@@ -107,6 +109,9 @@ class Judge:
             if term.op in RELATIONS and not self._is_free(term) and self._fails_again_and_again(term):
                 return Finding(False, "it fails for infinitely many n, and first too late to find", out_of_work=True)
             raise
+
+    def _negation(self, term: Term) -> Finding:
+        return self.condition(term).negated()
 
     def _eventually(self, condition: Term) -> Finding:
         if condition.op == "and":
@@ -132,7 +137,7 @@ class Judge:
         """Evaluate the asymptotics inside a term."""
         if term in self.context.values:
             return
-        if term.kind == "condition" and _has_asymptotics(term) and is_constant(term):
+        if term.kind == "condition" and _is_about_whole_sequences(term):
             self.context.values[term] = ONE if self.condition(term).holds else ZERO
         elif term.op not in ASYMPTOTICS:
             for part in term.args:
@@ -246,13 +251,14 @@ class Judge:
         self._require_values(term)
         outer = replace(term, op=as_op(f"lim{term.op}"), name=f"lim{term.name}")
 
-        def within(relation: str) -> Finding:
+        def termwise(relation: str) -> Finding:
             if not isinstance(bound, Form):
-                terms: Question = lambda: Finding(bound * side > 0, "every term is finite")  # noqa: E731
-            else:
-                test = lambda builder: builder.ask((builder.value(inner) - bound) * side, relation)  # noqa: E731
-                terms = lambda: self._always(test, term.shift)  # noqa: E731
-            return every(lambda: self._compare(outer, bound, frozenset(s * side for s in SIGNS[relation])), terms)
+                return Finding(bound * side > 0, "every term is finite")
+            return self._always(lambda at: at.ask((at.value(inner) - bound) * side, relation), term.shift)
+
+        def within(relation: str) -> Finding:
+            signs = frozenset(sign * side for sign in SIGNS[relation])
+            return every(partial(self._compare, outer, bound, signs), partial(termwise, relation))
 
         inward = frozenset(sign * side for sign in wanted)
         if inward in (NOUGHT, ANY - NOUGHT):
@@ -266,7 +272,7 @@ class Judge:
         context, op, inner, possible, reasons = self.context, term.op, term.args[0], set(ANY), []
         if op == "sum":
             self._require_values(term)
-        for side in (1, -1) if wanted != POSITIVE and wanted != ANY - NEGATIVE else (-1, 1):
+        for side in (1, -1) if wanted not in (POSITIVE, ANY - NEGATIVE) else (-1, 1):
             for strict in (False, True):
                 if op != "sum":
                     why = guarantees.stays_within(context, inner, side, bound, strict)
@@ -277,7 +283,8 @@ class Judge:
                 if why is None:
                     continue
                 possible -= {side, 0} if strict else {side}
-                reasons += [why] if why else []
+                if why:
+                    reasons.append(why)
                 # A limit is known to exist only if it is squeezed, and a sum once one of the tests has spoken.
                 exists = possible == {0} if op == "lim" else bool(reasons)
                 if not possible & wanted or (possible <= wanted and exists):

@@ -1,6 +1,7 @@
 """Upper and lower limits, and suprema and infima, of closed terms that do not depend on the iterates."""
 
-from functools import reduce
+from collections.abc import Hashable
+from functools import partial, reduce
 from math import inf
 
 from flint import ctx
@@ -39,7 +40,7 @@ def spoken(value: Value) -> str:
 
 
 def tail_form(context: Context, term: Term, span: Span) -> Form:
-    """The one form that the term has for the large indices of a class."""
+    """The one form that the term has on a span."""
     found = list(cases(context, span, lambda builder: builder.value(term), merge=True))
     if len(found) > 1:
         found = [case for case in found if not is_impossible(context, span, case.guards)]
@@ -73,16 +74,16 @@ def behaviour(forms: list[Form], world: World) -> str:
     return f"behaves in turn like {', '.join(found[:6])}{', ...' if len(found) > 6 else ''}"
 
 
-def _highest(expander: Expander, coefficient: Form, name: str) -> Form:
+def _highest(expander: Expander, coefficient: Form, source: Hashable) -> Form:
     if not coefficient.varies:
         return coefficient
     try:
-        return Torus(coefficient, expander.world).largest(name)
+        return Torus(coefficient, expander.world).largest(source)
     except Unknown:
-        return between(expander.enclose(coefficient), name)
+        return between(expander.enclose(coefficient), source)
 
 
-def _limsup(form: Form, world: World, name: str) -> Value:
+def _limsup(form: Form, world: World, source: Hashable) -> Value:
     def read(expander: Expander, series: Series) -> Value:
         series = expander.trimmed(series)
         if not series.parts:
@@ -91,8 +92,8 @@ def _limsup(form: Form, world: World, name: str) -> Value:
         scale, c = series.parts[0]
         growth = expander.scales.growth(scale)
         if growth <= 0:
-            return _highest(expander, c, name) if growth == 0 else ZERO
-        sign = expander.firm_sign(c) or world.sign(_highest(expander, c, name))
+            return _highest(expander, c, source) if growth == 0 else ZERO
+        sign = expander.firm_sign(c) or world.sign(_highest(expander, c, source))
         if not sign:
             raise Unknown("an unbounded oscillation comes close to 0")
         return sign * inf
@@ -118,8 +119,8 @@ def outer_limit(world: World, forms: list[Form], side: int) -> Value:
     One form may have another limsup along another class of indices, so an unknown limsup is named by both.
     """
     classes = enumerate(form * side for form in forms)
-    found = (_limsup(form, world, f"limsup {r} mod {len(forms)} {form.key}") for r, form in classes)
-    return reduce(lambda left, right: _larger(world, left, right), found) * side
+    found = (_limsup(form, world, ("limsup", form, residue, len(forms))) for residue, form in classes)
+    return reduce(partial(_larger, world), found) * side
 
 
 def compared(world: World, left: Value, right: Value, wanted: frozenset[int]) -> bool:

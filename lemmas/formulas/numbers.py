@@ -9,6 +9,7 @@ from flint import arb, fmpq, fmpz
 
 from lemmas.errors import Undefined
 from lemmas.formulas.surds import Surd, ball, square_root
+from lemmas.notation.terms import COMPARISONS
 
 Number = Any  # fmpq, Surd, or arb where a root, a logarithm or pi is irrational
 PRECISION = 256
@@ -19,7 +20,7 @@ class Rejected(Exception):
     """The evidence does not establish what it should. The message says why."""
 
 
-def rational(value: str | int | Fraction | Any) -> Any:
+def rational(value: str | int | Fraction | fmpq) -> fmpq:
     """An fmpq from a fraction, an integer, or text such as `-3/4`."""
     if isinstance(value, str):
         if not re.fullmatch(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", value):
@@ -60,7 +61,7 @@ def exact(text: str) -> Number:
     return value
 
 
-def fraction(value: Any) -> Fraction:
+def fraction(value: fmpq | Fraction | int) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 
@@ -76,7 +77,7 @@ def sign(value: Number) -> int:
 
 def satisfies(value: Number, relation: str) -> bool:
     """Whether `value relation 0`."""
-    return sign(value) in {"=": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}[relation]
+    return bool(COMPARISONS[relation](sign(value), 0))
 
 
 def power(base: Number, exponent: Number) -> Number:

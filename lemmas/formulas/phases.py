@@ -6,7 +6,7 @@ progression. So a continuous function of them comes close to each of its values,
 A single phase that grows more slowly than n, such as log(n), has the first property alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import islice, product
@@ -27,13 +27,13 @@ from lemmas.formulas.forms import (
     atom,
     constant,
     grouped,
+    over,
     single,
-    term,
     total,
 )
 from lemmas.formulas.functions import TRIAL_DIVISORS, cos, polynomial, substituted
 from lemmas.formulas.intervals import NEGATIVE, Encloser, Interval, ball, exact
-from lemmas.formulas.scales import Scales, over
+from lemmas.formulas.scales import Scales
 
 MAX_SAMPLES = 150
 MAX_BOXES = 300
@@ -57,6 +57,9 @@ class Torus:
         if "n" in self.form.kinds or "frac" in self.form.kinds or not (self.equidistributed or self._is_slow()):
             raise Unknown("the values that the oscillation comes back to are not known")
 
+    def _angle(self, phase: Monomial) -> Atom:
+        return self.angles.setdefault(phase, atom("free", label=f"angle {len(self.angles)}"))
+
     def _freed(self, a: Atom) -> Form | None:
         if a.kind == "frac" and a.varies:
             return self._sawtooth(a)
@@ -68,8 +71,7 @@ class Torus:
             if part.kinds & {"sin", "cos", "frac", "step"}:
                 part = substituted(part, self._freed)
             elif part.varies:
-                angle = self.angles.setdefault(monomial, atom("free", label=f"angle {len(self.angles)}"))
-                part = term(((angle, 1),), c)
+                part = self._angle(monomial).form * c
             parts.append(part)
         self.arguments[total(parts)] = None
         return single(a.kind, total(parts))
@@ -80,7 +82,7 @@ class Torus:
         lone = {b for b in self.coefficient.atoms() if b.varies and b.kind in ("sin", "cos", "frac", "step")} == {a}
         if others or not lone or polynomial(Form({phase: 1})) is not None or dict(phase).get(INDEX, 0) > 100:
             return None
-        angle = term(((self.angles.setdefault(phase, atom("free", label="angle")), 1),))
+        angle = self._angle(phase).form
         self.arguments[angle] = None
         return (single("sin", angle) + 1) * Fraction(1, 2)
 
@@ -124,14 +126,14 @@ class Torus:
 
         return substituted(self.form, value)
 
-    def largest(self, name: str) -> Form:
+    def largest(self, source: Hashable) -> Form:
         """The upper limit: exactly if a sample attains it, and else as an unknown within close bounds."""
         best: Form | None = None
         for sample in self.samples():
             best = sample if best is None or self._exceeds(sample, best) else best
         if best is not None and self.world.model([(best - self.coefficient, NEGATIVE)], closure=True) is None:
             return best
-        return between(self._bisect(), name)
+        return between(self._bisect(), source)
 
     def _exceeds(self, left: Form, right: Form) -> bool:
         try:
@@ -189,10 +191,10 @@ def _is_scale(monomial: Monomial) -> bool:
 
 
 def _is_iterated(form: Form) -> bool:
-    return any(form == term(((a, 1),)) and _is_scale(((a, 1),)) for a in form.atoms())
+    return any(form == a.form and _is_scale(((a, 1),)) for a in form.atoms())
 
 
-def between(bounds: Interval, name: str) -> Form:
-    """A constant of which only bounds are known. Equal names must mean equal constants."""
+def between(bounds: Interval, source: Hashable) -> Form:
+    """A constant of which only bounds are known. Equal sources must mean equal constants."""
     lo, hi = exact(bounds.lo), exact(bounds.hi)
-    return single("unknown", label=f"#{name}") * (hi - lo) + lo
+    return single("unknown", source=(source, lo, hi)) * (hi - lo) + lo

@@ -1,6 +1,7 @@
 """Conditions "for every n": a proof for the tail, and bisection of the head down to single indices."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flint import arb, ctx
@@ -43,33 +44,24 @@ def is_impossible(context: Context, span: Span, guards: tuple[Fact, ...]) -> boo
         return bool(guards) and context.world.model(guards, Encloser(span.lo, span.hi)) is None
 
 
+def _gives_only(answer: bool, context: Context, test: Test, span: Span) -> bool:
+    """Whether the test has this answer in every case that may occur on the span."""
+    found = cases(context, span, test)
+    return all(case.result is answer or is_impossible(context, span, case.guards) for case in found)
+
+
 def holds_eventually(context: Context, test: Test) -> bool:
     """Whether the test is proved true for all large n."""
-
-    def on_classes(period: int) -> bool:
-        for span in far_spans(period):
-            for case in cases(context, span, test):
-                if case.result is not True and not is_impossible(context, span, case.guards):
-                    return False
-        return True
-
-    try:
-        return by_classes(on_classes)
-    except Unknown:
-        return False
+    with suppress(Unknown):
+        return by_classes(lambda period: all(_gives_only(True, context, test, span) for span in far_spans(period)))
+    return False
 
 
 def fails_in_a_class(context: Context, test: Test) -> bool:
     """Whether the test is proved false for all large n of some class."""
-
-    def is_false_on(span: Span) -> bool:
-        found = cases(context, span, test)
-        return all(case.result is False or is_impossible(context, span, case.guards) for case in found)
-
-    try:
-        return by_classes(lambda period: any(map(is_false_on, far_spans(period))))
-    except Unknown:
-        return False
+    with suppress(Unknown):
+        return by_classes(lambda period: any(_gives_only(False, context, test, span) for span in far_spans(period)))
+    return False
 
 
 def far_spans(period: int) -> list[Span]:
@@ -138,7 +130,9 @@ class _Sweep:
         with ctx.workprec(64 + 2 * indices[-1].bit_length()):
             tests = [[(compiled(f), signs) for f, signs in facts if f.kinds <= NUMERIC] for facts in bad]
             n = next((n for n in indices if not all(_violated(test, arb(n)) for test in tests)), indices[-1])
-        return [Span(n, n), *([replace(span, lo=n + span.period)] if n + span.period <= (span.hi or 0) else [])]
+        if n + span.period > (span.hi or 0):
+            return [Span(n, n)]
+        return [Span(n, n), replace(span, lo=n + span.period)]
 
     def _ruled_out(self, span: Span, guards: tuple[Fact, ...]) -> bool:
         """Ask the solver, unless cutting the span is likely to settle it sooner."""

@@ -5,7 +5,7 @@ from functools import cmp_to_key
 from flint import arb
 
 from lemmas.formulas.constants import World
-from lemmas.formulas.forms import INDEX, VARYING, Atom, Form, Monomial, Rational, Unknown, grouped, merged, raised
+from lemmas.formulas.forms import INDEX, VARYING, Atom, Form, Monomial, Rational, Unknown, grouped, over, raised
 from lemmas.formulas.functions import log_of_product
 from lemmas.formulas.intervals import Encloser, Interval, ball
 
@@ -15,10 +15,6 @@ Part = tuple[Monomial, Form]
 def depth(a: Atom) -> int:
     """0 for n, 1 for log(n), 2 for log(log(n))."""
     return 0 if a is INDEX else 1 + depth(next(iter(a.arg.terms))[0][0])
-
-
-def over(top: Monomial, bottom: Monomial) -> Monomial:
-    return merged(top, raised(bottom, -1))
 
 
 def _log_powers(scale: Monomial) -> list[tuple[Atom, Rational]] | None:

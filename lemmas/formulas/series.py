@@ -8,14 +8,14 @@ from flint import ctx
 from lemmas.formulas.builder import Context
 from lemmas.formulas.constants import World
 from lemmas.formulas.expansion import Expander, Series, TooShort
-from lemmas.formulas.forms import INDEX, ROUGH, ZERO, Form, Monomial, Unknown, atom, merged, term, total
+from lemmas.formulas.forms import INDEX, ROUGH, ZERO, Form, Monomial, Unknown, atom, merged, total
 from lemmas.formulas.intervals import ANY, NOUGHT
 from lemmas.formulas.limits import NoLimit, compared, outer_limit, tail_form
 from lemmas.formulas.phases import Torus
 from lemmas.formulas.pointwise import far_spans, holds_eventually
 from lemmas.formulas.scales import Scales, depth
 from lemmas.formulas.spans import expanded
-from lemmas.notation.terms import Term, compare, shifted
+from lemmas.notation.terms import Term, as_difference, compare, shifted
 
 CONVERGES = 0.0
 
@@ -25,7 +25,7 @@ def is_summable(scales: Scales, scale: Monomial) -> bool:
     deepest = max((depth(a) for a in Form({scale: 1}).atoms() if a.kind == "log" and a.varies), default=0)
     factor = INDEX
     for _ in range(deepest + 1):
-        scale, factor = merged(scale, ((factor, 1),)), atom("log", term(((factor, 1),)))
+        scale, factor = merged(scale, ((factor, 1),)), atom("log", factor.form)
     return scales.growth(scale) < 0
 
 
@@ -43,8 +43,7 @@ def _fate(expander: Expander, series: Series) -> float:
         mean = torus.mean()
         if not torus.equidistributed:
             raise Unknown("the terms oscillate too slowly for the tests at hand")
-        regular = scales.growth(merged(scale, ((INDEX, -9),))) < 0
-        if not regular:
+        if scales.growth(merged(scale, ((INDEX, -9),))) >= 0:
             raise Unknown("the terms oscillate and grow fast")
         if mean is None:
             return _one_sided(torus) * inf
@@ -93,12 +92,12 @@ def fate(context: Context, summand: Term, forms: list[Form]) -> float:
 
 def telescoped(context: Context, summand: Term) -> Term | None:
     """`f` if the summand is `|f[n+1] - f[n]|` and `f` is monotone in the end."""
-    if summand.op != "abs" or summand.args[0].op != "add" or len(summand.args[0].args) != 2:
+    if summand.op != "abs" or (sides := as_difference(summand.args[0])) is None:
         return None
-    left, right = summand.args[0].args
-    if right.op != "neg" or left not in (shifted(right.args[0], 1), shifted(right.args[0], -1)):
+    left, right = sides
+    if left not in (shifted(right, 1), shifted(right, -1)):
         return None
     for relation in ("<=", ">="):
-        if holds_eventually(context, methodcaller("truth", compare(left, relation, right.args[0]))):
+        if holds_eventually(context, methodcaller("truth", compare(left, relation, right))):
             return left
     return None

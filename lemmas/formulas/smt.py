@@ -109,7 +109,7 @@ class _Translation:
                 self.variables[a] = z3.If(u < 0, -u, u) if a.kind == "abs" else u
                 return self.variables[a]
             x = self.variables[a] = z3.Real(f"atom{len(self.variables)}")
-            self.bound(x, Form({((a, 1),): 1}))
+            self.bound(x, a.form)
             if a.kind in ("sin", "cos") and a.varies:
                 self.facts.append(x == self.on_circle(a.arg)[a.kind == "sin"])
             self.facts += [x >= (-1 if a.kind in ("sin", "cos") else 0), x <= 1] if loose else self.laws(a, x, u)

@@ -7,13 +7,14 @@ from functools import lru_cache
 from math import isqrt
 from typing import TypeVar
 
-from flint import ctx
+from flint import ctx, fmpq_poly
 
 from lemmas.formulas.constants import World
 from lemmas.formulas.expansion import Expander, Series, TooShort
 from lemmas.formulas.forms import ITERATES, ROUGH, Atom, Form, Monomial, Rational, Unknown
 from lemmas.formulas.functions import content, log, polynomial
 from lemmas.formulas.intervals import ANY, NEGATIVE, NOUGHT, POSITIVE, Encloser, Signs
+from lemmas.formulas.numbers import sign
 from lemmas.formulas.taylor import taylor
 
 T = TypeVar("T")
@@ -21,7 +22,6 @@ T = TypeVar("T")
 FAR = 2**40
 FIRST_TAIL = 16
 LATE = 2**12
-MAX_PERIOD = 120
 ATTEMPTS = ((2, False), (3, True), (4, False), (6, True), (11, True), (16, True))
 SYMBOLIC_ATTEMPTS = ((2, True), (3, True), (4, True))
 
@@ -123,16 +123,16 @@ class Signer:
         if a.kind in ("group", "log", "abs"):
             signs = self(a.arg - 1 if a.kind == "log" else a.arg)
         elif not a.varies:
-            signs = self.world.signs(Form({((a, 1),): 1}))
+            signs = self.world.signs(a.form)
         else:
-            signs = self._analytic(Form({((a, 1),): 1}))
+            signs = self._analytic(a.form)
         if a.kind == "abs" or e % 2 != 1:
             signs = frozenset(map(abs, signs))
-        return signs - NOUGHT or ANY if e < 0 else signs
+        return (signs - NOUGHT or ANY) if e < 0 else signs
 
     def _sum(self, form: Form) -> Signs:
-        if polynomial(form) is not None:
-            return self._polynomial(form)
+        if (poly := polynomial(form)) is not None:
+            return self._polynomial(form, poly)
         each = [self._times(monomial, POSITIVE if c > 0 else NEGATIVE) for monomial, c in form.terms.items()]
         found = frozenset().union(*each)
         if found >= NEGATIVE | POSITIVE:
@@ -145,15 +145,14 @@ class Signer:
                 found = self(log(plus) - log(minus))
         return found if len(found) == 1 else found & self._analytic(form)
 
-    def _polynomial(self, form: Form) -> Signs:
-        span, poly = self.span, polynomial(form)
-        assert poly is not None
+    def _polynomial(self, form: Form, poly: fmpq_poly) -> Signs:
+        span = self.span
         if span.eventual:
             return POSITIVE if poly.leading_coefficient() > 0 else NEGATIVE
         points = {span.lo, *(k + (span.lo - k) % span.period for k in near_roots(form))}
         points |= {k + span.period for k in points}
         values = (poly(k) for k in points if span.lo <= k and (span.hi is None or k <= span.hi))
-        return frozenset(int(value > 0) - int(value < 0) for value in values)
+        return frozenset(map(sign, values))
 
     def _analytic(self, form: Form) -> Signs:
         span, found = self.span, self.enclose(form).signs

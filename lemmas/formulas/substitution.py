@@ -12,7 +12,7 @@ from lemmas.formulas.forms import Unknown
 from lemmas.meaning.indices import begins
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, OPERATOR_CALLS, Term, at_index, shifted, unbound, walk
+from lemmas.notation.terms import ASYMPTOTICS, INDEX, OPERATOR_CALLS, Term, at_index, has_op, shifted, unbound
 
 MAX_SIZE = 20_000
 _LEFT_TO_THE_RUN = ("defined", "vector", "subgrad", "project", "backtrack", *OPERATOR_CALLS)
@@ -56,7 +56,7 @@ class Closer:
             raise Unknown(f"the formulas are circular: {' -> '.join([*trail[trail.index(name) :], name])}")
         formula = self.used[name] = self.close(self.rules[name], (*trail, name))
         if term.op != "scalar":
-            return shifted(Term("entry", "scalar", (formula, Term("n", "scalar")), name), term.shift)
+            return shifted(Term("entry", "scalar", (formula, INDEX), name), term.shift)
         if not is_constant(formula):
             raise Unknown(f"{name} is a constant, but its formula depends on n or on the iterates")
         return formula
@@ -82,4 +82,4 @@ def is_constant(closed: Term) -> bool:
 
 
 def reads_iterates(closed: Term) -> bool:
-    return any(part.op == "free" for part in walk(closed))
+    return has_op(closed, "free")

@@ -1,15 +1,16 @@
 """The sum of a convergent series: exactly where it telescopes, and otherwise within close bounds."""
 
 from fractions import Fraction
+from functools import partial
 
 from flint import arb, ctx
 
-from lemmas.formulas.builder import Context, cases
+from lemmas.formulas.builder import Context
 from lemmas.formulas.expansion import Expander
 from lemmas.formulas.forms import INDEX, ZERO, Form, N, Unknown, constant, merged, total
-from lemmas.formulas.functions import content, power, substituted
+from lemmas.formulas.functions import composed, content, power
 from lemmas.formulas.intervals import Encloser, Interval, ball
-from lemmas.formulas.limits import outer_limit, value_at
+from lemmas.formulas.limits import outer_limit, tail_form, value_at
 from lemmas.formulas.phases import between
 from lemmas.formulas.spans import Span, by_classes
 from lemmas.notation.terms import Term, shifted
@@ -22,7 +23,7 @@ def sum_of(context: Context, summand: Term, first: int) -> Form:
     for length in HEADS:
         lo = max(first, 1) + length
         try:
-            tail = by_classes(lambda period, lo=lo: _tails(context, summand, lo, period))  # type: ignore[misc]
+            tail = by_classes(partial(_tails, context, summand, lo))
         except Unknown:
             continue
         head = [value_at(context, summand, n) for n in range(first, lo)]
@@ -30,31 +31,20 @@ def sum_of(context: Context, summand: Term, first: int) -> Form:
             return total([*head, tail])
         with ctx.workprec(128):
             enclose = Encloser()
-            return between(sum(map(enclose, head), enclose(tail)), f"sum {first} {summand!r}")
+            return between(sum(map(enclose, head), enclose(tail)), ("sum", first, summand))
     raise Unknown("the series converges, but its sum was not found")
 
 
 def _tails(context: Context, summand: Term, lo: int, period: int) -> Form:
     tails = []
     for span in (Span(lo + r, None, period) for r in range(period)):
-        now, later = (_only_form(context, shifted(summand, by), span) for by in (0, period))
+        now, later = (tail_form(context, shifted(summand, by), span) for by in (0, period))
         exact = _telescoped(context, now, later, span)
         if exact is None and lo < HEADS[-1]:
             raise Unknown("the bounds would be too wide")
         with ctx.workprec(128):
-            tails.append(between(_enclosed(context, now, span), f"tail {span}") if exact is None else exact)
+            tails.append(between(_enclosed(context, now, span), ("tail", summand, span)) if exact is None else exact)
     return total(tails)
-
-
-def _only_form(context: Context, term: Term, span: Span) -> Form:
-    case, *others = cases(context, span, lambda builder: builder.value(term), merge=True)
-    if others or not isinstance(case.result, Form):
-        raise Unknown("the tail has branches")
-    return case.result
-
-
-def _at(form: Form, index: Form) -> Form:
-    return substituted(form, lambda a: index if a is INDEX else None)
 
 
 def _telescoped(context: Context, now: Form, later: Form, span: Span) -> Form | None:
@@ -65,14 +55,14 @@ def _telescoped(context: Context, now: Form, later: Form, span: Span) -> Form | 
         return None
     # Solve (u + v n) now - (u + v (n + period)) later = now at two indices, and then check it for all.
     columns = now - later, now * N - later * (N + span.period), now
-    (a, b, e), (c, d, f) = ([_at(column, constant(span.lo + k)) for column in columns] for k in (0, span.period))
+    (a, b, e), (c, d, f) = ([composed(column, constant(span.lo + k)) for column in columns] for k in (0, span.period))
     if context.world.signs(determinant := a * d - b * c) & {0}:
         return None
     remainder = (e * d - b * f + N * (a * f - e * c)) * power(determinant, -1)
-    if content(remainder * now - _at(remainder, N + span.period) * later - now)[1]:
+    if content(remainder * now - composed(remainder, N + span.period) * later - now)[1]:
         return None
     vanishes = all(outer_limit(context.world, [remainder * now], side) == ZERO for side in (1, -1))
-    return _at(remainder * now, constant(span.lo)) if vanishes else None
+    return composed(remainder * now, constant(span.lo)) if vanishes else None
 
 
 def _enclosed(context: Context, form: Form, span: Span) -> Interval:

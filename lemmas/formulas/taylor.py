@@ -46,7 +46,9 @@ class _Model:
         if a.kind in ("n", "pi"):
             return self.index if a.kind == "n" else self.constant(arb.pi())
         inner = self.form(a.arg)
-        return [_log(x) if a.kind == "log" else getattr(x, a.kind)() if a.kind in ("sin", "cos") else x for x in inner]
+        if a.kind in ("sin", "cos"):
+            return [getattr(x, a.kind)() for x in inner]
+        return [_log(x) for x in inner] if a.kind == "log" else inner
 
     def form(self, form: Form) -> Jets:
         found = self.constant(arb(0))

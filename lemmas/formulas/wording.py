@@ -1,8 +1,9 @@
 """Forms as text for a person."""
 
+from collections.abc import Mapping
 from math import log10
 
-from lemmas.formulas.forms import Atom, Form, Rational, order
+from lemmas.formulas.forms import ITERATES, Atom, Form, Rational, order
 
 MAX_DIGITS = 60
 
@@ -13,6 +14,10 @@ def numeral(value: int) -> str:
         return str(value)
     size = log10(abs(value))
     return f"{'-' if value < 0 else ''}{10 ** (size % 1):.4f}...e{int(size)}"
+
+
+def listed_values(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in sorted(values.items()))
 
 
 def _bracketed(form: Form) -> str:
@@ -33,10 +38,10 @@ def _exponential(exponent: Form) -> str:
 def _factor(a: Atom, e: Rational) -> str:
     if a.kind == "exp":
         return _exponential(a.arg * e)
+    if a.kind in ("unknown", *ITERATES) and not a.label:
+        return "(...)"
     inner = written(a.arg)
     names = {"n": "n", "pi": "pi", "integer": inner, "group": f"({inner})", "abs": f"|{inner}|"}
-    if a.label.startswith("#"):  # A label that only tells atoms apart.
-        return "(...)"
     base = a.label or names.get(a.kind, f"{a.kind}({inner})")
     if e.denominator == 1:
         return base if e == 1 else f"{base}^{numeral(int(e))}"

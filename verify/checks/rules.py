@@ -12,6 +12,7 @@ from lemmas.checker.sequences.counterexample import NoCounterexample, check_run
 from lemmas.checker.sequences.rule import ParameterRule
 from lemmas.errors import NotationError
 from lemmas.formulas import Decision
+from lemmas.formulas.wording import listed_values
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import Term
@@ -51,7 +52,7 @@ def check_rule(audit: Audit, rule: Rule, label: str, seed: int = 0) -> Outcome:
             witnesses = completed(_beside(concrete, joint), {})
             check_run(_beside(concrete, joint), witnesses)
         except NoCounterexample as error:
-            reason = f"it fails with {_listed(constants)}, but those are not known to be admissible: {error}"
+            reason = f"it fails with {listed_values(constants)}, but those are not known to be admissible: {error}"
             return Outcome(verdict="undecided", reason=reason)
     return _outcome(conditions, settled, constants, witnesses)
 
@@ -127,10 +128,6 @@ def _inadmissible(
     return None
 
 
-def _listed(constants: Mapping[str, Fraction]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in sorted(constants.items()))
-
-
 def _outcome(
     conditions: Sequence[Term], settled: Sequence[Settled], constants: Mapping[str, Fraction], witnesses: dict[str, str]
 ) -> Outcome:
@@ -146,7 +143,7 @@ def _outcome(
         reason = f"{text} fails: {found.reason}"
         extra: dict[str, object] = {} if found.first_n is None else {"first_n": found.first_n}
         if constants:
-            reason, extra["constants"] = f"with {_listed(constants)}, {reason}", evidence["constants"]
+            reason, extra["constants"] = f"with {listed_values(constants)}, {reason}", evidence["constants"]
         return Outcome(verdict="refuted", reason=reason, details=details, evidence=dict(evidence), extra=extra)
     for text, found in pairs:
         if found.verdict == "undecided":

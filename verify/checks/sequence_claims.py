@@ -1,6 +1,6 @@
 """Claims about whole real sequences: those with `lim`, `sum` and the like, and those that need an induction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import msgspec
 
@@ -11,6 +11,7 @@ from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.explicit import as_rule
 from lemmas.errors import NotationError
 from lemmas.formulas.forms import Unknown
+from lemmas.formulas.wording import listed_values
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show, write
@@ -109,19 +110,15 @@ def _proof(link: SequenceClaim, lemmas: Sequence[Term] | None = None) -> Outcome
     return Outcome(verdict="proved", reason=reason, details=steps, evidence=_evidence([list(map(write, tried))]))
 
 
-def _listed(formulas: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} = {text}" for name, text in sorted(formulas.items()))
-
-
 def _refutation(link: SequenceClaim, at: int, example: Counterexample) -> Outcome:
     formulas = dict(sorted(completed(link, example["formulas"]).items()))
     try:
         lines = check_counterexample(link, formulas, example.get("lemmas", ()))
     except NoCounterexample as error:
-        return Outcome(verdict="undecided", reason=f"it fails with {_listed(formulas)}, but {error}")
+        return Outcome(verdict="undecided", reason=f"it fails with {listed_values(formulas)}, but {error}")
     return Outcome(
         verdict="refuted",
-        reason=f"with {_listed(formulas)}, {lines[-1]}" if formulas else lines[-1],
+        reason=f"with {listed_values(formulas)}, {lines[-1]}" if formulas else lines[-1],
         details=[*(f"{name} = {text}" for name, text in formulas.items()), *lines],
         evidence={"kind": "sequence-counterexample", "link": at, **example, "formulas": formulas},
     )
@@ -172,7 +169,7 @@ def _tested(link: SequenceClaim, at: int, seed: int, tried: int) -> Outcome:
     }
     what = f"drawn recursions of {drawn.steps} steps" if drawn.steps else "drawn choices of formulas"
     if drawn.suspects:
-        given = f", with {_listed(drawn.suspects[0])}," if drawn.suspects[0] else ""
+        given = f", with {listed_values(drawn.suspects[0])}," if drawn.suspects[0] else ""
         reason = f"one of the {what}{given} seems to fail it, but no exact counterexample was found"
     elif drawn.without_value:
         reason = drawn.without_value

@@ -129,11 +129,16 @@ class Facts:
 
         def image(part: Term) -> Term | None:
             if part.op == "free":
-                return part
+                return rewritten(part, _as_a_sequence)
             return Term("free", "scalar", (part,)) if part.op in (*NAMED, "at") else None
 
         *facts, goal = (rewritten(Closer(self.setting, {}).close(term), image) for term in _solved(implication))
         return partial(_follows, facts, goal)
+
+
+def _as_a_sequence(part: Term) -> Term | None:
+    """A claim has its states as sequences, and the abbreviations that it reads have them as defined names."""
+    return replace(part, op="sequence") if part.op == "defined" and part.kind == "scalar" else None
 
 
 def _solved(implication: Sequence[Term]) -> list[Term]:
