@@ -35,7 +35,7 @@ class Closer:
             return self._fixed(term, trail)
         if term.op in ("scalar", "sequence", "defined") and term.name in self.rules:
             return self._entry(term, trail)
-        if (body := self._abbreviated(term)) is not None:
+        if (body := self.setting.abbreviated(term)) is not None:
             return self.close(body, trail)
         if term.op in _LEFT_TO_THE_RUN or (term.op, term.kind) == ("sequence", "vector"):
             return Term("free", term.kind, (term,))
@@ -45,10 +45,6 @@ class Closer:
         if term.op in ASYMPTOTICS:
             return replace(term, args=args, name=show(term), shift=begins(self.setting, term.args[0]))
         return replace(term, args=args) if args else term
-
-    def _abbreviated(self, term: Term) -> Term | None:
-        body = self.setting.body(term)
-        return None if body is None or self.setting.definitions[term.name].is_state else body
 
     def _entry(self, term: Term, trail: tuple[str, ...]) -> Term:
         name = term.name
@@ -69,7 +65,7 @@ class Closer:
         if inner.name in self.rules:
             self._entry(inner, trail)
             return self.close(at_index(self.rules[inner.name], term.shift), (*trail, inner.name))
-        if (body := self._abbreviated(inner)) is not None:
+        if (body := self.setting.abbreviated(inner)) is not None:
             return self.close(at_index(body, term.shift), trail)
         if inner.op == "defined" or inner.kind == "vector":
             return Term("free", term.kind, (term,))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lemmas.errors import NotationError, Path, suggestion
 from lemmas.meaning.classes import CLASSES, Operator, OperatorClass, together
-from lemmas.notation.terms import Term, compare, links
+from lemmas.notation.terms import Term, compare, links, named_scalar, rewritten
 
 # Other names of the same class. A name that is only near one is not offered, unless it looks like a slip of the hand.
 _SYNONYMS = {
@@ -29,6 +29,8 @@ _QUALIFIERS = (
     "non",
     "un",
 )
+
+Reader = Callable[[str], Term]
 
 
 class Declared(NamedTuple):
@@ -73,8 +75,11 @@ def _hint(word: str) -> str:
     return suggestion(same[0], same) if same else suggestion(spelt, near, closeness=0.85) or other
 
 
-def with_constants(name: str, found: list[Declared], read: Callable[[str], Term]) -> tuple[Operator, list[Term]]:
-    """The operator, and the ranges that its classes give their constants. `read` types a formula with no n in it."""
+def with_constants(name: str, found: list[Declared], read: Reader, about_c: Reader) -> tuple[Operator, list[Term]]:
+    """The operator, and the ranges that its classes give their constants.
+
+    `read` types a user's formula with no n in it, and `about_c` one that a class states of its constant `c`.
+    """
     classes: list[tuple[OperatorClass, Term | None]] = []
     ranges: list[Term] = []
     steepest = []
@@ -85,17 +90,18 @@ def with_constants(name: str, found: list[Declared], read: Callable[[str], Term]
         except NotationError as error:
             raise type(error)(error.cause, text, at + error.offset, path) from None
         classes.append((cls, constant))
+        in_place_of_c = {named_scalar("c"): constant}.get
         if cls.range:
-            ranges += links(read(cls.range.replace("c", text[at:])))
+            ranges += links(rewritten(about_c(cls.range), in_place_of_c))
         if cls.steepest:
-            steepest.append(read(cls.steepest.replace("c", text[at:])))
+            steepest.append(rewritten(about_c(cls.steepest), in_place_of_c))
     for cls, constant in classes:  # Otherwise the classes have no operator in common.
-        if constant and cls.name.startswith("strongly"):
+        if constant and cls.name in ("strongly_monotone", "strongly_convex"):
             ranges += [compare(constant, "<=", bound) for bound in steepest]
     return Operator(name, tuple(classes), tuple(steepest)), ranges
 
 
-def _constant(text: str, read: Callable[[str], Term]) -> Term:
+def _constant(text: str, read: Reader) -> Term:
     constant, depth = read(text), 0
     for sign in text.rstrip()[:-1]:
         depth += (sign == "(") - (sign == ")")

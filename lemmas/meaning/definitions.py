@@ -7,6 +7,7 @@ from functools import cache
 from lark import Tree
 
 from lemmas.errors import NotationError, Path
+from lemmas.meaning.reachability import reachable
 from lemmas.notation.grammar import Formula, parse
 from lemmas.notation.syntax import Syntax, parts, place, reference
 from lemmas.notation.terms import TRIAL, Term, rewritten
@@ -84,33 +85,29 @@ def _uses(tree: Syntax, equations: Mapping[str, Equation]) -> list[Use]:
 
 def _search_uses(name: str, condition: Syntax, equations: Mapping[str, Equation]) -> list[Use]:
     """What a search rests on. Its condition may read the value being tried, directly or through other names."""
-    bounds = parts(equations[name].right)[:2]
-    found = [use for part in bounds for use in _uses(part, equations)]
-    seen, pending = {(name, 0)}, _uses(condition, equations)
-    while pending:
-        used, step = use = pending.pop()
-        if use in seen:
-            continue
-        seen.add(use)
-        if used == name or not 0 <= step <= MAX_CHAIN:
-            found.append(use)
-        else:
-            pending += [(other, step + at) for other, at in _uses(equations[used].right, equations)]
-    return found
+
+    def is_outside(use: Use) -> bool:
+        return use[0] == name or not 0 <= use[1] <= MAX_CHAIN
+
+    def further(use: Use) -> list[Use]:
+        used, step = use
+        return [] if is_outside(use) else [(other, step + at) for other, at in _uses(equations[used].right, equations)]
+
+    of_bounds = [use for part in parts(equations[name].right)[:2] for use in _uses(part, equations)]
+    read = reachable(_uses(condition, equations), further)
+    return of_bounds + [use for use in read if is_outside(use) and use != (name, 0)]
 
 
 def early_abbreviations(equations: Mapping[str, Equation]) -> list[NotationError]:
     """An error for each `let` at n+1 that is no recursion: its first term may be arbitrary, or follow the formula."""
     lets = {name: equation for name, equation in equations.items() if equation.path[0] == "let"}
+
+    def used_by(name: str) -> list[str]:
+        return [other for other, _ in _uses(lets[name].right, lets)]
+
     found = []
     for name, equation in lets.items():
-        reached: set[str] = set()
-        pending = [name] if equation.lead else []
-        while pending:
-            used = {other for other, _ in _uses(lets[pending.pop()].right, lets)} - reached
-            reached |= used
-            pending += used
-        if equation.lead and name not in reached:
+        if equation.lead and name not in reachable(used_by(name), used_by):
             advice = f"write {name} = ... at n for an abbreviation, or put it under 'algorithm' for a free first term"
             found.append(equation.error(f"{name}[n+1] in 'let' is ambiguous: {advice}"))
     return found

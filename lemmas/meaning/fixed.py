@@ -1,30 +1,23 @@
 """Terms at fixed indices, such as `t[1]` and `V[5]`, seen from an unknown n or from the first step."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
-from lemmas.meaning.indices import first_index, first_step, fixed_terms, is_state, moving
+from lemmas.meaning.indices import first_index, first_step, fixed_terms, moving
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, Term, number, rewritten, shifted
+from lemmas.notation.terms import BINDERS, Term, at_index, rewritten, shifted
 
 MOST_STEPS = 128  # from the first step to an index that is reached by unrolling
 
 
-def at_index(setting: Setting, term: Term, index: int) -> Term:
+def unfolded_at(setting: Setting, term: Term, index: int) -> Term:
     """The term at `n = index`, with abbreviations written out down to the terms of states and sequences."""
 
     def image(part: Term) -> Term | None:
-        if part.op == "at":
-            return at_index(setting, part.args[0], part.shift)
-        if part.op == "n":
-            return number(index + part.shift)
-        if part.op == "sequence" or is_state(setting, part):
-            return Term("at", part.kind, (replace(part, shift=0),), shift=index + part.shift)
-        if (body := setting.body(part)) is not None:
-            return at_index(setting, body, index)
+        if part.op == "at" and (body := setting.abbreviated(part.args[0])) is not None:
+            return unfolded_at(setting, body, part.shift)
         return part if part.op in BINDERS else None
 
-    return rewritten(term, image)
+    return rewritten(at_index(term, index), image)
 
 
 def _with_fixed(setting: Setting, term: Term, meaning: Callable[[Term], Term]) -> Term:
@@ -41,7 +34,7 @@ def _with_fixed(setting: Setting, term: Term, meaning: Callable[[Term], Term]) -
 
 def from_any_step(setting: Setting, term: Term) -> Term:
     """The term with `V[1]` written through `x[1]`. What remains fixed is an unknown constant."""
-    return _with_fixed(setting, term, lambda part: at_index(setting, part, 0))
+    return _with_fixed(setting, term, lambda part: unfolded_at(setting, part, 0))
 
 
 def from_first_step(setting: Setting, term: Term) -> Term:

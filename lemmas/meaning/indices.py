@@ -16,7 +16,7 @@ from functools import lru_cache
 
 from lemmas.errors import Undefined
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, INDEXED, MIRROR, Op, Term, compare, number
+from lemmas.notation.terms import BINDERS, INDEXED, MIRROR, Op, Term, compare, eventually, number, scalar
 
 _TERMWISE: dict[tuple[Op, Op], Op] = {
     ("sup", "<"): "<", ("sup", "<="): "<=", ("sup", "="): "<=",
@@ -51,6 +51,11 @@ class Conditions:
     asymptotic: tuple[Term, ...]
     bounds: tuple[Always, ...]
 
+    @property
+    def limits(self) -> tuple[Term, ...]:
+        """The assumptions that are not pointwise."""
+        return (*self.asymptotic, *map(eventually, self.eventually))
+
 
 def conditions(setting: Setting, own: Sequence[Term] = (), says: Sequence[Term] = ()) -> Conditions:
     """The setting's assumptions and an entry's `own`, sorted. `says` are the links of a claim, if the entry is one."""
@@ -70,10 +75,10 @@ def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditi
     # A case that repeats a condition of the file says nothing new, unless it makes the claim begin later.
     telling = [link for link in own if link not in stated or begins(setting, link) > setting.start]
     case = [link for link in telling if has_cases and picks_case(setting, link)]
-    always, start, eventually, asymptotic = [], [], [], []
+    always, start, late, asymptotic = [], [], [], []
     for link in dict.fromkeys([*stated, *own]):
         if link.op == "eventually":
-            eventually.append(link.args[0])
+            late.append(link.args[0])
         elif setting.is_asymptotic(link):
             asymptotic.append(link)
         elif fixed_terms(setting, link) and not moving(setting, link):
@@ -82,7 +87,7 @@ def _sorted(setting: Setting, own: tuple[Term, ...], has_cases: bool) -> Conditi
             always.append(Always(link, holds_from(setting, link)))
     bounds = [Always(bound, begins(setting, bound)) for link in asymptotic for bound in termwise(setting, link)]
     cases = tuple(dict.fromkeys(case))
-    return Conditions(tuple(always), tuple(start), cases, tuple(eventually), tuple(asymptotic), tuple(bounds))
+    return Conditions(tuple(always), tuple(start), cases, tuple(late), tuple(asymptotic), tuple(bounds))
 
 
 def picks_case(setting: Setting, condition: Term) -> bool:
@@ -116,8 +121,7 @@ def is_state(setting: Setting, term: Term) -> bool:
 
 def following_states(setting: Setting) -> list[Term]:
     """What the step at n computes: `x[n+1]`, and each other state at the index of its equation."""
-    definitions = (definition for definition in setting.definitions.values() if definition.is_state)
-    return [Term("defined", d.body.kind, name=d.name, shift=d.lead) for d in definitions]
+    return [state.computed for state in setting.states]
 
 
 @lru_cache(maxsize=65536)
@@ -148,8 +152,7 @@ def fixed_terms(setting: Setting, term: Term, unroll: bool = True) -> frozenset[
 @lru_cache(maxsize=64)
 def _earliest_shifts(setting: Setting) -> dict[str, int]:
     """How far back one step reads each state, and a formula in n, whose name is empty."""
-    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
-    formulas = [part.shift for step in steps for part in moving(setting, step, True) if part.op == "n"]
+    formulas = [part.shift for step in setting.steps for part in moving(setting, step, True) if part.op == "n"]
     return {**setting.memory(), "": min([0, *formulas])}
 
 
@@ -191,7 +194,7 @@ def first_computed(setting: Setting, name: str) -> int:
 @lru_cache(maxsize=64)
 def first_step(setting: Setting) -> int:
     """The first n at which every equation of a state applies. It is `start`, unless a step reads `a[n-1]`."""
-    return begins(setting, *(definition.body for definition in setting.definitions.values() if definition.is_state))
+    return begins(setting, *setting.steps)
 
 
 # Conditions with no value
@@ -210,5 +213,5 @@ def some_part_holds(parts: Iterable[Term], holds: Callable[[Term], bool]) -> boo
 
 def has_value(term: Term) -> Term:
     """A condition that holds exactly where the term has a value."""
-    size = term if term.kind == "scalar" else Term("inner", "scalar", (term, term))
-    return compare(Term("mul", "scalar", (number(0), size)), "<", number(1))
+    size = term if term.kind == "scalar" else scalar("inner", term, term)
+    return compare(scalar("mul", number(0), size), "<", number(1))

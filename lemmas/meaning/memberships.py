@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ZERO_VECTOR, Term, compare, minus, number, times
+from lemmas.notation.terms import ZERO_VECTOR, Term, compare, minus, neg, number, plus, quotient, times
 
 
 def with_witnesses(condition: Term, witnesses: list[str]) -> Iterator[Term]:
@@ -45,7 +45,7 @@ def _remainder(inclusion: Term) -> tuple[Term, list[Term]]:
     rest = inclusion.args[0]
     for term in inclusion.args[1:]:
         if term.kind != "set":
-            rest = Term("neg", "vector", (term,)) if rest.op == "zero" else minus(rest, term)
+            rest = neg(term) if rest.op == "zero" else minus(rest, term)
     return rest, [term for term in inclusion.args[1:] if term.kind == "set"]
 
 
@@ -59,7 +59,7 @@ def as_equation(setting: Setting, condition: Term) -> Term:
     if len(sets) > 1 or sets[0].op != "image":
         return condition
     name, (factor, point) = sets[0].name, sets[0].args
-    moved = Term("add", "vector", (point, rest if factor == number(1) else Term("div", "vector", (rest, factor))))
+    moved = plus(point, rest if factor == number(1) else quotient(rest, factor))
     operator = setting.operators[name]
     if operator.is_set:
         return compare(Term("P", "vector", (moved,), name), "=", point)

@@ -8,7 +8,7 @@ from lemmas.meaning.classes import Operator
 from lemmas.meaning.definitions import Equation, early_abbreviations, find_states, read_equations, with_trial
 from lemmas.notation.grammar import defined_names
 from lemmas.notation.lexer import is_name, plain_name
-from lemmas.notation.terms import INDEXED, Kind, Term, shifted, unbound, walk
+from lemmas.notation.terms import INDEXED, Kind, Term, has_op, scalar, shifted, unbound
 from lemmas.notation.typed import Typer
 from lemmas.notation.vocabulary import RESERVED, Vocabulary
 
@@ -23,6 +23,11 @@ class Definition:
     lead: int
     body: Term
     is_state: bool
+
+    @property
+    def computed(self) -> Term:
+        """The left side."""
+        return Term("defined", self.body.kind, name=self.name, shift=self.lead)
 
 
 class Names:
@@ -58,9 +63,13 @@ class Names:
         return {*self._terms, *self._equations, *self.operators, "n"}
 
     @property
+    def states(self) -> list[Definition]:
+        return [definition for definition in self.definitions.values() if definition.is_state]
+
+    @property
     def steps(self) -> list[Term]:
         """The right side of each state's equation."""
-        return [definition.body for definition in self.definitions.values() if definition.is_state]
+        return [state.body for state in self.states]
 
     def body(self, term: Term) -> Term | None:
         """What a defined name stands for at its index, or None where it is an arbitrary iterate."""
@@ -68,6 +77,11 @@ class Names:
         if definition is None or (definition.is_state and term.shift < definition.lead):
             return None
         return shifted(definition.body, term.shift - definition.lead)
+
+    def abbreviated(self, term: Term) -> Term | None:
+        """What the term stands for, if it is a defined name and no state."""
+        body = self.body(term)
+        return None if body is None or self.definitions[term.name].is_state else body
 
     def moves(self, term: Term) -> bool:
         """Whether the term depends on n. A limit, a series and a term at an absolute index do not."""
@@ -228,13 +242,9 @@ class Names:
         for name, definition in self.definitions.items():
             if self._equations[name].search and definition.body.op == "backtrack":
                 first, factor, condition = definition.body.args
-                condition = with_trial(
-                    condition, Term("defined", "scalar", name=name, shift=definition.lead), self.body
-                )
-                self.definitions[name] = replace(
-                    definition, body=replace(definition.body, args=(first, factor, condition))
-                )
-                if "trial" in self.names() or any(part.op == "backtrack" for part in walk(condition)):
+                condition = with_trial(condition, definition.computed, self.body)
+                self.definitions[name] = replace(definition, body=scalar("backtrack", first, factor, condition))
+                if "trial" in self.names() or has_op(condition, "backtrack"):
                     cause = "a search's condition cannot read a search that rests on it, nor a name 'trial' be declared"
                     self._faults.found.append(self._equations[name].error(cause))
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from lemmas.meaning.indices import Always, Conditions, begins, conditions, of_the_file, termwise
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, shifted
+from lemmas.notation.terms import INFINITY, Term, ascending, neg, shifted
 
 _TOTAL = ("number", "n", "scalar", "sequence", "vector", "defined", "at", "add", "neg", "mul", "norm", "inner", "apply")
 
@@ -42,8 +42,7 @@ class Premises:
 
     @property
     def limits(self) -> tuple[Term, ...]:
-        """The assumptions that are not pointwise."""
-        return (*self.known.asymptotic, *(Term("eventually", "condition", (c,)) for c in self.known.eventually))
+        return self.known.limits
 
     def first(self, link: Term) -> int:
         """The first n at which the link is claimed."""
@@ -97,7 +96,8 @@ def is_idle(setting: Setting, condition: Term) -> bool:
     """`t < oo`, which says nothing of a real number."""
     if condition.op not in ("<", "<=", ">", ">=") or setting.is_asymptotic(condition):
         return False
-    low, high = condition.args if condition.op[0] == "<" else condition.args[::-1]
-    infinity = Term("oo", "scalar")
-    other = low if high == infinity else high if low == Term("neg", "scalar", (infinity,)) else infinity
+    low, high = ascending(condition)
+    if high != INFINITY and low != neg(INFINITY):
+        return False
+    other = low if high == INFINITY else high
     return all(part.op in _TOTAL for part in setting.reads(other))

@@ -1,32 +1,25 @@
 """A declared sequence that follows a recursion, taken as a state."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from lemmas.meaning.indices import Always, first_step, has_value, moving
 from lemmas.meaning.premises import Premises, premises
+from lemmas.meaning.rewriting import with_states
 from lemmas.meaning.setting import Definition, Setting
-from lemmas.notation.terms import Term, compare, rewritten, shifted
+from lemmas.notation.terms import Term, compare, named_sequence, shifted
 
 
 def is_recursion(setting: Setting, name: str, formula: Term) -> bool:
     """Whether `name[n+1] = formula` gives the sequence from its first term, and reads numbers at n alone."""
-    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
-    looks_back = any(part.name == name and part.shift < 0 for step in steps for part in moving(setting, step, True))
+    if name not in setting.sequences or first_step(setting) != setting.start:
+        return False
+    read = (part for step in setting.steps for part in moving(setting, step, True))
+    looks_back = any(part.name == name and part.shift < 0 for part in read)
     is_plain = all(part.op != "defined" and not part.shift for part in moving(setting, formula))
     is_numeric = not setting.reads_vectors(formula) and not setting.is_asymptotic(formula)
-    return (
-        name in setting.sequences
-        and is_plain
-        and is_numeric
-        and not looks_back
-        and first_step(setting) == setting.start
-    )
-
-
-def _renamed(term: Term, names: Container[str]) -> Term:
-    return rewritten(term, lambda p: replace(p, op="defined") if p.op == "sequence" and p.name in names else None)
+    return is_plain and is_numeric and not looks_back
 
 
 class _WithStates(Setting):
@@ -37,17 +30,17 @@ class _WithStates(Setting):
         self.recursions = recursions
         steps = {name: Definition(name, 1, formula, True) for name, formula in recursions.items()}
         definitions = (setting.definitions | steps).items()
-        self.definitions = {name: replace(d, body=_renamed(d.body, recursions)) for name, d in definitions}
+        self.definitions = {name: replace(d, body=with_states(d.body, recursions)) for name, d in definitions}
         self.sequences = tuple(name for name in setting.sequences if name not in recursions)
-        self.solution = tuple(_renamed(condition, recursions) for condition in setting.solution)
+        self.solution = tuple(with_states(condition, recursions) for condition in setting.solution)
 
     def term(self, name: str) -> Term | None:
         found = super().term(name)
-        return None if found is None else _renamed(found, self.recursions)
+        return None if found is None else with_states(found, self.recursions)
 
 
 @lru_cache(maxsize=32)
-def _with_states(setting: Setting, recursions: tuple[tuple[str, Term], ...]) -> Setting:
+def _widened(setting: Setting, recursions: tuple[tuple[str, Term], ...]) -> Setting:
     return _WithStates(setting, dict(recursions))
 
 
@@ -58,8 +51,8 @@ def as_states(
 
     Each condition holds where it held before. One that states a recursion is met wherever the next term has a value.
     """
-    wider = _with_states(setting, tuple(recursions.items()))
-    renamed = partial(_renamed, names=recursions)
+    wider = _widened(setting, tuple(recursions.items()))
+    renamed = partial(with_states, names=recursions)
 
     def moved(fact: Always) -> Always:
         return Always(stated.get(fact.condition) or renamed(fact.condition), fact.first)
@@ -67,7 +60,7 @@ def as_states(
     stated: dict[Term, Term] = {}
     steps = []
     for name, formula in recursions.items():
-        following = Term("sequence", "scalar", name=name, shift=1)
+        following = named_sequence(name, 1)
         steps.append(Always(has_value(renamed(following)), setting.start))
         for sides in ((following, formula), (formula, following)):
             for by in (0, -1):

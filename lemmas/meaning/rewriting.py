@@ -1,10 +1,30 @@
 """Small rewritings of conditions on sequences."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
+from lemmas.meaning.reachability import reachable
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, INDEXED, RELATIONS, Term, minus, number, rewritten, shifted, walk
+from lemmas.notation.sizes import computed
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    INDEXED,
+    RELATIONS,
+    Term,
+    has_op,
+    minus,
+    neg,
+    number,
+    quotient,
+    rewritten,
+    scalar,
+    shifted,
+    walk,
+)
+
+K = TypeVar("K")
 
 
 def written_in(setting: Setting, term: Term, rules: Mapping[str, Term]) -> Term:
@@ -13,31 +33,32 @@ def written_in(setting: Setting, term: Term, rules: Mapping[str, Term]) -> Term:
     def image(part: Term) -> Term | None:
         if part.op in ("scalar", "sequence") and part.name in rules:
             return shifted(rules[part.name], part.shift)
-        if part.op == "defined" and part.kind == "scalar" and not setting.definitions[part.name].is_state:
-            return written_in(setting, setting.body(part) or part, rules)
+        if part.kind == "scalar" and (body := setting.abbreviated(part)) is not None:
+            return written_in(setting, body, rules)
         return None
 
     return rewritten(term, image)
 
 
-def mentioned(setting: Setting, terms: Iterable[Term], ops: tuple[str, ...] = ("sequence",)) -> list[str]:
-    """The declared names of these kinds in the terms, in the order of declaration. Operators are not entered."""
-    found: set[str] = set()
-    stack = list(terms)
-    while stack:
-        part = stack.pop()
-        if part.op in ops:
-            found.add(part.name)
-        elif part.op == "defined":
-            body = setting.body(part)
-            stack += [body] if body and not setting.definitions[part.name].is_state else []
-        elif not part.name:
-            stack += part.args
-    return [name for name in (*setting.scalars, *setting.sequences) if name in found]
+def with_states(term: Term, names: Container[str]) -> Term:
+    """The term with the named sequences as states."""
+    return rewritten(term, lambda p: replace(p, op="defined") if p.op == "sequence" and p.name in names else None)
+
+
+def mentioned(setting: Setting, terms: Iterable[Term]) -> list[str]:
+    """The declared sequences in the terms, in the order of declaration. Operators and steps are not entered."""
+
+    def inside(part: Term) -> Iterable[Term]:
+        if (body := setting.abbreviated(part)) is not None:
+            return [body]
+        return () if part.name else part.args
+
+    found = {part.name for part in reachable(terms, inside) if part.op == "sequence"}
+    return [name for name in setting.sequences if name in found]
 
 
 def is_pointwise(term: Term) -> bool:
-    return not any(part.op in (*ASYMPTOTICS, "eventually") for part in walk(term))
+    return not has_op(term, *ASYMPTOTICS, "eventually")
 
 
 def fixed_lengths(term: Term) -> list[Term]:
@@ -66,11 +87,11 @@ def isolated(condition: Term, name: str, shift: int | None = None) -> Term | Non
             for part in rest:
                 other = minus(other, part)
         elif side.op == "neg":
-            other = Term("neg", "scalar", (other,))
+            other = neg(other)
         elif side.op == "mul":
-            other = Term("div", "scalar", (other, rest[0]))
+            other = quotient(other, rest[0])
         elif side.op == "div":
-            other = Term("div", "scalar", (rest[0], other)) if at else Term("mul", "scalar", (other, rest[0]))
+            other = quotient(rest[0], other) if at else scalar("mul", other, rest[0])
         elif side.op != "abs":
             return None
         side = side.args[at]
@@ -87,23 +108,17 @@ def _root(term: Term, entry: Term) -> Term | None:
         return sum(below) if part.op == "mul" else 2 * any(below) + (part == entry)
 
     at_zero, at_one = (rewritten(term, {entry: number(x)}.get) for x in (0, 1))
-    return (
-        shifted(Term("div", "scalar", (at_zero, minus(at_zero, at_one))), -entry.shift) if degree(term) == 1 else None
-    )
+    return shifted(quotient(at_zero, minus(at_zero, at_one)), -entry.shift) if degree(term) == 1 else None
 
 
 def numbers_in(terms: Iterable[Term]) -> list[Fraction]:
-    """The values of the largest rational constant parts of the terms, sorted."""
+    """The values of the largest rational constant parts of the terms, but for exponents, sorted."""
     found: set[Fraction] = set()
-
-    def note(part: Term) -> Term | None:
-        value = rational(part)
-        if value is not None:
-            found.add(value)
-        return part if value is not None else rewritten(part.args[0], note) if part.op == "pow" else None
-
     for term in terms:
-        rewritten(term, note)
+        if (value := rational(term)) is not None:
+            found.add(value)
+        else:
+            found.update(numbers_in(term.args[:1] if term.op == "pow" else term.args))
     return sorted(found)
 
 
@@ -116,13 +131,10 @@ def rational(term: Term) -> Fraction | None:
     values = [value for arg in term.args if (value := rational(arg)) is not None]
     if len(values) < len(term.args):
         return None
-    x, y = values[0], values[-1]
-    if term.op == "div":
-        return x / y if y else None
-    if term.op == "pow":
-        return x ** int(y) if x and y.denominator == 1 and abs(y) < 100 else None
-    return {"add": sum(values, Fraction(0)), "neg": -x, "mul": x * y, "min": min(values), "max": max(values)}[term.op]
+    if term.op in ("min", "max"):
+        return min(values) if term.op == "min" else max(values)
+    return None if term.op == "pow" and abs(values[1]) >= 100 else computed(term.op, values)
 
 
-def as_numbers(values: Mapping[str, Fraction]) -> dict[str, Term]:
-    return {name: number(value) for name, value in values.items()}
+def as_numbers(values: Mapping[K, Fraction]) -> dict[K, Term]:
+    return {key: number(value) for key, value in values.items()}

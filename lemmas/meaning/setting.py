@@ -16,7 +16,7 @@ from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import chained
 from lemmas.notation.readings import side_conditions
 from lemmas.notation.syntax import parts, place
-from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, compare, links, number, walk
+from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, compare, has_op, links, number, walk
 from lemmas.notation.typed import Typer
 
 __all__ = ["Definition", "Setting", "Texts", "entries", "listed", "placed"]
@@ -89,7 +89,7 @@ class Setting(Names):
         self.ranges: tuple[Term, ...] = ()
         for name, found in classes.items():
             with self._faults.at():
-                self.operators[name], ranges = with_constants(name, found, self._constant)
+                self.operators[name], ranges = with_constants(name, found, self._constant, _ABOUT_C.parse)
                 self.ranges += tuple(ranges)
         self.search_ranges = tuple(dict.fromkeys(self._ranges_of_searches()))
         self.solution = self._gathered(solution, "solution")
@@ -137,7 +137,7 @@ class Setting(Names):
     def parse(self, text: str, *kinds: Kind) -> Term:
         """The text as a term, which must be of one of `kinds` if any are given."""
         term = _parsed(self, text, kinds)
-        if term.kind == "set" and any(part.op == "halfspace" for part in walk(term)):
+        if term.kind == "set" and has_op(term, "halfspace"):
             raise NotationError("this is set-valued: use it after 'in'", text)
         return term
 
@@ -206,7 +206,8 @@ class Setting(Names):
             parts = set(walk(term))
             for part in [part for part in parts if part.op == "defined"]:
                 body = self.body(part) if part == term else part
-                parts |= frozenset() if body is None else self.reads(body)
+                if body is not None:
+                    parts |= self.reads(body)
             self._reads[term] = frozenset(parts)
         return self._reads[term]
 
@@ -218,9 +219,8 @@ class Setting(Names):
 
     def memory(self) -> dict[str, int]:
         """For each state, the lowest shift at which one step reads it: -1 for `x` in an inertial method."""
-        states = [d for d in self.definitions.values() if d.is_state]
-        parts = [part for d in states for part in self.reads(d.body) if part.op == "defined"]
-        return {d.name: min([d.lead - 1, *(p.shift for p in parts if p.name == d.name)]) for d in states}
+        parts = [part for step in self.steps for part in self.reads(step) if part.op == "defined"]
+        return {d.name: min([d.lead - 1, *(p.shift for p in parts if p.name == d.name)]) for d in self.states}
 
     def windows(self) -> dict[str, range]:
         """For each state, the shifts of the values that one step starts from."""
@@ -275,3 +275,6 @@ def _parsed(setting: Setting, text: str, kinds: tuple[Kind, ...]) -> Term:
     """The claims and lemmas of a file are read again by each check that uses them."""
     formula = setting._formula(text)
     return Typer(setting, formula).read_one(formula.tree, formula.rivals, *kinds)
+
+
+_ABOUT_C = Setting(scalars=["c"])

@@ -4,15 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from lemmas.meaning.fixed import at_index, from_any_step, from_first_step
+from lemmas.meaning.fixed import from_any_step, from_first_step, unfolded_at
 from lemmas.meaning.indices import Always, begins, first_computed, first_step, fixed_terms, is_state, moving
 from lemmas.meaning.memberships import as_equation, with_equations_inside, with_witnesses
 from lemmas.meaning.premises import Invariant, Premises, condition_of, is_idle, premises
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, shifted, walk
-
-N = Term("n", "scalar")
+from lemmas.notation.terms import INDEX, OPERATOR_CALLS, Term, compare, either, has_op, number, shifted
 
 
 @dataclass(frozen=True)
@@ -105,8 +103,8 @@ class _Window:
             return moved
         if self.known.at_first_step:
             return None
-        guarded = Term("or", "condition", (compare(shifted(N, shift), "<", number(first)), moved))
-        is_inclusion = any(part.op == "in" for part in walk(with_equations_inside(self.setting, guarded)))
+        guarded = either(compare(shifted(INDEX, shift), "<", number(first)), moved)
+        is_inclusion = has_op(with_equations_inside(self.setting, guarded), "in")
         return None if is_inclusion else guarded
 
     def elsewhere(self, fact: Always) -> Iterator[Term]:
@@ -134,24 +132,25 @@ def _first_step(setting: Setting, terms: Sequence[Term]) -> Iterator[Term]:
     """What is known because n is the first step: its value, the `x[1]` inside a step, and any steps before it."""
     origin = first_step(setting)
     if any(part.op == "n" for term in terms for part in moving(setting, term, True)):
-        yield compare(N, "=", number(origin))
+        yield compare(INDEX, "=", number(origin))
     for term in sorted({part for whole in terms for part in fixed_terms(setting, whole)}, key=show):
         yield compare(term, "=", from_first_step(setting, term))
-    for name, definition in setting.definitions.items():
-        for shift in range(first_computed(setting, name) - origin, definition.lead) if definition.is_state else ():
-            state = Term("defined", definition.body.kind, name=name, shift=shift)
-            yield compare(state, "=", shifted(definition.body, shift - definition.lead))
+    for definition in setting.states:
+        for back in range(first_computed(setting, definition.name) - origin - definition.lead, 0):
+            yield shifted(compare(definition.computed, "=", definition.body), back)
 
 
 def _at_fixed_indices(known: Premises, terms: Sequence[Term]) -> Iterator[Term]:
     """What the assumptions say of the terms at fixed indices: `t > 0` gives `t[1] > 0`."""
     setting = known.setting
     fixed = {part for term in terms for part in fixed_terms(setting, term)}
-    for fact in known.always if fixed else ():
+    if not fixed:
+        return
+    for fact in known.always:
         parts = moving(setting, fact.condition)
         indices = {term.shift - part.shift for term in fixed for part in parts if part.name == term.args[0].name}
         for index in sorted(index for index in indices if index >= fact.first):
-            there = at_index(setting, fact.condition, index)
+            there = unfolded_at(setting, fact.condition, index)
             if fixed_terms(setting, there) <= fixed or not setting.reads_vectors(there):
                 yield there
 

@@ -18,7 +18,7 @@ from lemmas.notation.readings import is_limit, last_factor, loose_index, self_co
 from lemmas.notation.scripts import index_advice, index_of
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
 from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place, reference
-from lemmas.notation.terms import INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, length, number, shifted, walk
+from lemmas.notation.terms import INDEX, INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, length, number, shifted, walk
 from lemmas.notation.vocabulary import Vocabulary
 
 MAX_SHIFT = 50
@@ -150,7 +150,7 @@ class Arithmetic:
         if is_fixed:
             exponent = negated(exponent) if size < 0 else exponent
         else:
-            counter = Term("n", "scalar")
+            counter = INDEX
             exponent = (
                 Term("add", "scalar", (counter, exponent if size > 0 else negated(exponent))) if size else counter
             )

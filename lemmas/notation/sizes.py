@@ -43,7 +43,7 @@ class Sizes:
         values = [part.value for part in parts if part.value is not None]
         if len(values) < len(parts) or bits > MAX_BITS or sum(part.bits for part in parts) > 2 * MAX_BITS:
             return Size(None, bits)
-        value = _compute(term.op, values)
+        value = computed(term.op, values)
         return Size(None, bits) if value is None else _constant(value)
 
 
@@ -51,13 +51,16 @@ def _constant(value: Fraction) -> Size:
     return Size(value, max(value.numerator.bit_length(), value.denominator.bit_length()))
 
 
-def _compute(op: str, values: list[Fraction]) -> Fraction | None:
+def computed(op: str, values: list[Fraction]) -> Fraction | None:
+    """A sum, a negative, a product, a quotient or a whole power."""
     first, last = values[0], values[-1]
     if op == "pow":
         return first ** int(last) if first and last.denominator == 1 else None
     if op == "div":
         return first / last if last else None
-    return sum(values, Fraction(0)) if op == "add" else first * last if op == "mul" else -first
+    if op == "mul":
+        return first * last
+    return sum(values, Fraction(0)) if op == "add" else -first
 
 
 def height(term: Term) -> int:

@@ -16,7 +16,7 @@ from lemmas.notation.expansions import (
     tends,
 )
 from lemmas.notation.syntax import Syntax, bare_name, parts, unbracketed
-from lemmas.notation.terms import INFINITY, Op, Term, as_op, compare, minus, number, shifted, walk
+from lemmas.notation.terms import INFINITY, Op, Term, as_op, compare, has_op, minus, number, shifted
 
 # form: (the Operator property it needs, how to say so)
 _FORMS = {
@@ -205,7 +205,7 @@ class Typer(Arithmetic):
             condition = compare(Term("P", "vector", (point,), name), "=", point)
         elif (total := self.read(right, "vector", "set")).kind == "vector":
             condition = compare(point, "=", total)
-        elif any(part.op == "halfspace" for part in walk(total)):
+        elif has_op(total, "halfspace"):
             condition = self._normal_to_halfspace(point, summands(total), right)
         elif word == "in":
             return Term("in", "condition", (point, *summands(total)))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lemmas.checker.sequences.claims import sequence_claim
-from lemmas.checker.sequences.counterexample import NoCounterexample, check_counterexample
+from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, check_counterexample
 from lemmas.search.sequences.solving import recursive_counterexample
 from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
 from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
@@ -54,7 +54,7 @@ def test_a_lemma_with_a_hypothesis_loosened_is_refuted(false_lemmas_row):
 def test_weights_that_are_barely_summable_are_tried():
     claim = link("lim(a) = 0", ["a >= 0", "0 < t < 1", "sum(t^0.99) = oo", "a[n+1] <= (1 - t)*a"])
     found = recursive_counterexample(claim)
-    assert "fails" in check_counterexample(claim, found["formulas"], found["lemmas"])[-1]
+    assert "fails" in check_counterexample(claim, found)[-1]
 
 
 def test_a_chain_names_the_link_that_fails():
@@ -111,7 +111,10 @@ def test_a_recursion_of_the_setting_is_an_assumption_from_the_first_index():
     assert outcome("lim(r) = 0", "0 <= t <= 1", "r >= 0", audit=audit).verdict == "refuted"
     setting = Audit(sequences=["r"], let=["r[n+1] = 0*r[n-1]"]).setting
     with pytest.raises(NoCounterexample):
-        check_counterexample(sequence_claim(setting, setting.parse("sup(r[n+1]) <= 0")), {"r": "if(n = 2, 1, 0)"})
+        check_counterexample(
+            sequence_claim(setting, setting.parse("sup(r[n+1]) <= 0")),
+            Counterexample(formulas={"r": "if(n = 2, 1, 0)"}),
+        )
 
 
 def test_drawn_recursions_notice_a_false_claim():
@@ -165,9 +168,11 @@ def test_the_deduction_reaches_the_lemma(name):
 def test_each_hypothesis_is_needed(lemma, hypothesis):
     others = [text for text in lemma.assumptions if text != hypothesis.says]
     claim = sequence_claim(NAMES.setting, NAMES.setting.parse(lemma.conclusions[-1]), NAMES.setting.conditions(others))
-    assert "fails" in check_counterexample(claim, hypothesis.without)[-1]
+    assert "fails" in check_counterexample(claim, Counterexample(formulas=hypothesis.without))[-1]
     with pytest.raises(NoCounterexample):
-        check_counterexample(link(lemma.conclusions[-1], lemma.assumptions), hypothesis.without)
+        check_counterexample(
+            link(lemma.conclusions[-1], lemma.assumptions), Counterexample(formulas=hypothesis.without)
+        )
 
 
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)

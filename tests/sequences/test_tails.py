@@ -20,7 +20,7 @@ SETTING = Setting(sequences=["a", "b", "t"])
     ],
 )
 def test_the_formulas_take_the_values_and_meet_the_conditions(conditions, window):
-    found = next(schedules(SETTING, SETTING.conditions(conditions), {}, window))
+    found = schedules(SETTING, SETTING.conditions(conditions), {}, window)
     rules = {name: SETTING.parse(text) for name, text in found.items()}
     values = [f"n != {n} or {name} = {value}" for name in window for n, value in window[name].items()]
     assert {decide(SETTING, link, rules).verdict for link in SETTING.conditions(conditions + values)} == {"proved"}
@@ -28,4 +28,4 @@ def test_the_formulas_take_the_values_and_meet_the_conditions(conditions, window
 
 def test_values_that_break_a_condition_have_no_continuation():
     window = {"a": {1: Fraction(1), 2: Fraction(2)}}
-    assert next(schedules(SETTING, SETTING.conditions("a[n+1] <= a"), {}, window), None) is None
+    assert schedules(SETTING, SETTING.conditions("a[n+1] <= a"), {}, window) is None

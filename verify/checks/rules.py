@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NotRequired, TypedDict
 
 import msgspec
 
@@ -23,16 +22,15 @@ from verify.model import Audit, Outcome, Rule
 MAX_NAMED_REASONS = 3
 
 
-class Evidence(TypedDict):
+class Evidence(msgspec.Struct, frozen=True, omit_defaults=True, tag="rule", tag_field="kind"):
     """The `constants` at which a label fails, with `sequences` that the rule leaves unset and that admit them.
 
     For a recursion, `lemmas` has a list for each condition of the label.
     """
 
-    kind: NotRequired[str]
-    constants: NotRequired[dict[str, str]]
-    sequences: NotRequired[dict[str, str]]
-    lemmas: NotRequired[list[list[str]]]
+    constants: dict[str, str]
+    lemmas: list[list[str]] = []
+    sequences: dict[str, str] = {}
 
 
 def check_rule(audit: Audit, rule: Rule, label: str, seed: int = 0) -> Outcome:
@@ -62,10 +60,10 @@ def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str 
     setting, conditions = audit.setting, audit.setting.assumptions[label]
     general, joint = _read(setting, rule, conditions)
     try:
-        saved = msgspec.convert(outcome.evidence or {}, Evidence)
-        constants = {name: Fraction(value) for name, value in saved.get("constants", {}).items()}
+        saved = msgspec.convert(outcome.evidence, Evidence)
+        constants = {name: Fraction(value) for name, value in saved.constants.items()}
         values = _keyed(setting, constants)
-        texts = saved.get("lemmas") or [[] for _ in conditions]
+        texts = saved.lemmas or [[] for _ in conditions]
         lemmas = [tuple(general.frame.as_sequences(setting.parse(text, "condition")) for text in own) for own in texts]
     except (ValueError, ArithmeticError, NotationError):
         return "the saved constants are not exact numbers, or the saved lemmas cannot be read"
@@ -73,12 +71,11 @@ def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str 
         return "the saved lemmas do not belong to this label"
     checked = general
     if values:
-        if outcome.verdict != "refuted" or any(
-            key in general.given or key.op not in ("scalar", "at") for key in values
-        ):
+        are_open = all(key.op in ("scalar", "at") and key not in general.given for key in values)
+        if outcome.verdict != "refuted" or not are_open:
             return "the saved constants do not belong to this verdict"
         checked = general.with_values(values)
-        if fault := _inadmissible(general, checked, lemmas, _beside(checked, joint), saved.get("sequences", {})):
+        if fault := _inadmissible(general, checked, lemmas, _beside(checked, joint), saved.sequences):
             return fault
     settled = [
         Settled(_ASSUMED if condition in checked.assuming else checked.decide(condition, None, own), own)
@@ -133,22 +130,20 @@ def _outcome(
 ) -> Outcome:
     pairs = [(show(condition), found.decision) for condition, found in zip(conditions, settled, strict=True)]
     details = [f"{text}: {found.verdict}: {found.reason}" for text, found in pairs]
-    evidence = Evidence(kind="rule", constants={name: str(value) for name, value in sorted(constants.items())})
-    if any(found.lemmas for found in settled):
-        evidence["lemmas"] = [list(map(write, found.lemmas)) for found in settled]
-    if witnesses:
-        evidence["sequences"] = witnesses
+    texts = {name: str(value) for name, value in sorted(constants.items())}
+    lemmas = [list(map(write, found.lemmas)) for found in settled]
+    evidence = msgspec.to_builtins(Evidence(texts, lemmas if any(lemmas) else [], witnesses))
     if refuted := [(text, found) for text, found in pairs if found.verdict == "refuted"]:
         text, found = min(refuted, key=lambda pair: (pair[1].first_n is None, pair[1].first_n or 0))
         reason = f"{text} fails: {found.reason}"
         extra: dict[str, object] = {} if found.first_n is None else {"first_n": found.first_n}
         if constants:
-            reason, extra["constants"] = f"with {listed_values(constants)}, {reason}", evidence["constants"]
-        return Outcome(verdict="refuted", reason=reason, details=details, evidence=dict(evidence), extra=extra)
+            reason, extra["constants"] = f"with {listed_values(constants)}, {reason}", texts
+        return Outcome(verdict="refuted", reason=reason, details=details, evidence=evidence, extra=extra)
     for text, found in pairs:
         if found.verdict == "undecided":
             return Outcome(verdict="undecided", reason=f"{text}: {found.reason}", details=details)
     reasons = list(dict.fromkeys(found.reason for _, found in pairs))
     is_brief = len(reasons) <= MAX_NAMED_REASONS and len(pairs) <= 2 * MAX_NAMED_REASONS
     reason = "; ".join(reasons) if is_brief else f"all {len(pairs)} conditions hold"
-    return Outcome(verdict="proved", reason=reason, details=details, evidence=dict(evidence))
+    return Outcome(verdict="proved", reason=reason, details=details, evidence=evidence)

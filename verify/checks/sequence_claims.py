@@ -25,6 +25,21 @@ WEAKEST_FIRST: tuple[Verdict, ...] = ("refuted", "undecided", "supported", "prov
 MIN_INSTANCES = 3
 
 
+class Proofs(msgspec.Struct, frozen=True, omit_defaults=True, tag="sequence-proof", tag_field="kind"):
+    """The `lemmas` of each link, if any link has one."""
+
+    lemmas: list[list[str]] | None = None
+
+    def for_links(self, count: int) -> list[list[str]]:
+        return [[] for _ in range(count)] if self.lemmas is None else self.lemmas
+
+
+class Refutation(Counterexample, frozen=True, tag="sequence-counterexample", tag_field="kind"):
+    """A counterexample to the `link` at this place in the claim."""
+
+    link: int
+
+
 def check_sequence_claim(audit: Audit, claim: Claim, seed: int = 0) -> Outcome:
     """The verdict of the claim's weakest link."""
     links, outcomes = _links(audit, claim), list[Outcome]()
@@ -41,7 +56,7 @@ def check_sequence_claim(audit: Audit, claim: Claim, seed: int = 0) -> Outcome:
     if found.verdict != "proved":
         reason = f"link {at + 1}, {show(links[at].goal)}: {found.reason}"
         return msgspec.structs.replace(found, reason=reason, extra=found.extra | {"link": at + 1})
-    lemmas = [(outcome.evidence or {}).get("lemmas", [[]])[0] for outcome in outcomes]
+    lemmas = [msgspec.convert(outcome.evidence, Proofs).for_links(1)[0] for outcome in outcomes]
     details = [line for outcome in outcomes for line in outcome.details]
     return Outcome(verdict="proved", reason=f"all {len(links)} links hold", details=details, evidence=_evidence(lemmas))
 
@@ -51,11 +66,11 @@ def recheck_sequence_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str 
     links, evidence = _links(audit, claim), outcome.evidence or {}
     try:
         if outcome.verdict == "proved":
-            return _recheck_proofs(links, msgspec.convert(evidence.get("lemmas", [[]] * len(links)), list[list[str]]))
-        at, saved = msgspec.convert(evidence.get("link"), int), msgspec.convert(evidence, Counterexample)
-        if not 0 <= at < len(links) or _case(audit, claim):
+            return _recheck_proofs(links, msgspec.convert(evidence, Proofs).for_links(len(links)))
+        saved = msgspec.convert(evidence, Refutation)
+        if not 0 <= saved.link < len(links) or _case(audit, claim):
             return "the evidence is not a counterexample to a link of this claim"
-        check_counterexample(with_free_length(links[at]), saved["formulas"], saved.get("lemmas", ()))
+        check_counterexample(with_free_length(links[saved.link]), saved)
     except (msgspec.ValidationError, NotationError) as error:
         return f"the evidence cannot be read: {error}"
     except NoCounterexample as error:
@@ -88,7 +103,7 @@ def _links(audit: Audit, claim: Claim) -> list[SequenceClaim]:
 
 
 def _evidence(lemmas: list[list[str]]) -> dict[str, object]:
-    return {"kind": "sequence-proof", "lemmas": lemmas} if any(lemmas) else {"kind": "sequence-proof"}
+    return dict(msgspec.to_builtins(Proofs(lemmas if any(lemmas) else None)))
 
 
 def _proof(link: SequenceClaim, lemmas: Sequence[Term] | None = None) -> Outcome | None:
@@ -111,16 +126,17 @@ def _proof(link: SequenceClaim, lemmas: Sequence[Term] | None = None) -> Outcome
 
 
 def _refutation(link: SequenceClaim, at: int, example: Counterexample) -> Outcome:
-    formulas = dict(sorted(completed(link, example["formulas"]).items()))
+    formulas = dict(sorted(completed(link, example.formulas).items()))
+    refutation = Refutation(link=at, formulas=formulas, lemmas=example.lemmas)
     try:
-        lines = check_counterexample(link, formulas, example.get("lemmas", ()))
+        lines = check_counterexample(link, refutation)
     except NoCounterexample as error:
         return Outcome(verdict="undecided", reason=f"it fails with {listed_values(formulas)}, but {error}")
     return Outcome(
         verdict="refuted",
         reason=f"with {listed_values(formulas)}, {lines[-1]}" if formulas else lines[-1],
         details=[*(f"{name} = {text}" for name, text in formulas.items()), *lines],
-        evidence={"kind": "sequence-counterexample", "link": at, **example, "formulas": formulas},
+        evidence=msgspec.to_builtins(refutation),
     )
 
 
@@ -131,7 +147,7 @@ def _verdict(link: SequenceClaim, at: int, seed: int) -> Outcome:
     free = with_free_length(link)
     decision, formulas, _ = as_rule(free)
     if decision.verdict == "refuted":
-        found = _refutation(free, at, {"formulas": formulas})
+        found = _refutation(free, at, Counterexample(formulas=formulas))
         if found.verdict == "refuted" or not free.names:
             return found
     if has_vectors(free.goal):
@@ -141,7 +157,7 @@ def _verdict(link: SequenceClaim, at: int, seed: int) -> Outcome:
         return Outcome(verdict="undecided", reason=decision.reason)
     example, tried = counterexample(free)
     if example is not None:
-        return _refutation(free, at, {"formulas": example})
+        return _refutation(free, at, Counterexample(formulas=example))
     if solved := recursive_counterexample(free, quick=True):
         return _refutation(free, at, solved)
     if found := _proof(link):
@@ -158,7 +174,7 @@ def _tested(link: SequenceClaim, at: int, seed: int, tried: int) -> Outcome:
 
     drawn = tally(link, seed)
     if drawn.suspects and not drawn.steps:
-        return _refutation(link, at, {"formulas": drawn.suspects[0]})
+        return _refutation(link, at, Counterexample(formulas=drawn.suspects[0]))
     if solved := recursive_counterexample(link, drawn.suspects):
         return _refutation(link, at, solved)
     runs: dict[str, object] = {

@@ -4,9 +4,10 @@ They meet the classes' ranges, the rule's own assumptions, and the file's condit
 sets. A condition that reads such a name is there to be checked, and is never assumed.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from lemmas.checker.sequences.recursion import Entries, name_of
+from lemmas.checker.sequences.claims import NAMED
+from lemmas.checker.sequences.recursion import Entries, bearing_on, name_of
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 
@@ -18,21 +19,18 @@ def admissibility(
 
     The second has those that also read vectors, or sequences that the rule leaves unset. A proof can do without them.
     """
-    formulas = {name: [text for key, text in given.items() if name_of(key) == name] for name in map(name_of, given)}
+    set_names = set(map(name_of, given))
 
-    def reads(terms: Iterable[Term]) -> set[Term]:
+    def reads(terms: Sequence[Term]) -> set[Term]:
         """All parts, with those of the rule's formulas."""
-        parts, entered = set[Term]().union(*map(setting.reads, terms)), set[str]()
-        while names := {part.name for part in parts if part.op in ("scalar", "sequence")} & formulas.keys() - entered:
-            entered |= names
-            parts = parts.union(*(setting.reads(formula) for name in names for formula in formulas[name]))
-        return parts
+        formulas = (given[key] for key in bearing_on(given, terms, setting.reads))
+        return set[Term]().union(*map(setting.reads, (*terms, *formulas)))
 
-    def unset(terms: Iterable[Term]) -> set[str]:
-        return {part.name for part in reads(terms) if part.op in ("scalar", "sequence")} - formulas.keys()
+    def unset(terms: Sequence[Term]) -> set[str]:
+        return {part.name for part in reads(terms) if part.op in NAMED} - set_names
 
     def is_about_the_rule(link: Term) -> bool:
-        return any(part.op in ("scalar", "sequence") and part.name in formulas for part in setting.reads(link))
+        return any(part.op in NAMED and part.name in set_names for part in setting.reads(link))
 
     stated = (link for links in setting.assumptions.values() for link in links if not is_about_the_rule(link))
     waiting = [link for link in dict.fromkeys([*setting.ranges, *stated]) if link not in own]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lemmas.checker.sequences.reals import OO, ZERO, Real
+from lemmas.checker.sequences.reals import EPSILON, OO, VANISHING, ZERO, Real
 from lemmas.formulas.substitution import is_constant
 from lemmas.meaning.rewriting import is_pointwise
-from lemmas.notation.terms import ASYMPTOTICS, MIRROR, NEGATION, Op, Term, compare, walk
+from lemmas.notation.terms import ASYMPTOTICS, MIRROR, NEGATION, Op, Term, compare, eventually, has_op, scalar
 
 _OPPOSITE: dict[Op, Op] = {"limsup": "liminf", "liminf": "limsup", "sup": "inf", "inf": "sup"}
 
@@ -24,14 +24,33 @@ class Bound:
     def termwise(self) -> Term:
         return self.f < self.c if self.strict else self.f <= self.c
 
+    @property
+    def reads_every_term(self) -> bool:
+        """A series or an extremum has no value unless each term has one. A limit reads only the late terms."""
+        return self.op in ("sum", "sup", "inf")
+
+    @property
+    def for_large_n(self) -> Term:
+        """What a bound on the limsup says for large n, by the definition of the limsup."""
+        f, c = self.f, self.c
+        if c == OO:
+            return EPSILON * f <= 1
+        if c == -OO:
+            return VANISHING * f <= -1
+        return f <= c - EPSILON if self.strict else f <= c + VANISHING
+
+
+def bounded_above(f: Real) -> Bound:
+    return Bound("limsup", f, True, OO)
+
 
 def of_whole(op: Op, f: Real) -> Real:
     """A limit, an extremum or the sum of the sequence."""
-    return Real(Term(op, "scalar", (f.term,)))
+    return Real(scalar(op, f.term))
 
 
 def is_fixed(term: Term) -> bool:
-    return is_pointwise(term) and is_constant(term) and all(part.op != "defined" for part in walk(term))
+    return is_pointwise(term) and is_constant(term) and not has_op(term, "defined")
 
 
 def upper_bounds(link: Term) -> list[Bound]:
@@ -44,12 +63,18 @@ def upper_bounds(link: Term) -> list[Bound]:
     if whole.op not in ASYMPTOTICS or not is_pointwise(whole.args[0]) or not is_fixed(level):
         return []
     f, c, strict = Real(whole.args[0]), Real(level), relation in ("<", ">")
-    if OO.term in walk(level) and c not in (OO, -OO):
+    if has_op(level, "oo") and c not in (OO, -OO):
         return []
     above, below = Bound(whole.op, f, strict, c), Bound(_OPPOSITE.get(whole.op, whole.op), -f, strict, -c)
     if relation == "=":
         return [above, below]
     return [above] if relation in ("<", "<=") else [below]
+
+
+def is_about_the_tail(link: Term) -> bool:
+    """Whether it is such a comparison, and no change to the values of finitely many terms changes its truth."""
+    bounds = upper_bounds(link)
+    return bool(bounds) and (not bounds[0].reads_every_term or bounds[0].c in (OO, -OO))
 
 
 def negation(condition: Term) -> Term | None:
@@ -63,7 +88,7 @@ def contraries(link: Term) -> Iterator[Term]:
     """Conditions on large n, each of which rules the link out."""
     inner = link.args[0] if link.op == "eventually" else link
     if is_pointwise(inner) and (opposite := negation(inner)) is not None:
-        yield Term("eventually", "condition", (opposite,))
+        yield eventually(opposite)
     bounds = upper_bounds(link)
     for bound in bounds:
         if bound.op != "sum":

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from lemmas.meaning import indices
 from lemmas.meaning.indices import Always
-from lemmas.meaning.rewriting import written_in
+from lemmas.meaning.rewriting import with_states, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, at_index, compare, number, rewritten, walk
+from lemmas.notation.terms import Op, Term, as_difference, at_index, compare, named_sequence, number, rewritten, walk
 
 NAMED = ("scalar", "sequence")
 
@@ -41,17 +41,13 @@ class SequenceClaim:
         return [fact.condition for fact in self.required]
 
     @property
-    def names(self) -> dict[str, str]:
+    def names(self) -> dict[str, Op]:
         """Whether each name is a `scalar` or a `sequence`."""
         return names_in([self.goal, *self.assumptions])
 
     def as_declared(self, term: Term) -> Term:
         """The term with its states as the setting has them."""
-
-        def image(part: Term) -> Term | None:
-            return replace(part, op="defined") if part.op == "sequence" and part.name in self.states else None
-
-        return rewritten(term, image)
+        return with_states(term, self.states)
 
     def as_sequences(self, term: Term) -> Term:
         """The term with its abbreviations written out, and its states as sequences."""
@@ -67,9 +63,13 @@ class SequenceClaim:
         return indices.begins(self.setting, self.as_declared(term))
 
 
-def names_in(terms: Iterable[Term]) -> dict[str, str]:
+def names_in(terms: Iterable[Term]) -> dict[str, Op]:
     """The real constants and sequences of the terms."""
     return {part.name: part.op for term in terms for part in walk(term) if part.op in NAMED and part.kind == "scalar"}
+
+
+def has_sequences(term: Term) -> bool:
+    return "sequence" in names_in([term]).values()
 
 
 def has_vectors(term: Term) -> bool:
@@ -99,7 +99,7 @@ def reach(term: Term, name: str | None = None) -> tuple[int, int]:
 
 def sequence_claim(setting: Setting, goal: Term, extra: Sequence[Term] = ()) -> SequenceClaim:
     """The claim under the setting's assumptions. A number defined by a recursion of numbers becomes a sequence."""
-    states = [d for d in setting.definitions.values() if d.is_state and not setting.reads_vectors(d.body)]
+    states = [state for state in setting.states if not setting.reads_vectors(state.body)]
     plain = SequenceClaim(setting, goal, states=frozenset(d.name for d in states))
 
     def read(facts: Iterable[Always]) -> tuple[Always, ...]:
@@ -107,15 +107,14 @@ def sequence_claim(setting: Setting, goal: Term, extra: Sequence[Term] = ()) -> 
 
     steps = []
     for state in states:
-        equation = compare(Term("sequence", "scalar", name=state.name, shift=state.lead), "=", state.body)
+        equation = compare(named_sequence(state.name, state.lead), "=", state.body)
         steps.append(Always(equation, indices.first_computed(setting, state.name) - state.lead))
     assumed = indices.conditions(setting, extra)
-    eventual = (Term("eventually", "condition", (condition,)) for condition in assumed.eventually)
     return replace(
         plain,
         goal=plain.as_sequences(goal),
         always=read(assumed.always),
-        others=tuple(map(plain.as_sequences, (*assumed.start, *assumed.asymptotic, *eventual))),
+        others=tuple(map(plain.as_sequences, (*assumed.start, *assumed.limits))),
         bounds=read(assumed.bounds),
         steps=read(steps),
     )
@@ -127,9 +126,9 @@ def _is_free(vector: Term) -> bool:
     def is_iterate(part: Term) -> bool:
         return part.op == "defined" and part.name == "x"
 
-    if vector.op != "add" or len(vector.args) != 2 or vector.args[1].op != "neg":
+    if (sides := as_difference(vector)) is None:
         return is_iterate(vector)
-    first, second = vector.args[0], vector.args[1].args[0]
+    first, second = sides
     return first != second and is_iterate(first) and (is_iterate(second) or second.op == "vector")
 
 
@@ -146,7 +145,7 @@ def with_free_length(claim: SequenceClaim) -> SequenceClaim:
     is_error = norm.args[0].op == "sequence" and norm.args[0].shift == 0
     if not is_error and ("x" in setting.definitions or not _is_free(norm.args[0])):
         return claim
-    length = Term("sequence", "scalar", name=show(norm))
+    length = named_sequence(show(norm))
 
     def named(term: Term) -> Term:
         return rewritten(term, {norm: length}.get)

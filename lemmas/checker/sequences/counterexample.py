@@ -1,7 +1,8 @@
 """A counterexample to a claim about real sequences is a rule that meets the assumptions and fails the goal."""
 
 from collections.abc import Mapping, Sequence
-from typing import NotRequired, TypedDict
+
+from msgspec import Struct
 
 from lemmas.checker.sequences.claims import SequenceClaim, is_explicit, names_in
 from lemmas.checker.sequences.recursion import name_of
@@ -16,16 +17,14 @@ class NoCounterexample(Exception):
     """The formulas do not refute the claim. The message says why."""
 
 
-class Counterexample(TypedDict):
+class Counterexample(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """`formulas` are as in a rule's `set`. If they hold a recursion, `lemmas` lead to each verdict on it."""
 
     formulas: dict[str, str]
-    lemmas: NotRequired[list[str]]
+    lemmas: list[str] | None = None
 
 
-def _read(claim: SequenceClaim, text: object, kind: Kind) -> Term:
-    if not isinstance(text, str):
-        raise NoCounterexample("a formula is not text")
+def _read(claim: SequenceClaim, text: str, kind: Kind) -> Term:
     try:
         return claim.as_sequences(claim.setting.parse(text, kind))
     except NotationError as error:
@@ -37,8 +36,7 @@ def as_parameter_rule(claim: SequenceClaim, formulas: Mapping[str, str]) -> Para
     names, given = claim.names, dict[Term, Term]()
     for key, text in formulas.items():
         if key in names:
-            target = Term("scalar" if names[key] == "scalar" else "sequence", "scalar", name=key)
-            given[target] = _read(claim, text, "scalar")
+            given[Term(names[key], "scalar", name=key)] = _read(claim, text, "scalar")
         elif key.partition("[")[0] in names:
             target = _read(claim, key, "scalar")
             if target.op not in ("at", "sequence"):
@@ -67,9 +65,9 @@ def check_run(claim: SequenceClaim, formulas: Mapping[str, str], lemmas: Sequenc
     return lines
 
 
-def check_counterexample(claim: SequenceClaim, formulas: Mapping[str, str], lemmas: Sequence[str] = ()) -> list[str]:
+def check_counterexample(claim: SequenceClaim, example: Counterexample) -> list[str]:
     """Why the formulas meet each assumption and, in the last line, fail the goal. Raises `NoCounterexample`."""
-    proved = [_read(claim, lemma, "condition") for lemma in lemmas]
+    formulas, proved = example.formulas, [_read(claim, lemma, "condition") for lemma in example.lemmas or ()]
     lines = check_run(claim, formulas, proved)
     if (found := as_parameter_rule(claim, formulas).decide(claim.goal, None, proved)).verdict != "refuted":
         raise NoCounterexample(f"{show(claim.goal)} is not shown to fail: {found.reason}")

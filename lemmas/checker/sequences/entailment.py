@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 
 from lemmas.checker.sequences.claims import NAMED, reach
-from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, Real
+from lemmas.checker.sequences.reals import DELTA, EPSILON, VANISHING, Real, sequence
 from lemmas.errors import Undefined
 from lemmas.formulas.builder import Builder, Context
 from lemmas.formulas.constants import World
@@ -18,7 +18,7 @@ from lemmas.formulas.pointwise import first_failure, holds_eventually
 from lemmas.formulas.substitution import Closer
 from lemmas.meaning.indices import Always
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import BINDERS, Term, at_index, both, number, rewritten, shifted, unbound, walk
+from lemmas.notation.terms import BINDERS, Term, at_index, both, number, plus, rewritten, scalar, shifted, unbound, walk
 
 # The powers of `EPSILON` that `DELTA` and `VANISHING` stand for, in successive attempts.
 POWERS = ((1, 3), (2, 4), (4, 7))
@@ -47,6 +47,15 @@ class Facts:
     late: list[Term] = field(default_factory=list)
     vanishing: tuple[Term, ...] = ()
 
+    @property
+    def conditions(self) -> list[Term]:
+        return [fact.condition for fact in self.always]
+
+    @property
+    def outright(self) -> list[Term]:
+        """The conditions, but for the steps that are not known to have a value."""
+        return [condition for condition in self.conditions if condition.form != _IF_DEFINED]
+
     def add(self, condition: Term, first: int | None = None) -> None:
         """Take the condition as true for every `n >= first`, or else for all large n."""
         condition = self.written(condition)
@@ -58,16 +67,17 @@ class Facts:
     def give_eventually(self, goal: Term) -> bool:
         """Whether the goal holds for all large n."""
         goal = self.written(goal)
-        facts = [*(fact.condition for fact in self.always), *self.late]
+        facts = [*self.conditions, *self.late]
         moved = (shifted(fact, by) for fact in facts for by in _shifts(fact, goal, facts))
         near = _linked(goal, [*moved, *self._at_fixed_indices(goal)])
         parts = {part for term in (goal, *near) for part in walk(term)}
         if not parts & {EPSILON.term, DELTA.term, VANISHING.term}:
             return self._holds_late([*near, goal])
         near.insert(0, both(EPSILON > 0, EPSILON <= LARGEST_EPSILON))
-        for at, formula in enumerate(self.vanishing if any(part.op == "n" for part in parts) else ()):
-            between = Real(Term("sequence", "scalar", name=f"#between {at}"))
-            near.append(both(between >= Real(formula), between <= VANISHING))
+        if any(part.op == "n" for part in parts):
+            for at, formula in enumerate(self.vanishing):
+                between = sequence(f"#between {at}")
+                near.append(both(between >= Real(formula), between <= VANISHING))
         # What fails at one value of EPSILON fails, and there the degrees are low.
         if not self._holds_late(_with_powers([*near, goal], LARGEST_EPSILON, POWERS[-1])):
             return False
@@ -84,7 +94,7 @@ class Facts:
 
         By induction: it holds at k consecutive indices, and at any index if it does at the k before.
         """
-        order = max((reach(fact.condition)[1] - reach(fact.condition)[0] for fact in self.always), default=0)
+        order = max(map(_width, self.conditions), default=0)
         for k in range(min(order, MAX_HYPOTHESES) + 1):
             if k > checked and not self.give_at(goal, first + k - 1):
                 return False
@@ -95,7 +105,7 @@ class Facts:
     def _is_inherited(self, goal: Term, k: int, first: int) -> bool:
         """Whether, for every `n >= first`, the goal holds at n + k if it does at n, ..., n + k - 1."""
         before, after = [shifted(goal, by) for by in range(k)], shifted(goal, k)
-        window, facts = both(*before, after), [fact.condition for fact in self.always]
+        window, facts = both(*before, after), self.conditions
         moved = [
             shifted(fact.condition, by)
             for fact in self.always
@@ -106,7 +116,7 @@ class Facts:
 
     def _at_fixed_indices(self, goal: Term, depth: int = MAX_UNROLLED) -> Iterator[Term]:
         """The facts at the `depth` indices up to each that is named, as `t[1]` names 1."""
-        terms = [goal, *(fact.condition for fact in self.always)]
+        terms = [goal, *self.conditions]
         named = {part.shift for term in terms for part in walk(term) if part.op == "at"}
         for fact in self.always:
             if shifted(fact.condition, 1) == fact.condition:
@@ -130,7 +140,7 @@ class Facts:
         def image(part: Term) -> Term | None:
             if part.op == "free":
                 return rewritten(part, _as_a_sequence)
-            return Term("free", "scalar", (part,)) if part.op in (*NAMED, "at") else None
+            return scalar("free", part) if part.op in (*NAMED, "at") else None
 
         *facts, goal = (rewritten(Closer(self.setting, {}).close(term), image) for term in _solved(implication))
         return partial(_follows, facts, goal)
@@ -155,7 +165,7 @@ def _solved(implication: Sequence[Term]) -> list[Term]:
 def _in_place_of(entry: Term, formula: Term, part: Term) -> Term | None:
     """Inside `min`, a name hides that its formula is a quotient. So does a sum."""
     if part == entry:
-        return Term("add", "scalar", (formula, number(0)))
+        return plus(formula, number(0))
     return part if part.op in BINDERS else None
 
 
@@ -176,12 +186,17 @@ def _with_powers(terms: Iterable[Term], epsilon: Real, powers: tuple[int, int]) 
     return [rewritten(term, sizes.get) for term in terms]
 
 
+def _width(term: Term) -> int:
+    lo, hi = reach(term)
+    return hi - lo
+
+
 def _shifts(fact: Term, goal: Term, facts: Sequence[Term]) -> range:
     """The shifts that keep the fact among the indices of the goal, widened so that each of the facts fits."""
     if not any(part.op in ("sequence", "defined") for part in unbound(fact)):
         return range(1)
     lo, hi = reach(goal)
-    hi = max(hi, *(lo + reach(other)[1] - reach(other)[0] for other in facts))
+    hi = max(hi, *(lo + _width(other) for other in facts))
     return range(lo - reach(fact)[0], hi - reach(fact)[1] + 1)
 
 

@@ -12,15 +12,28 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from lemmas.checker.sequences.bounds import of_whole, upper_bounds
-from lemmas.checker.sequences.claims import entries, has_vectors, names_in, reach
+from lemmas.checker.sequences.bounds import is_about_the_tail, of_whole
+from lemmas.checker.sequences.claims import entries, has_sequences, has_vectors, reach
 from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real
 from lemmas.meaning.rewriting import is_pointwise, rational
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, compare, minus, number, rewritten, shifted, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    RELATIONS,
+    Term,
+    compare,
+    eventually,
+    has_op,
+    minus,
+    named_scalar,
+    number,
+    rewritten,
+    shifted,
+    walk,
+)
 
 _TAME = ("number", "pi", "scalar", "n", "sequence", "add", "neg", "mul", "div", "sqrt", "log", "abs", "min", "max")
 MAX_REWRITINGS = 6
-MULTIPLE = Real(Term("scalar", "scalar", name="#multiple"))
+MULTIPLE = Real(named_scalar("#multiple"))
 """A positive constant that is not known. A goal reads one sequence only, so one such constant serves all models."""
 
 
@@ -68,11 +81,11 @@ def needs_of_a_product(factor: Real, scale: Real) -> list[Term]:
 
     For `f/T` is positive, and is multiplied at each step by `1 + e`, where `e` is absolutely summable.
     """
-    return [Term("eventually", "condition", (scale > 0,)), of_whole("sum", abs(factor * scale / scale.next - 1)) < OO]
+    return [eventually(scale > 0), of_whole("sum", abs(factor * scale / scale.next - 1)) < OO]
 
 
 def _is_formula(term: Term) -> bool:
-    return is_pointwise(term) and not has_vectors(term) and "sequence" not in names_in([term]).values()
+    return is_pointwise(term) and not has_vectors(term) and not has_sequences(term)
 
 
 def _is_linear(term: Term, entry: Term) -> bool:
@@ -90,8 +103,7 @@ def modelled(goal: Term, equations: Sequence[Term], models: dict[str, Model]) ->
     if goal.op == "eventually" and (late := goal.args[0]).op in RELATIONS:
         gap = _modelled(minus(*late.args), equations, models, is_series=False)
         return None if gap is None else replace(goal, args=(compare(gap, late.op, number(0)),))
-    bounds = upper_bounds(goal)
-    if not bounds or (bounds[0].op in ("sum", "sup", "inf") and bounds[0].c not in (OO, -OO)):
+    if not is_about_the_tail(goal):
         return None
     whole = next(side for side in goal.args if side.op in ASYMPTOTICS)
     found = _modelled(whole.args[0], equations, models, is_series=whole.op == "sum")
@@ -103,9 +115,8 @@ def _modelled(term: Term, equations: Sequence[Term], models: dict[str, Model], i
     match list(set(entries(term))):
         case [entry] if entry.name in models and _is_tame(term):
             model = models[entry.name]
-            if not is_series and not _reads_n(term):
-                return rewritten(term, {entry: model.formula.term}.get)
-            if model.is_equivalent and _is_a_product(term):
+            needs_only_the_limit = not is_series and not has_op(term, "n")
+            if needs_only_the_limit or (model.is_equivalent and _is_a_product(term)):
                 return rewritten(term, {entry: model.formula.term}.get)
     return None
 
@@ -136,12 +147,8 @@ def _is_tame(term: Term) -> bool:
     return all(part.op in _TAME or (part.op == "pow" and rational(part.args[1]) is not None) for part in walk(term))
 
 
-def _reads_n(term: Term) -> bool:
-    return any(part.op == "n" for part in walk(term))
-
-
 def _is_a_product(term: Term) -> bool:
     """Whether it is `g(t) h(n)`."""
-    if not _reads_n(term) or "sequence" not in names_in([term]).values():
+    if not has_op(term, "n") or not has_sequences(term):
         return True
     return term.op in ("mul", "div", "neg", "abs", "sqrt", "pow") and all(map(_is_a_product, term.args))

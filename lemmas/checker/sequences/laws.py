@@ -3,75 +3,22 @@
 `reals` says how to read `EPSILON` and `DELTA`. Throughout, `s >= 0` is a sum of summable terms.
 """
 
-from dataclasses import dataclass, field
-
 from lemmas.checker.sequences.bounds import Bound
-from lemmas.checker.sequences.claims import reach
-from lemmas.checker.sequences.entailment import Facts
-from lemmas.checker.sequences.reals import DELTA, EPSILON, ONE, OO, VANISHING, ZERO, Real
-from lemmas.notation.terms import Term, both, either, shifted
-
-
-@dataclass
-class Known:
-    """The facts; terms that are not negative for large n, by the fate of their series; and terms that converge."""
-
-    facts: Facts
-    summable: list[Real] = field(default_factory=list)
-    divergent: list[Real] = field(default_factory=list)
-    convergent: list[Real] = field(default_factory=list)
-
-    def gives(self, condition: Term) -> bool:
-        """Whether the condition holds for all large n."""
-        return self.facts.give_eventually(condition)
-
-    def errors(self, f: Real) -> Real:
-        """The sum of the summable terms, at the indices that `f` reads."""
-        lo, hi = reach(self.facts.written(f.term))
-        terms = [ZERO.term]
-        for g in self.summable:
-            first = reach(self.facts.written(g.term))[0]
-            terms += [shifted(g.term, index - first) for index in range(lo, hi + 1)]
-        return Real(Term("add", "scalar", tuple(terms)))
-
+from lemmas.checker.sequences.knowledge import Known
+from lemmas.checker.sequences.reals import DELTA, EPSILON, ONE, OO, Real
+from lemmas.notation.terms import both, either
 
 # Limits
 
 
-def given_by(bound: Bound) -> Term:
-    """What a bound on the limsup says for large n, by the definition of the limsup."""
-    f, c = bound.f, bound.c
-    if c == OO:
-        return EPSILON * f <= 1
-    if c == -OO:
-        return VANISHING * f <= -1
-    return f <= c - EPSILON if bound.strict else f <= c + VANISHING
-
-
 def meets(known: Known, bound: Bound) -> bool:
-    """The converse of `given_by`: the bound holds for the limsup if this does for large n."""
+    """The converse of `Bound.for_large_n`: the bound holds for the limsup if this does for large n."""
     f, c = bound.f, bound.c
     if c == OO:
         return known.gives(DELTA * f <= 1)
     if c == -OO:
         return known.gives(EPSILON * f <= -1)
     return known.gives(f <= c - DELTA if bound.strict else f <= c + EPSILON)
-
-
-def sequence_of_rises(rises: Real) -> Real | None:
-    """`f`, if the term is `f[n+1] - f`.
-
-    By the theorem of Stolz and Cesàro, `limsup(f/n) <= limsup(f[n+1] - f)`, since `f/n` is nearly the mean rise.
-    And `f` converges if its rises are absolutely summable.
-    """
-    term = rises.term
-    if term.op == "neg":
-        f = sequence_of_rises(-rises)
-        return None if f is None else -f
-    if term.op != "add" or term.args[-1].op != "neg":
-        return None
-    f = Real(term.args[-1].args[0])
-    return f if f.rise == rises else None
 
 
 # Series

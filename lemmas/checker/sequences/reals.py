@@ -13,7 +13,23 @@ is `f >= EPSILON`, and a bounded `f` is at most `1/EPSILON`. The other two are p
 from dataclasses import dataclass
 from fractions import Fraction
 
-from lemmas.notation.terms import Term, compare, minus, number, shifted
+from lemmas.notation.printer import show
+from lemmas.notation.terms import (
+    INDEX,
+    INFINITY,
+    Term,
+    as_difference,
+    compare,
+    length,
+    minus,
+    named_scalar,
+    named_sequence,
+    neg,
+    number,
+    plus,
+    scalar,
+    shifted,
+)
 
 
 @dataclass(frozen=True)
@@ -22,28 +38,31 @@ class Real:
 
     term: Term
 
+    def __str__(self) -> str:
+        return show(self.term)
+
     def __add__(self, other: "Operand") -> "Real":
-        return Real(Term("add", "scalar", (self.term, _term(other))))
+        return Real(plus(self.term, _term(other)))
 
     def __sub__(self, other: "Operand") -> "Real":
         return Real(minus(self.term, _term(other)))
 
     def __mul__(self, other: "Operand") -> "Real":
-        return Real(Term("mul", "scalar", (self.term, _term(other))))
+        return Real(scalar("mul", self.term, _term(other)))
 
     def __truediv__(self, other: "Operand") -> "Real":
-        return Real(Term("div", "scalar", (self.term, _term(other))))
+        return Real(scalar("div", self.term, _term(other)))
 
     def __pow__(self, other: "Operand") -> "Real":
-        return Real(Term("pow", "scalar", (self.term, _term(other))))
+        return Real(scalar("pow", self.term, _term(other)))
 
     def __neg__(self) -> "Real":
         if self.term.op == "neg":
             return Real(self.term.args[0])
-        return self if self == ZERO else Real(Term("neg", "scalar", (self.term,)))
+        return self if self == ZERO else Real(neg(self.term))
 
     def __abs__(self) -> "Real":
-        return Real(Term("abs", "scalar", (self.term,)))
+        return Real(length(self.term))
 
     def __lt__(self, other: "Operand") -> Term:
         return compare(self.term, "<", _term(other))
@@ -62,7 +81,7 @@ class Real:
 
     def at_least(self, other: "Operand") -> "Real":
         """The larger of the two."""
-        return Real(Term("max", "scalar", (self.term, _term(other))))
+        return Real(scalar("max", self.term, _term(other)))
 
     @property
     def has_value(self) -> Term:
@@ -76,6 +95,15 @@ class Real:
     def rise(self) -> "Real":
         return self.next - self
 
+    @property
+    def riser(self) -> "Real | None":
+        """`f`, if this is `f[n+1] - f` or the negative of such a term."""
+        if self.term.op == "neg":
+            f = (-self).riser
+            return None if f is None else -f
+        sides = as_difference(self.term)
+        return Real(sides[1]) if sides and Real(sides[1]).rise == self else None
+
 
 Operand = Real | Fraction | int
 
@@ -84,7 +112,9 @@ def _term(operand: Operand) -> Term:
     return operand.term if isinstance(operand, Real) else number(operand)
 
 
-ZERO, ONE, N, OO = Real(number(0)), Real(number(1)), Real(Term("n", "scalar")), Real(Term("oo", "scalar"))
-EPSILON, DELTA, VANISHING = (
-    Real(Term("scalar", "scalar", name=f"#{name}")) for name in ("epsilon", "delta", "vanishing")
-)
+def sequence(name: str) -> Real:
+    return Real(named_sequence(name))
+
+
+ZERO, ONE, N, OO = Real(number(0)), Real(number(1)), Real(INDEX), Real(INFINITY)
+EPSILON, DELTA, VANISHING = (Real(named_scalar(name)) for name in ("#epsilon", "#delta", "#vanishing"))

@@ -1,15 +1,16 @@
 """Sequences that are given by formulas, first terms and recursions, as a rule's `set` writes them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 
-from lemmas.checker.sequences.claims import SequenceClaim, entries, names_in
+from lemmas.checker.sequences.claims import NAMED, SequenceClaim, entries
 from lemmas.checker.sequences.reals import N, Real
 from lemmas.formulas.forms import Unknown
 from lemmas.meaning.indices import Always
+from lemmas.meaning.reachability import reachable
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, at_index, compare, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, compare, named_sequence, rewritten, scalar, shifted, walk
 
 Entries = Mapping[Term, Term]
 """What a rule gives to each of `c`, `t`, `t[1]` and `t[n+1]`."""
@@ -46,7 +47,7 @@ class Recursion:
         computed = first + key.shift
         for term in [term for term in self.values if name_of(term) == key.name and term.shift >= computed]:
             there = N.equals(term.shift - key.shift)
-            formula = Term("if", "scalar", (there, self.values.pop(term), formula))
+            formula = scalar("if", there, self.values.pop(term), formula)
         if computed == self.start:
             self.formulas[key.name] = formula
             return
@@ -72,8 +73,7 @@ class Recursion:
     @property
     def obligations(self) -> list[Term]:
         """That each formula and first term has a value."""
-        named = (Term("sequence", "scalar", name=name) for name in self.formulas)
-        return [Real(term).has_value for term in (*named, *self.values)]
+        return [Real(term).has_value for term in (*map(named_sequence, self.formulas), *self.values)]
 
     def _require_order(self) -> None:
         """No term rests on itself or on a later one, through any chain of steps. So the sequences exist."""
@@ -98,9 +98,11 @@ class Recursion:
             raise Unknown(f"the formulas are circular: {', '.join(circular)}")
 
 
-def bearing_on(given: Entries, terms: list[Term]) -> dict[Term, Term]:
-    """The entries that the terms read, directly or through others."""
-    names = set(names_in(terms))
-    while more := names_in(formula for key, formula in given.items() if name_of(key) in names).keys() - names:
-        names |= more
-    return {key: formula for key, formula in given.items() if name_of(key) in names}
+def bearing_on(given: Entries, terms: Iterable[Term], read: Callable[[Term], Iterable[Term]] = walk) -> list[Term]:
+    """The keys of the entries that the terms read, directly or through others."""
+
+    def keys_in(term: Term) -> list[Term]:
+        names = {part.name for part in read(term) if part.op in NAMED}
+        return [key for key in given if name_of(key) in names]
+
+    return reachable((key for term in terms for key in keys_in(term)), lambda key: keys_in(given[key]))

@@ -20,11 +20,11 @@ from lemmas.errors import Undefined
 from lemmas.formulas import Decision, decide
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.numbers import Number, Rejected, spell
-from lemmas.meaning.indices import Always
-from lemmas.meaning.rewriting import fixed_lengths, is_pointwise
+from lemmas.meaning.indices import Always, has_value
+from lemmas.meaning.rewriting import as_numbers, fixed_lengths, is_pointwise
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, rewritten, unbound, walk
+from lemmas.notation.terms import Term, named_scalar, named_sequence, rewritten, unbound, walk
 
 FEW_TERMS, MANY_TERMS = 40, 20_000
 MAX_DIGITS = 20
@@ -41,8 +41,7 @@ class ParameterRule:
 
     def with_values(self, values: Mapping[Term, Fraction]) -> "ParameterRule":
         """The rule for one choice of its constants."""
-        numbers = {key: number(value) for key, value in values.items()}
-        return ParameterRule(self.setting, {**self.given, **numbers}, (), self.frame.states)
+        return ParameterRule(self.setting, {**self.given, **as_numbers(values)}, (), self.frame.states)
 
     def written(self, term: Term) -> Term:
         """The term with the rule's constants and explicit formulas written in."""
@@ -86,7 +85,8 @@ class ParameterRule:
     def _explicit(self, condition: Term, formulas: Mapping[str, Term], first: int, explain: bool) -> Decision:
         """The length of a fixed vector is a constant. It may not be free, so only a proof for all its values counts."""
         setting, symbols = self.setting, frozenset(self.setting.scalars)
-        if lengths := {norm: Term("scalar", "scalar", name=show(norm)) for norm in fixed_lengths(condition)}:
+        lengths = {norm: named_scalar(show(norm)) for norm in fixed_lengths(condition)}
+        if lengths and len(set(lengths.values())) == len(lengths):  # No two norms share a name.
             assuming = [*self.assuming, *(Real(length) >= 0 for length in lengths.values())]
             names = symbols | {length.name for length in lengths.values()}
             found = decide(setting, rewritten(condition, lengths.get), formulas, assuming, symbols=names, first=first)
@@ -167,7 +167,7 @@ class RecursiveRule:
         start = self.recursion.start
         for name in [*self.recursion.steps, *self.recursion.formulas]:
             try:
-                self.terms.scan(Real(Term("sequence", "scalar", name=name)) * 0 < 1, range(start, start + horizon), 0)
+                self.terms.scan(has_value(named_sequence(name)), range(start, start + horizon), 0)
             except Undefined as undefined:
                 return f"{name} is undefined {undefined}"
         return ""

@@ -6,14 +6,14 @@ of a few *pieces*, which have no spikes: the usual one, or one for each shift at
 
 from collections.abc import Mapping
 
-from lemmas.checker.sequences.bounds import of_whole, upper_bounds
+from lemmas.checker.sequences.bounds import is_about_the_tail, of_whole
 from lemmas.checker.sequences.reals import OO, ZERO, N, Real
 from lemmas.formulas import Decision, decide
 from lemmas.formulas.forms import Unknown
 from lemmas.meaning.rewriting import is_pointwise, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import ASYMPTOTICS, Term, number, rewritten, shifted, walk
+from lemmas.notation.terms import ASYMPTOTICS, Term, has_op, number, rewritten, scalar, shifted, walk
 
 GAP = 8
 SPIKE_TEXT = f"n = 2^floor(log(max(n, {GAP}))/log(2))"
@@ -74,9 +74,9 @@ class _Spiked:
         for f in map(Real, pieces.values()):
             self.require(of_whole("liminf", f).equals(of_whole("limsup", f)))
         (found, *others), count = pieces.values(), len(pieces)
-        residue = N - Real(Term("floor", "scalar", ((N / count).term,))) * count
+        residue = N - Real(scalar("floor", (N / count).term)) * count
         for turn, piece in enumerate(others):
-            found = Term("if", "scalar", (residue.equals(turn), piece, found))
+            found = scalar("if", residue.equals(turn), piece, found)
         return Real(found)
 
 
@@ -90,19 +90,18 @@ def decide_spiked(setting: Setting, condition: Term, formulas: Mapping[str, Term
     try:
         for formula in formulas.values():
             spiked.require_always(Real(formula).has_value, setting.start)
-        if any(part.op in ("at", "scalar", "sequence", "defined") for part in walk(link)):
+        if has_op(link, "at", "scalar", "sequence", "defined"):
             raise Unknown("a formula with spikes stands beside other names")
         if is_pointwise(link):
             spiked.require_always(link, first)
             return Decision("proved", "it holds both at the powers of two and elsewhere")
-        bounds = upper_bounds(link)
-        if not bounds or (bounds[0].op in ("sum", "sup", "inf") and bounds[0].c not in (OO, -OO)):
+        if not is_about_the_tail(link):
             raise Unknown("it asks too much of a formula with spikes")
         found = decide(setting, rewritten(link, spiked.without_spikes), {})
     except Unknown as unknown:
         return Decision("undecided", str(unknown))
     if found.verdict == "undecided":
         return found
-    if bounds[0].op == "sum":
+    if has_op(link, "sum"):
         return Decision(found.verdict, "the terms at the powers of two are summable, so the others decide")
     return Decision(found.verdict, "the limits at the powers of two and elsewhere decide it")

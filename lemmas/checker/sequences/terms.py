@@ -9,7 +9,7 @@ from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Number, Rejected, function, power, rational, satisfies, sign
 from lemmas.meaning.indices import some_part_holds
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term
+from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term, at_index, named_sequence
 
 MAX_RATIONAL_BITS = 2000
 
@@ -59,7 +59,7 @@ class Terms:
             if n >= step.first:
                 known.append(_short(self._value(self._bodies[name], n)))
             else:
-                first_term = Term("at", "scalar", (Term("sequence", "scalar", name=name),), shift=start + len(known))
+                first_term = at_index(named_sequence(name), start + len(known))
                 if first_term not in self.recursion.values:
                     raise Rejected(f"{show(first_term)} is not given")
                 known.append(self._value(self.recursion.written(first_term), n))

@@ -16,9 +16,9 @@ from lemmas.meaning.fixed import MOST_STEPS
 from lemmas.meaning.indices import moving
 from lemmas.meaning.premises import Invariant, Premises, condition_of
 from lemmas.meaning.setting import Setting
-from lemmas.meaning.statement import N, Statement, statement
+from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term, compare, number, shifted, walk
+from lemmas.notation.terms import INDEX, RELATIONS, Term, compare, number, shifted, walk
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def invariant_question(premises: Premises, says: Term, since: int) -> Question:
     everywhere = premises.in_every_case()
     if since <= everywhere.first(says):
         return Question(everywhere, says)
-    return Question(everywhere.adding(compare(N, ">=", number(since))), says)
+    return Question(everywhere.adding(compare(INDEX, ">=", number(since))), says)
 
 
 def parts(question: Question, proof: Proof) -> Iterator[Part]:
@@ -144,7 +144,7 @@ def _at_one_step(question: Question, proof: Proof) -> Iterator[Part]:
 def _idle_guards(claim: Statement) -> set[str]:
     """Version 0.1 forked on `n - 1 < start` wherever it shifted a claim's case. The statement no longer asks that."""
     asked = {part for term in (claim.goal, *claim.given) for part in claim.setting.reads(term)}
-    guards = (compare(shifted(N, -back), "<", number(claim.setting.start)) for back in range(1, 4))
+    guards = (compare(shifted(INDEX, -back), "<", number(claim.setting.start)) for back in range(1, 4))
     return {show(guard) for guard in guards if guard not in asked}
 
 

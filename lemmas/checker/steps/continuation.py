@@ -25,9 +25,9 @@ from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.indices import Always, begins, has_value, moving
 from lemmas.meaning.premises import Premises
-from lemmas.meaning.statement import N, computed
+from lemmas.meaning.statement import computed
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import ASYMPTOTICS, Op, Term, compare, number, shifted
+from lemmas.notation.terms import ASYMPTOTICS, INDEX, Op, Term, compare, number, shifted
 
 MOST_DEPTH = 8
 _OO = Term("oo", "scalar")
@@ -144,9 +144,11 @@ class Continuation:
 
         table = at(last)
         if found[1] == 2 and at(last + 1) != table:
-            table = Term("if", "scalar", (Term("odd" if last % 2 else "even", "condition", (N,)), table, at(last + 1)))
+            table = Term(
+                "if", "scalar", (Term("odd" if last % 2 else "even", "condition", (INDEX,)), table, at(last + 1))
+            )
         for index, following in reversed(list(pairwise(starts))):
-            table = Term("if", "scalar", (compare(N, "<=", number(following - 1)), at(index), table))
+            table = Term("if", "scalar", (compare(INDEX, "<=", number(following - 1)), at(index), table))
         return table
 
     def _in_formulas(self, term: Term) -> Term:

@@ -11,9 +11,9 @@ from lemmas.meaning.indices import begins, first_step, following_states, has_val
 from lemmas.meaning.premises import Premises
 from lemmas.meaning.rewriting import rational
 from lemmas.meaning.setting import Setting
-from lemmas.meaning.statement import N, computed
+from lemmas.meaning.statement import computed
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number, rewritten, shifted
+from lemmas.notation.terms import INDEX, Term, compare, number, rewritten, shifted
 
 _RESOLVENTS = ("P", "J", "prox", "project")
 _CALLS = ("apply", "value", "grad", "subgrad", *_RESOLVENTS)
@@ -33,7 +33,7 @@ def _lower_bound(condition: Term) -> int | None:
         return None
     low, high = condition.args if condition.op[0] == "<" else condition.args[::-1]
     bound = rational(low)
-    if high != N or bound is None:
+    if high != INDEX or bound is None:
         return None
     return math.ceil(bound) if "=" in condition.op else math.floor(bound) + 1
 
@@ -67,7 +67,7 @@ def base(question: Question, index: int) -> Question:
     later = index - first_step(question.premises.setting)
     if later <= MOST_UNROLLED:
         return from_first_step(question, later)
-    return Question(question.premises.adding(compare(N, "=", number(index))), question.link)
+    return Question(question.premises.adding(compare(INDEX, "=", number(index))), question.link)
 
 
 def step(question: Question, since: int, shift: int, hypotheses: int) -> Question:

@@ -14,9 +14,8 @@ from lemmas.meaning.indices import first_computed, first_step, following_states,
 from lemmas.meaning.memberships import as_equation
 from lemmas.meaning.rewriting import rational
 from lemmas.meaning.setting import Setting
-from lemmas.meaning.statement import N
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, shifted
+from lemmas.notation.terms import INDEX, Term, number, shifted
 
 REACH = 2 * MOST_STEPS  # how far from an instance's n its values may stand, and the run is followed
 MOST_BITS = 20_000
@@ -108,7 +107,7 @@ class Run(Concrete):
         if part.name not in self.formulas:
             return set(self.given(part))
         formula, found = self.formulas[part.name], {self.setting.start}
-        while formula.op == "if" and formula.args[0].op == "<=" and formula.args[0].args[0] == N:
+        while formula.op == "if" and formula.args[0].op == "<=" and formula.args[0].args[0] == INDEX:
             last = rational(formula.args[0].args[1])
             if last is None or moving(self.setting, formula.args[1]):
                 return None

@@ -13,9 +13,9 @@ from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.problem import Case, Problem, derive
 from lemmas.checker.steps.symbolic import QUOTIENTS
-from lemmas.meaning.statement import N, Statement, is_leaf
+from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
-from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, times
+from lemmas.notation.terms import INDEX, OPERATOR_CALLS, Term, compare, number, times
 from lemmas.search.direct.field import MOST_ROOTS
 from lemmas.search.direct.leaves import Leaves
 from lemmas.search.direct.linear_maps import Defects
@@ -38,7 +38,7 @@ def is_numeric(statement: Statement) -> bool:
 
     def parameters(terms: Iterable[Term]) -> set[Term]:
         parts = (part for term in terms for part in setting.reads(term) if part.kind == "scalar")
-        return {N if part.op == "n" else part for part in parts if part.op == "n" or is_leaf(setting, part)}
+        return {INDEX if part.op == "n" else part for part in parts if part.op == "n" or is_leaf(setting, part)}
 
     return parameters([statement.goal, *constants]) <= parameters(equations) and _size(statement) > 0
 

@@ -1,6 +1,6 @@
 """Backtracking over formulas, one name at a time. Each condition is decided as soon as its names are set."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Generic, TypeVar
@@ -10,6 +10,7 @@ from lemmas.checker.sequences.spikes import decide_spiked, has_spikes
 from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.meaning.indices import begins
+from lemmas.meaning.reachability import reachable
 from lemmas.meaning.rewriting import mentioned, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import RELATIONS, Term
@@ -38,26 +39,9 @@ class Stream(Generic[T]):
         return self._seen[at]
 
 
-def diagonal(streams: Sequence[Stream[T]]) -> Iterator[list[T]]:
-    """All choices of one item from each stream, in the order of the sum of their positions."""
-
-    def with_total(rest: Sequence[Stream[T]], total: int) -> Iterator[list[T]]:
-        if not rest:
-            if total == 0:
-                yield []
-            return
-        for at in range(total + 1) if len(rest) > 1 else [total]:
-            if (item := rest[0].get(at)) is None:
-                return
-            yield from ([item, *others] for others in with_total(rest[1:], total - at))
-
-    for total in count():
-        found = False
-        for items in with_total(streams, total):
-            found = True
-            yield items
-        if not found:
-            return
+def linked(groups: Collection[Collection[str]], names: Iterable[str]) -> list[str]:
+    """The names, and then those that the groups tie to them, nearest first."""
+    return reachable(names, lambda name: (other for group in groups if name in group for other in group))
 
 
 @dataclass
@@ -81,7 +65,7 @@ class Backtracking:
 
     def __post_init__(self) -> None:
         self._names = list(self.order) or mentioned(self.setting, self.conditions)
-        terms = [*self.conditions, *([self.against] if self.against else [])]
+        terms = [*self.conditions, self.against] if self.against else self.conditions
         self._uses = [(c, {part.name for part in self.setting.reads(c)} & set(self._names)) for c in terms]
         self._firsts = [self.firsts.get(condition, begins(self.setting, condition)) for condition in terms]
         self._screen, self._screened = Screen(self.setting.start), {}
@@ -108,6 +92,9 @@ class Backtracking:
                     yield found
             if not self._cut_short or self._left <= 0:
                 return
+
+    def first(self) -> dict[str, str] | None:
+        return next(iter(self), None)
 
     def _holds(self, at: int, chosen: Mapping[str, Choice]) -> bool:
         condition, names = self._uses[at]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice, product
 
 from lemmas.checker.sequences.claims import NAMED, SequenceClaim, has_vectors, is_explicit, names_in
-from lemmas.checker.sequences.reals import N, Real
+from lemmas.checker.sequences.reals import ONE, N, Real
 from lemmas.checker.sequences.spikes import SPIKE_TEXT
 from lemmas.formulas.builder import Context
 from lemmas.formulas.constants import World
@@ -16,29 +16,19 @@ from lemmas.formulas.wording import written
 from lemmas.meaning.rewriting import is_pointwise, isolated, numbers_in, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, number, rewritten, walk
-from lemmas.search.sequences.choices import Backtracking
+from lemmas.notation.terms import INFINITY, Term, compare, has_op, named_sequence, neg, number, rewritten, walk
+from lemmas.search.sequences.choices import Backtracking, linked
 from lemmas.search.stock import shapes
 from lemmas.search.stock.rules import Rule, options
 
 BUDGET = 500
 COMMON = 0.2
-_SIGN = Real(Term("neg", "scalar", (number(1),))) ** N
+_SIGN = (-ONE) ** N
 _SPIKES = "1/k", "1/sqrt(k)", "1/2", "1/k^1.5", "1", "1/k^2", "1/log(l)^2", "j"
 _BETWEEN_SPIKES = "0", "1/k^2", "1/k^4", "1/2", "1/k"
 _RIPPLES = "(-1)^n", "sqrt(j)", "(-1)^n/k", "(-1)^n*sqrt(j)", "1/k", "log(k)"
 _WAVES = "(2 + (-1)^n)", "if(even(n), 1, 0)"
 MAX_DISTURBED = 4
-
-
-def linked(conditions: Sequence[Term], names: Sequence[str]) -> list[str]:
-    """The names, and then those that the conditions tie to them, nearest first."""
-    found = list(names)
-    for name in found:
-        for condition in conditions:
-            others = names_in([condition])
-            found += [other for other in others if name in others and other not in found]
-    return found
 
 
 def _simplified(setting: Setting, formula: Term) -> str:
@@ -54,9 +44,8 @@ def _simplified(setting: Setting, formula: Term) -> str:
 
 def _urgency(rule: Rule) -> float:
     """A limit tells few constants apart, so all but the commonest wait. Short formulas in n come early."""
-    parts = list(walk(rule.term))
-    if any(part.op == "n" for part in parts):
-        return rule.weight + 12 / len(parts) ** 2
+    if has_op(rule.term, "n"):
+        return rule.weight + 12 / len(list(walk(rule.term))) ** 2
     return rule.weight if rule.weight >= 3 or rule.term == number(-1) else rule.weight / 20
 
 
@@ -69,7 +58,7 @@ def _with_finite_sums(conditions: Sequence[Term]) -> Iterator[Term]:
     for condition in conditions:
         yield condition
         if condition.op == "<" and (condition.args[0].op, condition.args[1].op) == ("sum", "oo"):
-            yield compare(condition.args[0], ">", Term("neg", "scalar", condition.args[1:]))
+            yield compare(condition.args[0], ">", neg(INFINITY))
 
 
 class Stock:
@@ -82,6 +71,9 @@ class Stock:
         self.joint = [c for c in self.conditions if len(names_in([c])) > 1]
         self._firsts = {fact.condition: fact.first for fact in claim.required}
 
+    def _reading(self, name: str) -> list[Term]:
+        return [c for c in (*self.conditions, self.claim.goal) if name in names_in([c])]
+
     def _rules(self, name: str) -> list[Rule]:
         """The stock's rules for the conditions on this name. A state or a length is a sequence to it like any other."""
         start, kind = self.claim.setting.start, self.kinds[name]
@@ -92,14 +84,13 @@ class Stock:
                 return None
             return replace(part, name="a" if part.name == name else f"other {part.name}")
 
-        own = [c for c in (*self.conditions, self.claim.goal) if name in names_in([c]) and not has_vectors(c)]
-        found = [rule for rule in options(setting, "a", [rewritten(c, renamed) for c in own]) if not rule.is_derived]
+        own = [rewritten(c, renamed) for c in self._reading(name) if not has_vectors(c)]
+        found = [rule for rule in options(setting, "a", own) if not rule.is_derived]
         return sorted(found, key=_urgency, reverse=True) if kind == "sequence" else found
 
     def options(self, name: str) -> Iterator[str]:
         """What tames the lengths beside the name, the stock, and its moving part with alternating sign."""
-        setting, rules = self.claim.setting, self._rules(name)
-        own = [c for c in (*self.conditions, self.claim.goal) if name in names_in([c])]
+        setting, rules, own = self.claim.setting, self._rules(name), self._reading(name)
         parts = (part for c in own for part in walk(c) if part.op == "norm" and is_explicit(setting, part))
         if self.kinds[name] == "sequence" and (norms := " + ".join(dict.fromkeys(map(show, parts)))):
             yield from ("0", f"({self._shape('1/(2k^6)')})/(1 + {norms})^2")
@@ -107,7 +98,7 @@ class Stock:
         yield from map(str, numbers_in(self.conditions))
         if self.kinds[name] == "sequence":  # Limits say nothing of the first term.
             yield from (f"if(n = {setting.start}, {first}, 0)" for first in numbers_in(own))
-        moving = (rule for rule in rules if rule.weight >= COMMON and any(p.op == "n" for p in walk(rule.term)))
+        moving = (rule for rule in rules if rule.weight >= COMMON and has_op(rule.term, "n"))
         yield from (show((_SIGN * Real(rule.term)).term) for rule in moving)
 
     def edges(self, name: str) -> Iterator[str]:
@@ -175,10 +166,10 @@ class Stock:
 
         def turn(name: str) -> tuple[bool, bool, int]:
             solved = [c.op == "=" for c in self.joint if self.kinds[name] == "sequence" and isolated(c, name)]
-            is_stated = any(c.op == "=" and c.args[0] == Term("sequence", "scalar", name=name) for c in self.joint)
+            is_stated = any(c.op == "=" and c.args[0] == named_sequence(name) for c in self.joint)
             return is_stated, any(solved), 0 if name in first else 1 + bool(solved)
 
-        return sorted(linked(self.conditions, first), key=turn)
+        return sorted(linked([names_in([c]) for c in self.conditions], first), key=turn)
 
 
 def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
@@ -208,7 +199,7 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
         searches += (replace(plain, options=family) for family in (stock.signed, stock.alternating))
         searches += map(led_by, (stock.disturbed, stock.spiked))
     for search in searches:
-        found = next(iter(search), None)
+        found = search.first()
         tried += search.tried
         if found is not None:
             return found, tried
@@ -221,8 +212,8 @@ def completed(claim: SequenceClaim, formulas: Mapping[str, str]) -> dict[str, st
     for name in claim.names:
         if all(name not in (key, key.partition("[")[0]) for key in found):
             fixed = {key: claim.setting.parse(text) for key, text in found.items() if key in claim.names}
-            group = linked([written_in(claim.setting, c, fixed) for c in claim.assumptions], [name])
+            group = linked([names_in([written_in(claim.setting, c, fixed)]) for c in claim.assumptions], [name])
             own = [c for c in claim.assumptions if names_in([c]).keys() & group]
             search = Backtracking(claim.setting, own, fixed, stock.options, stock.derived, BUDGET, group)
-            found |= next(iter(search), {})
+            found |= search.first() or {}
     return found

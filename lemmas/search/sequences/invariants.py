@@ -10,10 +10,10 @@ from math import ceil, floor
 import numpy as np
 
 from lemmas.checker.sequences.bounds import of_whole
-from lemmas.checker.sequences.claims import has_vectors, names_in, reach
+from lemmas.checker.sequences.claims import has_sequences, has_vectors, names_in, reach
 from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.equivalents import factor_of
-from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real
+from lemmas.checker.sequences.reals import ONE, OO, ZERO, N, Real, sequence
 from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.formulas.builder import Context
@@ -24,7 +24,7 @@ from lemmas.formulas.limits import NoLimit, limit, tail_forms
 from lemmas.formulas.wording import written
 from lemmas.meaning.rewriting import is_pointwise, isolated
 from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, at_index, both, links, number, rewritten, shifted, walk
+from lemmas.notation.terms import Term, at_index, both, has_op, links, number, rewritten, shifted, walk
 from lemmas.search.floats import evaluate, is_numeric, tabulated
 
 EXPONENTS = tuple(map(Fraction, ("1", "2", "1/2", "3")))
@@ -43,12 +43,12 @@ class Step:
 
     @property
     def f(self) -> Real:
-        return Real(Term("sequence", "scalar", name=self.name))
+        return sequence(self.name)
 
     def at(self, value: Real) -> Real | None:
         """The bound as a function of the last term alone, if it is one."""
         found = rewritten(self.bound, {self.f.term: value.term}.get)
-        return None if "sequence" in names_in([found]).values() else Real(found)
+        return None if has_sequences(found) else Real(found)
 
 
 Stage = Callable[[Deduction, list[Step]], Iterable[Alternatives]]
@@ -84,7 +84,8 @@ def lemma_lists(root: Deduction, goal: Term) -> Iterator[tuple[Term, ...]]:
                     kept = (*kept, lemma)
                     break
         if kept != given and (is_pointwise(goal) or at >= stages.index(_products)):
-            yield (given := kept)
+            given = kept
+            yield kept
 
 
 def _as_read(root: Deduction, lemma: Term) -> Term | None:
@@ -124,7 +125,7 @@ def _levels(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
 
 
 def _resting_point(step: Step, first: Term) -> Fraction | None:
-    if any(part.op == "n" for part in walk(step.bound)) or not is_numeric(step.bound):
+    if has_op(step.bound, "n") or not is_numeric(step.bound):
         return None
     with np.errstate(all="ignore"):
         value = tabulated(first, np.zeros(1))
@@ -147,7 +148,7 @@ def _growth(root: Deduction, steps: list[Step]) -> Iterator[Alternatives]:
     """A power of the sequence whose rises tend to a positive constant grows like n."""
     for step in steps:
         f = step.f
-        if any(part.op == "n" for part in walk(step.bound)) or step.at(N) is None:
+        if has_op(step.bound, "n") or step.at(N) is None:
             continue
         for exponent in (sign * size for size in EXPONENTS for sign in (1, -1)):
             far = N if exponent > 0 else ONE / N

@@ -14,7 +14,7 @@ from lemmas.formulas.decision import simple_points
 from lemmas.formulas.forms import Unknown
 from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, at_index, number, rewritten
+from lemmas.notation.terms import Term, at_index, named_scalar, number, rewritten
 from lemmas.search.sequences.invariants import lemma_lists
 
 MAX_SCANNED, MAX_DEDUCED, UNROLLED = 24, 2, 2
@@ -81,13 +81,9 @@ class _Constants:
     """Admissible values for the constants and the open first terms of a recursion."""
 
     def __init__(self, rule: ParameterRule, recursive: RecursiveRule, goal: Term) -> None:
-        self.setting, self.recursion, self.goal, self.first = (
-            rule.setting,
-            recursive.recursion,
-            goal,
-            rule.frame.begins(goal),
-        )
-        self.symbols = {key: Term("scalar", "scalar", name=show(key)) for key in recursive.constants(goal)}
+        self.setting, self.recursion = rule.setting, recursive.recursion
+        self.goal, self.first = goal, rule.frame.begins(goal)
+        self.symbols = {key: named_scalar(show(key)) for key in recursive.constants(goal)}
         pointwise = filter(is_pointwise, recursive.assuming)
         self.assuming = [self._unrolled(at_index(link, rule.frame.begins(link))) for link in pointwise]
 

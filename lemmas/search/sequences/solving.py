@@ -8,7 +8,7 @@ from itertools import chain, islice, product
 from lemmas.checker.sequences.bounds import of_whole
 from lemmas.checker.sequences.claims import SequenceClaim, names_in
 from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, as_parameter_rule
-from lemmas.checker.sequences.reals import OO, Real
+from lemmas.checker.sequences.reals import OO, sequence
 from lemmas.checker.sequences.rule import FEW_TERMS, ParameterRule, RecursiveRule
 from lemmas.errors import Undefined
 from lemmas.formulas.forms import Unknown
@@ -44,14 +44,14 @@ def recursive_counterexample(
             if recursive.decide(claim.goal, claim.begins(claim.goal), lemmas, FEW_TERMS).verdict != "refuted":
                 continue
             if all(rule.decide(fact.condition, fact.first, lemmas).verdict == "proved" for fact in claim.required):
-                return {"formulas": formulas, "lemmas": list(map(write, lemmas))}
+                return Counterexample(formulas=formulas, lemmas=list(map(write, lemmas)))
     return None
 
 
 def _summable(search: Backtracking, claim: SequenceClaim) -> Iterator[dict[str, str]]:
     """Choices in which one sequence is summable. In a run, a series that barely converges seems to diverge."""
     for name in (name for name in search.order if claim.names[name] == "sequence"):
-        is_summable = of_whole("sum", abs(Real(Term("sequence", "scalar", name=name)))) < OO
+        is_summable = of_whole("sum", abs(sequence(name))) < OO
         yield from islice(replace(search, conditions=[*search.conditions, is_summable]), 1)
 
 

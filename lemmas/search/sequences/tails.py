@@ -9,7 +9,7 @@ from lemmas.meaning.rewriting import as_numbers, isolated, mentioned, numbers_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, links, walk
-from lemmas.search.sequences.choices import Backtracking, Stream, diagonal
+from lemmas.search.sequences.choices import Backtracking, linked
 from lemmas.search.sequences.windows import Window, completions
 
 BUDGETS = (150, 600)
@@ -18,48 +18,40 @@ RATES = ("", "^2", "^3", "^5", "^(1/2)")
 
 def schedules(
     setting: Setting, conditions: Sequence[Term], constants: Mapping[str, Fraction], window: Window
-) -> Iterator[dict[str, str]]:
-    """Formulas for the sequences of the conditions and of the window, simplest first.
+) -> dict[str, str] | None:
+    """The simplest formulas that are found for the sequences of the conditions and of the window.
 
     They take the values in `window` (name -> index -> value), and with the given constants `decide` proves every
     condition for them.
     """
     fixed = as_numbers(constants)
-    groups: list[tuple[set[str], list[Term]]] = []
-    for condition in (link for term in conditions for link in links(term)):
-        names = set(mentioned(setting, [condition]))
-        if not names and decide(setting, condition, fixed).verdict != "proved":
-            return
-        joined = [group for group in groups if group[0] & names]
-        groups = [group for group in groups if not group[0] & names]
-        if names:
-            groups.append((names.union(*(g[0] for g in joined)), [c for g in joined for c in g[1]] + [condition]))
-    bound = {name for names, _ in groups for name in names}
-    loose = {n: _spliced(values, str(values[max(values)])) for n, values in window.items() if values and n not in bound}
-    streams = [
-        Stream(_solutions(setting, group, fixed, {n: window.get(n, {}) for n in names})) for names, group in groups
-    ]
-    for parts in diagonal(streams):
-        found = loose | {name: text for part in parts for name, text in part.items()}
-        yield dict(sorted(found.items()))
+    uses = {link: mentioned(setting, [link]) for term in conditions for link in links(term)}
+    if any(not names and decide(setting, link, fixed).verdict != "proved" for link, names in uses.items()):
+        return None
+    found: dict[str, str] = {}
+    for name in mentioned(setting, uses):
+        if name not in found:
+            group = linked(uses.values(), [name])
+            own = [link for link, names in uses.items() if names and names[0] in group]
+            if (solution := _solution(setting, own, fixed, {n: window.get(n, {}) for n in group})) is None:
+                return None
+            found |= solution
+    loose = {name: _spliced(values, str(values[max(values)])) for name, values in window.items() if values}
+    return dict(sorted((loose | found).items()))
 
 
-def _solutions(
+def _solution(
     setting: Setting, conditions: list[Term], fixed: Mapping[str, Term], window: Window
-) -> Iterator[dict[str, str]]:
+) -> dict[str, str] | None:
     """For one group of linked sequences: first from stock formulas, and failing that with the solver's help."""
-    plain, found = [written_in(setting, condition, fixed) for condition in conditions], False
+    plain = [written_in(setting, condition, fixed) for condition in conditions]
 
-    def search(values: Window, aims: Mapping[str, Fraction], budget: int) -> Backtracking:
+    def search(values: Window, aims: Mapping[str, Fraction], budget: int) -> dict[str, str] | None:
         stock = _Stock(setting, plain, values, aims)
-        return Backtracking(setting, conditions, fixed, stock.options, stock.derived, budget)
+        return Backtracking(setting, conditions, fixed, stock.options, stock.derived, budget).first()
 
-    for solution in search(window, {}, BUDGETS[0]):
-        found = True
-        yield solution
-    if not found:
-        for wider, aims in completions(plain, window, setting.start):
-            yield from search(wider, aims, BUDGETS[1])
+    wider = (search(values, aims, BUDGETS[1]) for values, aims in completions(plain, window, setting.start))
+    return search(window, {}, BUDGETS[0]) or next(filter(None, wider), None)
 
 
 def _factor(value: Fraction) -> str:

@@ -4,12 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
+from lemmas.checker.sequences.claims import reach
+from lemmas.checker.sequences.recursion import name_of
 from lemmas.formulas.builder import SIGNS, Context
 from lemmas.formulas.constants import World, in_each_world
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.limits import value_at
 from lemmas.meaning.rewriting import is_pointwise
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, as_op, compare, minus, number, rewritten, walk
+from lemmas.notation.terms import (
+    ASYMPTOTICS,
+    RELATIONS,
+    Term,
+    as_op,
+    at_index,
+    compare,
+    has_op,
+    minus,
+    named_scalar,
+    named_sequence,
+    number,
+    rewritten,
+    walk,
+)
 
 Window = Mapping[str, Mapping[int, Fraction]]
 MAX_HEAD = 12
@@ -17,30 +33,29 @@ MAX_HEAD = 12
 
 def _at(condition: Term, n: int, window: Window) -> Term:
     def image(part: Term) -> Term | None:
-        if part.op != "sequence":
-            return number(n + part.shift) if part.op == "n" else None
-        known = window.get(part.name, {}).get(n + part.shift)
-        return Term("scalar", "scalar", name=f"{part.name} {n + part.shift}") if known is None else number(known)
+        if part.op != "at":
+            return None
+        known = window.get(name_of(part), {}).get(part.shift)
+        return named_scalar(f"{name_of(part)} {part.shift}") if known is None else number(known)
 
-    return rewritten(condition, image)
+    return rewritten(at_index(condition, n), image)
 
 
 def _in_the_limit(condition: Term) -> Term | None:
     """What a condition asks of the limits, if every sequence has one."""
     left, right = condition.args
-    parts = list(walk(condition))
-    divides = any(part.op == "div" and any(p.op == "sequence" for p in walk(part.args[1])) for part in parts)
+    divides = any(part.op == "div" and has_op(part.args[1], "sequence") for part in walk(condition))
     if condition.op == "<" and left.op == "sum" and right.op == "oo":
         condition = compare(left.args[0], "=", number(0))
     elif is_pointwise(condition):
         condition = compare(left, as_op({"<": "<=", ">": ">="}.get(condition.op, condition.op)), right)
-    if divides or any(part.op in ("n", "sum", "oo", "!=") for part in walk(condition)):
+    if divides or has_op(condition, "n", "sum", "oo", "!="):
         return None
 
     def image(part: Term) -> Term | None:
         if part.op in ASYMPTOTICS:
             return rewritten(part.args[0], image)
-        return Term("scalar", "scalar", name=f"{part.name} limit") if part.op == "sequence" else None
+        return named_scalar(f"{part.name} limit") if part.op == "sequence" else None
 
     return rewritten(condition, image)
 
@@ -65,17 +80,13 @@ def completions(conditions: Sequence[Term], window: Window, start: int) -> Itera
         lo, hi = max(start, min(indices) - MAX_HEAD), max(indices) + beyond
         local = []
         for condition in filter(is_pointwise, usable):
-            shifts = [part.shift for part in walk(condition) if part.op == "sequence"] or [0]
-            first = max(start, lo - min(shifts))
-            local += [_at(condition, n, window) for n in range(first, hi - max(shifts) + 1)]
+            back, ahead = reach(condition)
+            local += [_at(condition, n, window) for n in range(max(start, lo - back), hi - ahead + 1)]
         # A monotone sequence must have its limit on the right side of its last value.
         for condition in filter(is_pointwise, usable):
             left, right = condition.args
             if left.op == right.op == "sequence" and left.name == right.name and condition.op != "!=":
-                ends = (
-                    _at(Term("sequence", "scalar", name=left.name), hi, window),
-                    Term("scalar", "scalar", name=f"{left.name} limit"),
-                )
+                ends = _at(named_sequence(left.name), hi, window), named_scalar(f"{left.name} limit")
                 local.append(Term(condition.op, "condition", ends if left.shift < right.shift else ends[::-1]))
         values = _solved(local + limits)
         if values is None:

@@ -132,7 +132,7 @@ class Continuer:
             if term.op == "sequence" and index >= setting.start and show(term) in numbers:
                 values.setdefault(term.name, {})[index] = numbers[show(term)]
         constants = {name: numbers[name] for name in setting.scalars if name in numbers}
-        return next(schedules(setting, conditions, constants, values), None)
+        return schedules(setting, conditions, constants, values)
 
     # The tail
 

@@ -22,9 +22,9 @@ from lemmas.meaning.memberships import as_equation
 from lemmas.meaning.premises import condition_of
 from lemmas.meaning.recursions import is_recursion
 from lemmas.meaning.rewriting import isolated
-from lemmas.meaning.statement import N, Statement, statement
+from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, compare, number, shifted
+from lemmas.notation.terms import INDEX, Term, compare, number, shifted
 from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.continuation import Continuer
 from lemmas.search.steps.guess import leaves
@@ -176,7 +176,7 @@ class _Search:
 
     def at_index(self, index: int) -> Iterator[Counterexample]:
         if not self.has_states:
-            there = statement(self.question.premises.adding(compare(N, "=", number(index))), self.question.link)
+            there = statement(self.question.premises.adding(compare(INDEX, "=", number(index))), self.question.link)
             yield from self._continued(there, Refuter(there, self.seed).quickly(), 0)
         elif (later := index - first_step(self.setting)) in self.delays:
             yield from self._replayed(self._starts(), [later])
@@ -240,7 +240,7 @@ class _Search:
                 if later is None:
                     continue
                 claim = refutable(self.question, later)
-                values = {name: run.value(N if term.op == "n" else term) for name, term in leaves(claim).items()}
+                values = {name: run.value(INDEX if term.op == "n" else term) for name, term in leaves(claim).items()}
                 whole = Concrete(self.setting, instance.dimension, values, instance.operators)
                 yield from self._continued(claim, [whole] if fails(claim, whole) else [], later)
 

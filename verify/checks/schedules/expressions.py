@@ -2,40 +2,39 @@
 
 import math
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from numbers import Rational
 from typing import Any
 
-from lemmas.notation.terms import Op, Term, compare, minus, number
+from lemmas.notation.expansions import function
+from lemmas.notation.terms import (
+    FUNCTIONS,
+    INDEX,
+    INFINITY,
+    Op,
+    Term,
+    as_op,
+    both,
+    compare,
+    either,
+    minus,
+    named_scalar,
+    number,
+    scalar,
+)
 from verify.results import InputError
 
-_FUNCTIONS: dict[str, Op] = {
-    "exp": "exp", "log": "log", "sin": "sin", "cos": "cos", "floor": "floor", "factorial": "factorial",
-    "Abs": "abs", "Min": "min", "Max": "max", "Add": "add",
-}  # fmt: skip
-_RELATIONS: dict[str, Op] = {"==": "=", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
+_FUNCTIONS: dict[str, Op] = {"Abs": "abs", "Min": "min", "Max": "max", "Add": "add"}
+_OF_ONE_NUMBER = {name: name for name in (*FUNCTIONS, "factorial", "tanh")} | {"ceiling": "ceil"}
 MAX_DENOMINATOR = 10**6
 
 
-def call(op: Op, *args: Term) -> Term:
-    return Term(op, "scalar", args)
-
-
-def ceiling(x: Term) -> Term:
-    return call("neg", call("floor", call("neg", x)))
-
-
 def remainder(x: Term, y: Term) -> Term:
-    return minus(x, call("mul", y, call("floor", call("div", x, y))))
-
-
-def tanh(x: Term) -> Term:
-    grown = call("exp", call("mul", number(2), x))
-    return call("div", minus(grown, number(1)), call("add", grown, number(1)))
+    return minus(x, scalar("mul", y, scalar("floor", scalar("div", x, y))))
 
 
 def name(text: str) -> Term:
-    return Term("n", "scalar") if text == "n" else Term("scalar", "scalar", name=text)
+    return INDEX if text == "n" else named_scalar(text)
 
 
 def from_number(value: Any) -> Term:
@@ -44,7 +43,7 @@ def from_number(value: Any) -> Term:
         return number(Fraction(int(value.numerator), int(value.denominator)))
     value = float(value)
     if value in (math.pi, math.e, math.inf):
-        return {math.pi: call("pi"), math.e: call("exp", number(1)), math.inf: call("oo")}[value]
+        return {math.pi: scalar("pi"), math.e: scalar("exp", number(1)), math.inf: INFINITY}[value]
     short = Fraction(value).limit_denominator(MAX_DENOMINATOR)
     return number(short if float(short) == value else Fraction(repr(value)))
 
@@ -75,7 +74,7 @@ def from_sympy(expression: Any) -> Term:
         *pieces, (last, _) = expression.args
         found = from_sympy(last)
         for value, condition in reversed(pieces):
-            found = call("if", from_sympy(condition), from_sympy(value), found)
+            found = scalar("if", from_sympy(condition), from_sympy(value), found)
         return found
     if kind == "Lambda":
         return from_sympy(expression.expr)
@@ -83,17 +82,17 @@ def from_sympy(expression: Any) -> Term:
         return _product(expression.args)
     args = tuple(map(from_sympy, expression.args))
     if kind in _FUNCTIONS:
-        return call(_FUNCTIONS[kind], *args)
+        return scalar(_FUNCTIONS[kind], *args)
     if kind == "Pow":
         return _product([expression]) if _is_divisor(expression) else _power(*args)
-    if kind in ("ceiling", "tanh"):
-        return ceiling(*args) if kind == "ceiling" else tanh(*args)
+    if kind in _OF_ONE_NUMBER:
+        return function(_OF_ONE_NUMBER[kind], *args)
     if kind == "Mod":
         return remainder(*args)
     if kind in ("And", "Or"):
-        return Term("and" if kind == "And" else "or", "condition", args)
+        return both(*args) if kind == "And" else either(*args)
     if expression.is_Relational:
-        return compare(args[0], _RELATIONS[expression.rel_op], args[1])
+        return compare(args[0], as_op(expression.rel_op.replace("==", "=")), args[1])
     raise InputError(f"the notation has no formula for sympy's {kind}, in {expression}")
 
 
@@ -104,12 +103,12 @@ def _is_divisor(factor: Any) -> bool:
 def _power(base: Term, exponent: Term) -> Term:
     if exponent == number(1):
         return base
-    return call("sqrt", base) if exponent == number(Fraction(1, 2)) else call("pow", base, exponent)
+    return scalar("sqrt", base) if exponent == number(Fraction(1, 2)) else scalar("pow", base, exponent)
 
 
 def _product(factors: Any) -> Term:
     top = [from_sympy(factor) for factor in factors if not _is_divisor(factor)] or [number(1)]
-    found = reduce(lambda left, right: call("mul", left, right), top)
+    found = reduce(partial(scalar, "mul"), top)
     for factor in filter(_is_divisor, factors):
-        found = call("div", found, _power(from_sympy(factor.base), from_sympy(-factor.exp)))
+        found = scalar("div", found, _power(from_sympy(factor.base), from_sympy(-factor.exp)))
     return found

@@ -6,11 +6,10 @@ from inspect import Parameter, signature
 from operator import itemgetter
 from typing import Any
 
-from lemmas.notation.terms import Term
+from lemmas.notation.terms import INDEX, Term, named_sequence
 from verify.checks.schedules.expressions import name
 from verify.results import InputError
 
-INDEX = name("n")
 _COUNTERS = ("k", "i", "j", "it", "iter", "iteration", "epoch", "step", "index", "count")
 _SHIFTS = {"next": 1, "prev": -1}
 
@@ -59,5 +58,5 @@ def _meant(parameter: str, names: set[str]) -> Term:
     """`lambda_` is `lambda`, `t_next` is `t[n+1]`, and `t_prev` is `t[n-1]`."""
     stem, _, ending = parameter.rpartition("_")
     if parameter not in names and stem in names and ending in _SHIFTS:
-        return Term("sequence", "scalar", name=stem, shift=_SHIFTS[ending])
+        return named_sequence(stem, _SHIFTS[ending])
     return name(parameter.removesuffix("_") or parameter)

@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from lemmas.notation.terms import Op, Term, compare, minus, number
-from verify.checks.schedules import expressions
-from verify.checks.schedules.expressions import call, from_number, from_sympy, is_sympy
+from lemmas.notation.expansions import function
+from lemmas.notation.terms import Op, Term, compare, length, minus, neg, number, plus, quotient, scalar
+from verify.checks.schedules.expressions import from_number, from_sympy, is_sympy, remainder
 
 MAX_COMPARISONS = 12
 
@@ -63,43 +63,39 @@ def _refused(use: str) -> Callable[..., Any]:
 
 
 def _log(x: Term, base: Term | None = None) -> Term:
-    return call("log", x) if base is None else call("div", call("log", x), call("log", base))
+    return scalar("log", x) if base is None else scalar("div", scalar("log", x), scalar("log", base))
 
 
 def truncated(x: Term) -> Term:
-    return call("if", compare(x, ">=", number(0)), call("floor", x), expressions.ceiling(x))
+    return scalar("if", compare(x, ">=", number(0)), scalar("floor", x), function("ceil", x))
 
 
 _OPERATORS: dict[str, Callable[..., Term]] = {
-    "add": partial(call, "add"),
+    "add": plus,
     "sub": minus,
-    "mul": partial(call, "mul"),
-    "truediv": partial(call, "div"),
-    "pow": partial(call, "pow"),
-    "floordiv": lambda x, y: call("floor", call("div", x, y)),
-    "mod": expressions.remainder,
+    "mul": partial(scalar, "mul"),
+    "truediv": quotient,
+    "pow": partial(scalar, "pow"),
+    "floordiv": lambda x, y: scalar("floor", scalar("div", x, y)),
+    "mod": remainder,
 }
-_ELEMENTARY: tuple[Op, ...] = ("sqrt", "exp", "sin", "cos", "floor", "factorial")
+_AS_IN_THE_NOTATION = ("sqrt", "exp", "sin", "cos", "floor", "factorial", "log2", "log10", "ceil", "tanh")
 MATH: dict[str, Callable[..., Term]] = {
-    **{op: partial(call, op) for op in _ELEMENTARY},
+    **{name: partial(function, name) for name in _AS_IN_THE_NOTATION},
     "log": _log,
-    "log2": partial(_log, base=number(2)),
-    "log10": partial(_log, base=number(10)),
-    "log1p": lambda x: _log(call("add", number(1), x)),
-    "expm1": lambda x: minus(call("exp", x), number(1)),
-    "ceil": expressions.ceiling,
-    "tanh": expressions.tanh,
-    "hypot": lambda *sides: call("sqrt", call("add", *(call("pow", side, number(2)) for side in sides))),
+    "log1p": lambda x: _log(scalar("add", number(1), x)),
+    "expm1": lambda x: minus(scalar("exp", x), number(1)),
+    "hypot": lambda *sides: scalar("sqrt", scalar("add", *(scalar("pow", side, number(2)) for side in sides))),
     "trunc": truncated,
-    "fabs": partial(call, "abs"),
+    "fabs": length,
     "pow": _OPERATORS["pow"],
 }
 _NUMPY: dict[str, Callable[..., Term]] = {
     **MATH,
     **{"add": _OPERATORS["add"], "subtract": minus, "multiply": _OPERATORS["mul"], "divide": _OPERATORS["truediv"]},
-    **{"power": _OPERATORS["pow"], "floor_divide": _OPERATORS["floordiv"], "remainder": expressions.remainder},
-    **{"minimum": partial(call, "min"), "maximum": partial(call, "max"), "absolute": partial(call, "abs")},
-    **{"negative": partial(call, "neg"), "square": lambda x: call("pow", x, number(2))},
+    **{"power": _OPERATORS["pow"], "floor_divide": _OPERATORS["floordiv"], "remainder": remainder},
+    **{"minimum": partial(scalar, "min"), "maximum": partial(scalar, "max"), "absolute": length},
+    **{"negative": neg, "square": lambda x: scalar("pow", x, number(2))},
 }
 
 
@@ -110,7 +106,7 @@ class Symbol:
     __float__, __round__ = _refused("in a function that has no formula here"), _refused("in round")
     __lt__, __le__, __gt__, __ge__ = _asking("<"), _asking("<="), _asking(">"), _asking(">=")
     __eq__, __ne__ = _asking("="), _asking("!=")
-    __neg__, __abs__ = lifted(partial(call, "neg")), lifted(partial(call, "abs"))
+    __neg__, __abs__ = lifted(neg), lifted(length)
 
     def __init__(self, term: Term) -> None:
         self.term = term

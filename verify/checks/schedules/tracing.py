@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from lemmas.notation.terms import Term, number
+from lemmas.notation.terms import INDEX, Term, number, scalar
 from lemmas.search.floats import evaluate
-from verify.checks.schedules.expressions import call
-from verify.checks.schedules.functions import INDEX, Function
+from verify.checks.schedules.functions import Function
 from verify.checks.schedules.symbols import MATH, WAY, Symbol, Untraceable, Way, as_term, lifted, truncated
 
 MAX_WAYS, MAX_HELPERS = 200, 4
@@ -24,7 +23,7 @@ FAR_OFFSETS = (10**4, 10**5 + 1, 10**6)
 SAMPLES = (0.75, 2.0, 0.125, 3.0, 1.25)
 TOLERANCE = 1e-5
 _IRRATIONAL = ("sqrt", "log", "exp")
-_NO_VALUE = call("div", number(1), number(0))
+_NO_VALUE = scalar("div", number(1), number(0))
 
 
 class GivesValues(Exception):
@@ -73,8 +72,8 @@ class _Converter:
 
 
 _BUILTINS: dict[str, Any] = {
-    "min": _on_symbols(min, partial(call, "min")),
-    "max": _on_symbols(max, partial(call, "max")),
+    "min": _on_symbols(min, partial(scalar, "min")),
+    "max": _on_symbols(max, partial(scalar, "max")),
     "float": _Converter(float, lambda x: x),
     "int": _Converter(int, truncated),
     "isinstance": _isinstance,
@@ -143,7 +142,7 @@ def _explored(function: Function) -> Term:
         found = _along(way := Way(script), function, copied)
         asked = list(way.asked.items())
         for at in reversed(range(len(script), len(asked))):
-            found = call("if", asked[at][0], found, from_here((*(answer for _, answer in asked[:at]), False)))
+            found = scalar("if", asked[at][0], found, from_here((*(answer for _, answer in asked[:at]), False)))
         return found
 
     return from_here(())

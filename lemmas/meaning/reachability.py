@@ -1,0 +1,18 @@
+"""What is reached from some things, directly or through others."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+T = TypeVar("T", bound=Hashable)
+
+
+def reachable(starts: Iterable[T], neighbours: Callable[[T], Iterable[T]]) -> list[T]:
+    """The starts, and then all that their neighbours lead to, nearest first."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
+    for item in found:
+        for other in neighbours(item):
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found
