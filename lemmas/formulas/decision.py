@@ -9,14 +9,14 @@ from itertools import islice, product
 from typing import Literal
 
 from lemmas.formulas.builder import Context
+from lemmas.formulas.conditions import Finding, Judge
 from lemmas.formulas.constants import World, in_each_world
 from lemmas.formulas.expansion import as_form
 from lemmas.formulas.forms import ONE, ZERO, Form, N, OutOfWork, Unknown, single
 from lemmas.formulas.functions import exp, power
 from lemmas.formulas.intervals import ANY
-from lemmas.formulas.iterates import switches
-from lemmas.formulas.judge import Finding, Judge
 from lemmas.formulas.limits import NoLimit, spoken, value_at
+from lemmas.formulas.majorants import switches
 from lemmas.formulas.pointwise import first_undefined
 from lemmas.formulas.spans import expanded
 from lemmas.formulas.substitution import Closer, is_constant, reads_iterates

@@ -11,10 +11,10 @@ from lemmas.meaning.classes import Operator
 from lemmas.meaning.declarations import Declared, read_classes, with_constants
 from lemmas.meaning.names import Definition, Names
 from lemmas.notation.advice import SIDE_CONDITION
+from lemmas.notation.ambiguities import side_conditions
 from lemmas.notation.grammar import Formula, parse
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import chained
-from lemmas.notation.readings import side_conditions
 from lemmas.notation.syntax import parts, place
 from lemmas.notation.terms import ASYMPTOTICS, Kind, Term, compare, has_op, links, number, walk
 from lemmas.notation.typed import Typer

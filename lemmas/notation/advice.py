@@ -76,9 +76,6 @@ def _hint(name: str, vocabulary: Vocabulary) -> str:
         if head in vocabulary.indexed and (tail == vocabulary.index or tail.isdigit()):
             return f"; did you mean '{head}[{tail}]'?"
         if head in names and tail in names:
-            return (
-                f"; did you mean '{head}({tail})'?"
-                if head in vocabulary.operators
-                else f"; did you mean '{head}*{tail}'?"
-            )
+            meant = f"{head}({tail})" if head in vocabulary.operators else f"{head}*{tail}"
+            return f"; did you mean '{meant}'?"
     return suggestion(name, names) or suggestion(name, [*CALLS, *MORE_CALLS, *OPERATOR_FORMS], closeness=0.75)

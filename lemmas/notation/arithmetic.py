@@ -11,14 +11,30 @@ from lark import Token
 
 from lemmas.errors import NotationError
 from lemmas.notation.advice import unknown_name
+from lemmas.notation.ambiguities import is_limit, last_factor, loose_index, self_compared, subscripted
 from lemmas.notation.expansions import negated, scaled, summands
 from lemmas.notation.grammar import MAX_DEPTH, TOO_DEEP, Formula
 from lemmas.notation.printer import show
-from lemmas.notation.readings import is_limit, last_factor, loose_index, self_compared, subscripted
 from lemmas.notation.scripts import index_advice, index_of
 from lemmas.notation.sizes import MAX_BITS, MAX_EXPONENT, Sizes, height
 from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place, reference
-from lemmas.notation.terms import INDEX, INDEXED, TRIAL, ZERO_VECTOR, Kind, Term, as_op, length, number, shifted, walk
+from lemmas.notation.terms import (
+    INDEX,
+    INDEXED,
+    TRIAL,
+    ZERO_VECTOR,
+    Kind,
+    Term,
+    as_op,
+    length,
+    neg,
+    number,
+    plus,
+    quotient,
+    scalar,
+    shifted,
+    walk,
+)
 from lemmas.notation.vocabulary import Vocabulary
 
 MAX_SHIFT = 50
@@ -110,7 +126,7 @@ class Arithmetic:
         return number(Fraction(str(token)))
 
     def _name(self, name: Token, index: Token | None = None) -> Term:
-        term = Term(as_op(str(name)), "scalar") if name in ("n", "pi", "oo") else self.scope.term(str(name))
+        term = scalar(as_op(str(name))) if name in ("n", "pi", "oo") else self.scope.term(str(name))
         if term is None and name == "trial" and self._is_searching:
             term = TRIAL
         if term is None:
@@ -146,20 +162,15 @@ class Arithmetic:
         """On a scalar a superscript is a power. On a sequence, in a paper's style, it may be meant as an index."""
         is_fixed = position[0] == "@"
         size = int(position.lstrip("@"))
-        exponent = number(abs(size))
-        if is_fixed:
-            exponent = negated(exponent) if size < 0 else exponent
-        else:
-            counter = INDEX
-            exponent = (
-                Term("add", "scalar", (counter, exponent if size > 0 else negated(exponent))) if size else counter
-            )
+        exponent = neg(number(-size)) if size < 0 else number(size)
+        if not is_fixed:
+            exponent = plus(INDEX, exponent) if size else INDEX
         is_paper = self.formula.is_latex or self.scope.vocabulary.index != "n" or "^{" in self.formula.text
         if is_paper and (not is_fixed or size >= 0) and self.scope.moves(term):
             name, written = term.name, show(exponent).replace(" ", "")
             advice = f"write {name}[{written}] for an index, or {name}[n]^({written}) for a power"
             self.fail(f"a superscript on the sequence {name} is ambiguous: {advice}", index)
-        return Term("pow", "scalar", (term, exponent))
+        return scalar("pow", term, exponent)
 
     def _group(self, _open: Token, tree: Syntax, _close: Token) -> Term:
         return self.read(tree)
@@ -168,7 +179,7 @@ class Arithmetic:
         return length(self.read(tree, "vector", "scalar"))
 
     def _angles(self, _open: Token, left: Syntax, _comma: Token, right: Syntax, _close: Token) -> Term:
-        return Term("inner", "scalar", (self.read(left, "vector"), self.read(right, "vector")))
+        return scalar("inner", self.read(left, "vector"), self.read(right, "vector"))
 
     def _sign(self, sign: Token, tree: Syntax) -> Term:
         term = self.read(tree, "scalar", "vector", "set")
@@ -178,7 +189,7 @@ class Arithmetic:
         terms = self.alike(children[::2], "set")
         signed = [terms[0]] + [t if s == "+" else negated(t) for s, t in zip(children[1::2], terms[1:], strict=True)]
         if all(term.kind != "set" for term in signed):
-            return Term("add", signed[0].kind, tuple(signed))
+            return plus(*signed)
         return Term("add", "set", tuple(part for term in signed for part in summands(term)))
 
     def _product(self, first: Syntax, *rest: Syntax | Token) -> Term:
@@ -193,7 +204,7 @@ class Arithmetic:
                 top, bottom = self.coerce(term, first, "scalar", "vector"), self.read(part, "scalar")
                 if part is rest[1] and self.scope.moves(bottom):
                     self._refuse_loose_limit(first, "/b", part, ("lim", "liminf", "limsup"))
-                term = Term("div", top.kind, (top, bottom))
+                term = quotient(top, bottom)
             else:
                 factor = self.read(part, "scalar", "vector", "set")
                 if not sign and is_limit(before) and self.scope.moves(factor):
@@ -271,7 +282,7 @@ class Arithmetic:
         if below.kind == "vector":
             advice = "write |u|^2 for its squared norm, <u, v> for an inner product, and u[2] for a term"
             self.fail(f"a vector has no power: {advice}", base)
-        term = Term("pow", "scalar", (below, self.read(exponent, "scalar")))
+        term = scalar("pow", below, self.read(exponent, "scalar"))
         if self._sizes.of(term).bits > MAX_BITS:
             self.fail(f"a power is past the limit: exponents up to {MAX_EXPONENT}, and {MAX_BITS} bits", caret)
         return term

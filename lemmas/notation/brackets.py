@@ -20,17 +20,10 @@ def _usual_brackets(lexemes: list[Lexeme]) -> list[Lexeme]:
     found = list(lexemes)
     stack: list[str] = []
     for at, lexeme in enumerate(lexemes):
-        is_after_in = _kinds(lexemes, at - 1, at) == ["IN"]
-        ends_operand = set(_kinds(lexemes, at - 1, at)) <= ENDS and not set(_kinds(lexemes, at + 1, at + 2)) & STARTS
-        if lexeme.text in ("(", "[", "]") and is_after_in:
+        if lexeme.text in ("(", "[", "]") and _kinds(lexemes, at - 1, at) == ["IN"]:
             found[at] = lexeme._replace(kind="LPAR", text=lexeme.text.replace("]", "("))
             stack.append("interval")
-        elif (
-            lexeme.text == "["
-            and stack[-1:] == ["interval"]
-            and ends_operand
-            and _kinds(lexemes, at + 1, at + 2) != ["MINUS"]
-        ):
+        elif lexeme.text == "[" and stack[-1:] == ["interval"] and _ends_operand(lexemes, at):
             found[at] = lexeme._replace(kind="RPAR", text=")")
             stack.pop()
         elif lexeme.kind in ("LPAR", "LANGLE"):
@@ -44,6 +37,10 @@ def _usual_brackets(lexemes: list[Lexeme]) -> list[Lexeme]:
         elif lexeme.text == MID:
             found[at] = lexeme._replace(text="|")
     return found
+
+
+def _ends_operand(lexemes: list[Lexeme], at: int) -> bool:
+    return lexemes[at - 1].kind in ENDS and not set(_kinds(lexemes, at + 1, at + 2)) & (STARTS | {"MINUS"})
 
 
 def _ends_variable(lexemes: list[Lexeme], at: int) -> bool:
@@ -94,17 +91,14 @@ def _close(marked: list[Lexeme], stack: list[int], text: str) -> None:
     closer, inside = marked[-1], []
     while stack and marked[stack[-1]].kind != "LPAR":
         inside.append(marked[stack.pop()].text)
-    start = stack.pop() if stack else 0
+    is_opened = bool(stack)
+    start = stack.pop() if is_opened else 0
     pair = marked[start].text + closer.text
     is_after_in = start > 0 and marked[start - 1].kind == "IN"
     if is_after_in and "," in inside and "<" not in inside and pair in ("()", "[]", "(]", "[)"):
         marked[start - 1] = marked[start - 1]._replace(kind="WITHIN")
-    elif pair not in ("()", "[]", "{}") or (start == 0 and sum(map(_depth, marked)) < 0):
+    elif pair not in ("()", "[]", "{}") or not is_opened:
         raise NotationError(f"this '{closer.text}' closes no bracket of its kind", text, closer.at)
-
-
-def _depth(lexeme: Lexeme) -> int:
-    return (lexeme.kind == "LPAR") - (lexeme.kind == "RPAR")
 
 
 def mark_bars(lexemes: list[Lexeme], text: str, is_latex: bool) -> list[list[Lexeme]]:
@@ -141,7 +135,10 @@ def _pairings(lexemes: list[Lexeme], is_latex: bool, most: int | None = None) ->
         while at < len(lexemes) and (kind := lexemes[at].kind) != "BAR":
             if kind in RELATES | {"RPAR", "RANGLE", "COMMA"} and stack[-1:] not in ((), ("(",)):
                 break
-            stack = (*stack, "(") if kind in ("LPAR", "LANGLE") else stack[:-1] if kind in ("RPAR", "RANGLE") else stack
+            if kind in ("LPAR", "LANGLE"):
+                stack = (*stack, "(")
+            elif kind in ("RPAR", "RANGLE"):
+                stack = stack[:-1]
             marked.append(lexemes[at])
             at += 1
         budget -= len(marked) - kept

@@ -4,7 +4,18 @@ import re
 from typing import NoReturn
 
 from lemmas.errors import NotationError
-from lemmas.notation.lexemes import ENDS, RELATES, STARTS, Lexeme, bracketed, closing, outermost, spelling
+from lemmas.notation.lexemes import (
+    ENDS,
+    OPENERS,
+    RELATES,
+    STARTS,
+    Lexeme,
+    before_index,
+    bracketed,
+    closing,
+    outermost,
+    spelling,
+)
 from lemmas.notation.scripts import first_of
 from lemmas.notation.terms import ASYMPTOTICS, FUNCTIONS
 from lemmas.notation.vocabulary import CALLS, MORE_CALLS, MORE_FUNCTIONS, OPERATOR_FORMS, Vocabulary
@@ -12,6 +23,7 @@ from lemmas.notation.vocabulary import CALLS, MORE_CALLS, MORE_FUNCTIONS, OPERAT
 MAX_PREFIXES = 200
 
 _BREAKS = RELATES | {"COMMA", "SEMI", "AND", "OR", "COLON"}
+_NUMERAL_POWER = re.compile(r"\^ (?:\{ )?[\d.]+(?: \})?")
 _AGAINST_INFINITY = re.compile(r"(?:=|<) (?:\+ )?oo")
 
 
@@ -36,9 +48,8 @@ class Calls:
             elif lexeme.kind == "LIMIT":
                 found[at:] = self._limit(found[at:])
             elif lexeme.kind == "NAME" and lexeme.text in ASYMPTOTICS and following in STARTS:
-                found[at:] = self._limit(
-                    [lexeme._replace(text=f"{lexeme.text} {self.vocabulary.start}"), *found[at + 1 :]]
-                )
+                found[at] = lexeme._replace(text=f"{lexeme.text} {self.vocabulary.start}")
+                found[at:] = self._limit(found[at:])
             elif lexeme.kind == "NAME" and lexeme.text in self._functions and following in STARTS | {"CARET"}:
                 found[at:] = self._function(found[at:])
             elif lexeme.text in ("even", "odd") and spelling(found[at + 1 : at + 2]) == "n":
@@ -63,11 +74,8 @@ class Calls:
         name = lexemes[0]
         start = _atom_end(lexemes, 2) if lexemes[1].kind == "CARET" else 1
         power = lexemes[1:start]
-        if (
-            power
-            and not re.fullmatch(r"\^ (?:\{ )?[\d.]+(?: \})?", spelling(power))
-            and name.text[:2] not in ("lo", "ln")
-        ):
+        is_logarithm = name.text in ("log", "log2", "log10", "ln")
+        if power and not is_logarithm and not _NUMERAL_POWER.fullmatch(spelling(power)):
             self.fail(f"a power of '{name.text}' is ambiguous: write {name.text}(a)^p", name)
         if start >= len(lexemes) or lexemes[start].kind not in STARTS:
             return lexemes
@@ -75,11 +83,8 @@ class Calls:
         if lexemes[start].kind != "LPAR":
             while end < len(lexemes) and lexemes[end].kind in ("CARET", "POSTFIX"):
                 end = _atom_end(lexemes, end + 1) if lexemes[end].kind == "CARET" else end + 1
-            if (
-                end < len(lexemes)
-                and lexemes[end].kind in STARTS | {"SLASH"}
-                and lexemes[end].text not in self._functions
-            ):
+            goes_on = end < len(lexemes) and lexemes[end].kind in STARTS | {"SLASH"}
+            if goes_on and lexemes[end].text not in self._functions:
                 self.fail(f"how far '{name.text}' reaches is ambiguous: put its argument in brackets", name)
         return [name._replace(kind="CALL"), *bracketed(lexemes[start:end]), *power, *lexemes[end:]]
 
@@ -129,7 +134,7 @@ class Calls:
             if lexeme.kind == "CALL" and lexeme.text in ASYMPTOTICS:
                 bound_until = closing(rest, at + 1)
             elif at > bound_until:
-                end = closing(rest, at) if lexeme.kind[0] == "L" else at
+                end = closing(rest, at) if lexeme.kind in OPENERS else at
                 if any(self._is_moving(rest, place) for place in range(at, end + 1)):
                     return True
         return False
@@ -151,18 +156,8 @@ class Calls:
             return operand
         if head.text != "sum" or first < start or first < 0:
             self.fail(f"this range begins at {first}, and the file at {start}: say start = {first}", head)
-        early = [
-            ("NAME", "n"),
-            ("RELATION", "<"),
-            ("NUMBER", str(first)),
-            ("COMMA", ","),
-            ("NUMBER", "0"),
-            ("COMMA", ","),
-        ]
-        return [
-            head._replace(text="if"),
-            *bracketed([*(Lexeme(kind, text, head.at) for kind, text in early), *operand]),
-        ]
+        comma, zero = Lexeme("COMMA", ",", head.at), Lexeme("NUMBER", "0", head.at)
+        return [head._replace(text="if"), *bracketed([*before_index(first, head.at), comma, zero, comma, *operand])]
 
 
 def _is_name_first(arguments: list[Lexeme]) -> bool:
@@ -177,6 +172,6 @@ def _atom_end(lexemes: list[Lexeme], at: int) -> int:
         return at
     if kinds[0] in ("CALL", "HEAD", "MINUS", "PLUS"):
         return _atom_end(lexemes, at + 1) if kinds[1:] != kinds[:1] else at + 1
-    if kinds[0] in ("LPAR", "LBAR", "LANGLE"):
+    if kinds[0] in OPENERS:
         return closing(lexemes, at) + 1
     return at + (2 if kinds[1:] == ["INDEX"] else 1)

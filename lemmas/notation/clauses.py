@@ -6,7 +6,18 @@ from typing import NoReturn
 
 from lemmas.errors import NotationError
 from lemmas.notation.advice import DECIMAL_COMMA, SIDE_CONDITION
-from lemmas.notation.lexemes import ENDS, RELATES, STARTS, Lexeme, bracketed, closing, outermost, spelling
+from lemmas.notation.lexemes import (
+    ENDS,
+    RELATES,
+    STARTS,
+    Lexeme,
+    before_index,
+    bracketed,
+    closing,
+    opening,
+    outermost,
+    spelling,
+)
 from lemmas.notation.symbols import COLUMN, NARROW, ROW, WIDE
 from lemmas.notation.vocabulary import Vocabulary
 
@@ -78,12 +89,9 @@ class Clauses:
                 continue
             elif lexeme.text in ("even", "odd") and before == "is" and (start := _clause_start(found)) < len(found) - 1:
                 found[start:] = [lexeme._replace(gap=found[start].gap), *bracketed(found[start:-1])]
-            elif lexeme.text == ")" and spelling(found[-3:]) == "∀ large n" and (start := _opening(found)):
-                found[start:] = [
-                    Lexeme("NAME", "eventually", found[start].at),
-                    *bracketed(found[start:-3] or found[-1:]),
-                ]
-                found.append(lexeme)
+            elif lexeme.text == ")" and spelling(found[-3:]) == "∀ large n" and (start := opening(found)):
+                condition = bracketed(found[start:-3] or found[-1:])
+                found[start:] = [Lexeme("NAME", "eventually", found[start].at), *condition, lexeme]
             elif lexeme.text in ("even", "odd") and (subject := re.search(r"\bn( =)?$", spelling(found[-2:]))):
                 if following.kind == "LPAR":
                     found.append(lexeme)
@@ -115,16 +123,16 @@ class Clauses:
         for at, lexeme in enumerate(lexemes):
             if at < skip:
                 continue
-            stop = Lexeme("SEMI", ";", lexeme.at)
-            if at in outer and lexeme.text == "(" and self._is_aside(inside := lexemes[at + 1 : closing(lexemes, at)]):
-                found, skip, is_related = [*found, stop, *inside, stop], at + len(inside) + 2, False
-                continue
-            if at in outer and found and found[-1].kind in _STOPS and lexeme.kind in RELATES | {"AND", "OR"}:
-                found.pop()
-            elif at in outer and found and self._begins(lexemes, at, is_related):
-                found.append(stop)
-                is_related = False
             if at in outer:
+                stop = Lexeme("SEMI", ";", lexeme.at)
+                if lexeme.text == "(" and self._is_aside(inside := lexemes[at + 1 : closing(lexemes, at)]):
+                    found, skip, is_related = [*found, stop, *inside, stop], at + len(inside) + 2, False
+                    continue
+                if found and found[-1].kind in _STOPS and lexeme.kind in RELATES | {"AND", "OR"}:
+                    found.pop()
+                elif found and self._begins(lexemes, at, is_related):
+                    found.append(stop)
+                    is_related = False
                 is_related = lexeme.kind in RELATES or (is_related and lexeme.kind not in (*_STOPS, "AND", "OR"))
             found.append(lexeme)
         return found
@@ -199,8 +207,7 @@ class Clauses:
             self.fail(f"this is ambiguous: write 'n < {first} or ...' for a range, and 'and' for a condition", part[0])
         if first is None:
             return [[Lexeme("CALL", "eventually", at), *bracketed(formulas[0])]]
-        early = [("NAME", "n"), ("RELATION", "<"), ("NUMBER", str(first)), ("OR", "or")]
-        return [[*(Lexeme(kind, text, at) for kind, text in early), *bracketed(formulas[0])]]
+        return [[*before_index(first, at), Lexeme("OR", "or", at), *bracketed(formulas[0])]]
 
     def _shared(self, parts: list[list[Lexeme]]) -> list[list[Lexeme]]:
         """`a, b > 0` says the same of each. `0 < a, b < 1` may or may not."""
@@ -227,19 +234,9 @@ def _first(words: str) -> int | None:
     return int(found[2].replace(" ", "")) + (found[1] == ">") if found else None
 
 
-def _opening(lexemes: list[Lexeme]) -> int:
-    """Just past the last round, square or curly bracket that is still open, or 0."""
-    depth = 0
-    for at in reversed(range(len(lexemes))):
-        depth += (lexemes[at].kind == "LPAR") - (lexemes[at].kind == "RPAR")
-        if depth > 0:
-            return at + 1
-    return 0
-
-
 def _clause_start(lexemes: list[Lexeme]) -> int:
     """Where the condition begins that is being read."""
-    start = _opening(lexemes)
+    start = opening(lexemes)
     return max((at + 1 for at, x in outermost(lexemes, start) if x.kind in (*_STOPS, "AND", "OR")), default=start)
 
 

@@ -1,5 +1,6 @@
 """What the commands of LaTeX mean, and what to write for those that have no meaning here."""
 
+from lemmas.notation.advice import SIGN_ADVICE
 from lemmas.notation.symbols import CLOSES, MID, NARROW, OPENS, WIDE, plain_signs, word
 from lemmas.notation.vocabulary import GREEK, SHAPES
 
@@ -70,8 +71,8 @@ LAYOUTS = dict.fromkeys(
 CASES = _set("cases dcases")
 
 ADVICE = {
-    **_each("rightharpoonup", 'weak convergence is what a [[theorems]] entry says with converges_to = "solution"'),
-    **_each("Rightarrow implies Longrightarrow", "put the premise in the entry's 'assume', and keep the conclusion"),
+    **_each("rightharpoonup", SIGN_ADVICE["⇀"]),
+    **_each("Rightarrow implies Longrightarrow", SIGN_ADVICE["⇒"]),
     **_each("Leftrightarrow iff Longleftrightarrow", "write a claim for each direction, with its premise in 'assume'"),
     **_each("exists", "declare the constant under 'scalars', or say that it exists as in sup(a) < oo"),
     **_each("pm mp", "write the two cases apart"),

@@ -10,13 +10,18 @@ from lemmas.notation.terms import (
     ZERO_VECTOR,
     Op,
     Term,
+    as_difference,
     as_op,
     compare,
+    has_op,
     length,
     minus,
+    neg,
     number,
+    plus,
+    quotient,
+    scalar,
     times,
-    walk,
 )
 
 _OPPOSITE: dict[Op, Op] = NEGATION | {"even": "odd", "odd": "even"}
@@ -28,12 +33,12 @@ def function(name: str, argument: Term) -> Term:
         case "ln":
             return function("log", argument)
         case "log2" | "log10":
-            return Term("div", "scalar", (function("log", argument), function("log", number(int(name[3:])))))
+            return quotient(function("log", argument), function("log", number(int(name[3:]))))
         case "ceil":
             return negated(function("floor", negated(argument)))
         case "tanh":
-            below = Term("add", "scalar", (number(1), function("exp", negated(times(number(2), argument)))))
-            return minus(Term("div", "scalar", (number(2), below)), number(1))
+            below = plus(number(1), function("exp", neg(times(number(2), argument))))
+            return minus(quotient(number(2), below), number(1))
     return Term(as_op(name), "condition" if name in ("even", "odd") else "scalar", (argument,))
 
 
@@ -51,7 +56,7 @@ def scaled(factor: Term, term: Term) -> Term:
 
 
 def negated(term: Term) -> Term:
-    return scaled(number(-1), term) if term.kind == "set" else Term("neg", term.kind, (term,))
+    return scaled(number(-1), term) if term.kind == "set" else neg(term)
 
 
 def joined(op: Op, conditions: list[Term]) -> Term:
@@ -67,13 +72,13 @@ def tends(term: Term, limit: Term) -> Term:
     """A vector tends to its limit in norm."""
     if term.kind == "vector":
         term, limit = length(term if limit == ZERO_VECTOR else minus(term, limit)), number(0)
-    return compare(Term("lim", "scalar", (term,)), "=", limit)
+    return compare(scalar("lim", term), "=", limit)
 
 
 def between(low: Term, first: Op, value: Term, second: Op, high: Term) -> list[Term]:
     """An infinite end says nothing of a real number, and stays only for a limit or a series."""
     found = [compare(low, first, value), compare(value, second, high)]
-    is_real = not any(part.op in ASYMPTOTICS or part.op == "defined" for part in walk(value))
+    is_real = not has_op(value, *ASYMPTOTICS, "defined")
     if is_real and (low == negated(INFINITY) or high == INFINITY):
         return [found[0] if high == INFINITY else found[1]]
     return found
@@ -81,8 +86,8 @@ def between(low: Term, first: Op, value: Term, second: Op, high: Term) -> list[T
 
 def in_halfspace(point: Term, halfspace: Term) -> Term:
     normal, anchor, offset = halfspace.args
-    side = Term("inner", "scalar", (normal, minus(point, anchor)))
-    return compare(side if offset == number(0) else Term("add", "scalar", (offset, side)), "<=", number(0))
+    side = scalar("inner", normal, minus(point, anchor))
+    return compare(side if offset == number(0) else plus(offset, side), "<=", number(0))
 
 
 def are_complements(one: Term, other: Term) -> bool:
@@ -106,6 +111,5 @@ def _as_equation(condition: Term) -> Term:
     elif condition.op == ">" or side != condition.args[0]:
         return condition
     relation: Op = "=" if condition.op == "=" else "!="
-    if side.op == "add" and len(side.args) == 2 and side.args[1].op == "neg":
-        return compare(side.args[0], relation, side.args[1].args[0])
-    return compare(side, relation, ZERO_VECTOR if side.kind == "vector" else number(0))
+    left, right = as_difference(side) or (side, ZERO_VECTOR if side.kind == "vector" else number(0))
+    return compare(left, relation, right)

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from lark import Lark, Token, UnexpectedToken
@@ -14,7 +14,7 @@ from lemmas.notation.applications import Applications
 from lemmas.notation.brackets import mark_angles, mark_bars
 from lemmas.notation.calls import Calls
 from lemmas.notation.clauses import Clauses
-from lemmas.notation.lexemes import Lexeme, outermost
+from lemmas.notation.lexemes import Lexeme, opening, outermost
 from lemmas.notation.lexer import Scanner
 from lemmas.notation.symbols import ROW, WIDE
 from lemmas.notation.syntax import Syntax, parts, place
@@ -112,19 +112,19 @@ def _tree(written: list[Lexeme], scanner: Scanner) -> tuple[Syntax, bool]:
         tree: Syntax = parser.feed_token(Token("$END", "", lexemes[-1].at))
     except UnexpectedToken as error:
         raise _explain(error.token, lexemes, text) from None
-    _limit(tree, text, MAX_DEPTH)
+    _limit(tree, text)
     if _DIGITS_AT_COMMA.search(text):
         _refuse_decimal_commas(tree, text)
     applied = Applications(text, vocabulary).value(tree)
     is_plain = applied == tree
     if not is_plain:
-        _limit(applied, text, MAX_DEPTH)
+        _limit(applied, text)
     return applied, is_plain and len(lexemes) == len(written)
 
 
-def _limit(tree: Syntax, text: str, depth: int) -> None:
+def _limit(tree: Syntax, text: str) -> None:
     level, size = [tree], 0
-    for _ in range(depth):
+    for _ in range(MAX_DEPTH):
         level = [child for part in level for child in parts(part)]
         size += len(level)
         if size > MAX_SIZE:
@@ -157,8 +157,7 @@ def _explain(token: Token, lexemes: list[Lexeme], text: str) -> NotationError:
         return NotationError(DECIMAL_COMMA, text, at)
     if token == ",":
         before = [lexeme for lexeme in lexemes if lexeme.at < at]
-        depths = accumulate((lexeme.kind == "LPAR") - (lexeme.kind == "RPAR") for lexeme in before[::-1])
-        head = next((name for name, depth in zip(before[-2::-1], depths, strict=False) if depth == 1), None)
+        head = before[start - 2] if (start := opening(before)) > 1 else None
         if head and head.text in OPERATOR_FORMS:
             return NotationError(f"'{head.text}' starts with the bare name of an operator, as in {FORMS}", text, at)
         if head and head.kind == "NAME":

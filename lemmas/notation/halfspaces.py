@@ -25,12 +25,8 @@ def as_halfspace(builder: Syntax, text: str, vocabulary: Vocabulary) -> Syntax:
     def count(tree: Syntax) -> int:
         return (bare_name(tree) == letter) + sum(map(count, parts(tree)))
 
-    if (
-        not letter
-        or count(condition) != 1
-        or condition.data != "chain"
-        or condition.children[1:-1] not in (["<="], [">="])
-    ):
+    is_weak_inequality = condition.data == "chain" and condition.children[1:-1] in (["<="], [">="])
+    if not letter or count(condition) != 1 or not is_weak_inequality:
         raise refusal
     low, high = parts(condition) if condition.children[1] == "<=" else parts(condition)[::-1]
     terms = _summands(low, True) + _summands(high, False)
@@ -67,7 +63,9 @@ def _total(terms: list[Summand], near: Syntax) -> Syntax:
     if not terms:
         return numeral("0", near)
     (is_added, first), *rest = terms
-    children: list[Syntax | Token] = [first if is_added else Tree("sign", [token("MINUS", "-", first), group(first)])]
+    if not is_added:
+        first = Tree("sign", [token("MINUS", "-", first), group(first)])
+    children: list[Syntax | Token] = [first]
     for is_added, part in rest:
         children += [token("SIGN", "+" if is_added else "-", part), part]
-    return Tree("sum", children) if rest else parts(Tree("sum", children))[0]
+    return Tree("sum", children) if rest else first

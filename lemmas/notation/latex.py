@@ -39,9 +39,8 @@ def from_latex(text: Text) -> tuple[Text, dict[int, str]]:
 def _nodes(text: Text) -> list[Node]:
     stack = [Node("{", 0, [])]
     for found in _TOKEN.finditer(text.signs):
-        node = Node(
-            " " if found[0].isspace() or found[0].startswith(r"\penalty") else found[0], text.origin[found.start()], []
-        )
+        is_space = found[0].isspace() or found[0].startswith(r"\penalty")
+        node = Node(" " if is_space else found[0], text.origin[found.start()], [])
         if node.text == "}":
             if len(stack) == 1:
                 raise NotationError("this '}' closes no bracket of its kind", text.written, node.at)

@@ -1,8 +1,16 @@
 """The units that a formula is read in, and the brackets that they make."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+Terminal = Literal[
+    "NAME", "NUMBER", "INDEX", "CALL", "HEAD", "PLUS", "MINUS", "STAR", "SLASH", "CARET", "POSTFIX",
+    "LPAR", "RPAR", "LANGLE", "RANGLE", "LBAR", "RBAR", "COMMA", "COLON", "SEMI",
+    "RELATION", "IN", "WITHIN", "MEET", "AND", "OR",
+    "BAR", "LIMIT", "FORALL", "DOT", "DOTS", "END",  # These are rewritten before the grammar reads.
+]  # fmt: skip
+
+OPENERS = frozenset({"LPAR", "LANGLE", "LBAR"})
 STARTS = frozenset({"NAME", "NUMBER", "CALL", "HEAD", "LPAR", "LANGLE", "LBAR", "BAR", "LIMIT"})
 ENDS = frozenset({"NAME", "NUMBER", "INDEX", "RPAR", "RANGLE", "RBAR", "POSTFIX"})
 RELATES = frozenset({"RELATION", "IN", "WITHIN"})
@@ -15,7 +23,7 @@ class Lexeme(NamedTuple):
     The text of an `INDEX` is a shift, or `@` and an absolute index, after a `_` or `^` if it was written so.
     """
 
-    kind: str
+    kind: Terminal
     text: str
     at: int
     gap: str = ""
@@ -33,6 +41,16 @@ def outermost(lexemes: Sequence[Lexeme], start: int = 0) -> Iterator[tuple[int, 
         depth += change
 
 
+def opening(lexemes: Sequence[Lexeme]) -> int:
+    """Just past the last round, square or curly bracket that is still open, or 0."""
+    depth = 0
+    for at in reversed(range(len(lexemes))):
+        depth += (lexemes[at].kind == "LPAR") - (lexemes[at].kind == "RPAR")
+        if depth > 0:
+            return at + 1
+    return 0
+
+
 def closing(lexemes: Sequence[Lexeme], start: int) -> int:
     """Where the bracket that opens at `start` closes."""
     return next((at for at, _ in outermost(lexemes, start) if at > start), len(lexemes) - 1)
@@ -40,6 +58,11 @@ def closing(lexemes: Sequence[Lexeme], start: int) -> int:
 
 def bracketed(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
     return [Lexeme("LPAR", "(", lexemes[0].at), *lexemes, Lexeme("RPAR", ")", lexemes[-1].at)]
+
+
+def before_index(first: int, at: int) -> list[Lexeme]:
+    """`n < first`."""
+    return [Lexeme("NAME", "n", at), Lexeme("RELATION", "<", at), Lexeme("NUMBER", str(first), at)]
 
 
 def spelling(lexemes: Sequence[Lexeme]) -> str:

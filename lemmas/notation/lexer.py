@@ -5,49 +5,24 @@ import unicodedata
 from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
-from typing import NoReturn
 
 from lemmas.errors import NotationError
 from lemmas.notation.advice import SIGN_ADVICE, WORD_ADVICE
 from lemmas.notation.latex import from_latex, is_latex
-from lemmas.notation.lexemes import Lexeme
-from lemmas.notation.names import split
-from lemmas.notation.scripts import (
-    Script,
-    compact,
-    decoration,
-    first_of,
-    index_advice,
-    index_of,
-    script_at,
-    subscript_at,
-)
-from lemmas.notation.symbols import (
-    CLOSES,
-    COLUMN,
-    END_WORD,
-    GREEK_LETTER,
-    MID,
-    NARROW,
-    OPENS,
-    ROW,
-    WIDE,
-    WORD,
-    plain_signs,
-    spelt,
-)
+from lemmas.notation.letter_runs import split
+from lemmas.notation.lexemes import Terminal
+from lemmas.notation.scripted_names import STEM, WORD_SIGNS, ScriptedNames
+from lemmas.notation.scripts import Script, compact, first_of, index_advice, script_at, subscript_at
+from lemmas.notation.symbols import CLOSES, COLUMN, END_WORD, MID, NARROW, OPENS, ROW, WIDE, WORD, plain_signs, spelt
 from lemmas.notation.terms import ASYMPTOTICS
-from lemmas.notation.vocabulary import CALLS, OPERATOR_FORMS, RESERVED, SHAPES, SUBSCRIPTED, WORDS, Vocabulary
-
-__all__ = ["CALLS", "OPERATOR_FORMS", "RESERVED", "Scanner", "is_name", "plain_name"]
+from lemmas.notation.vocabulary import CALLS, SHAPES, Vocabulary
 
 MAX_LENGTH = 20_000
-MAX_SCRIPTS = 20
 
-_KINDS = {
+_KINDS: dict[str, Terminal] = {
     "+": "PLUS", "-": "MINUS", "*": "STAR", "/": "SLASH", "^": "CARET", "**": "CARET", ",": "COMMA", ";": "SEMI",
     "(": "LPAR", ")": "RPAR", "{": "LPAR", "}": "RPAR", "[": "LPAR", "]": "RPAR", "⟨": "LANGLE", "⟩": "RANGLE",
-    "in": "IN", "⊂": "IN", "and": "AND", "or": "OR", ":": "COLON", ".": "DOT", "∩": "MEET", "∪": "MEET",
+    "⊂": "IN", ":": "COLON", ".": "DOT", "∩": "MEET", "∪": "MEET",
     "∀": "FORALL", "…": "DOTS", "!": "POSTFIX", "|": "BAR", "‖": "BAR", MID: "BAR",
     **dict.fromkeys(("=", "!=", "<", "<=", ">", ">=", "≥", "→"), "RELATION"),
 }  # fmt: skip
@@ -55,9 +30,7 @@ _SAME = {"==": "=", ":=": "=", "=:": "=", "->": "→", "...": "…"}
 _SIGN = re.compile(rf"\*\*|\.\.\.|->|:\s*=|=:|[<>=!]=|[{OPENS}{CLOSES}][|‖]|[-+*/^,;(){{}}\[\]⟨⟩|‖{MID}<>=≥→⊂∩∪∀…:.!]")
 _GAP = re.compile(rf"[\s{NARROW}{WIDE}{ROW}{COLUMN}]*")
 _NUMBER = re.compile(r"([0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:([eE])([+-]?[0-9]+))?")
-_STEM = re.compile(rf"{WORD}(\w+){END_WORD}|([A-Za-z][A-Za-z0-9]*)|({GREEK_LETTER}[0-9]*)")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_(?!n(?![a-z0-9]))[A-Za-z0-9]+)*'*")
-_BRACKET = re.compile(r"\[([^\[\]]{1,40})\]")
 _FOREIGN = re.compile("|".join(map(re.escape, SIGN_ADVICE)))
 
 
@@ -76,22 +49,16 @@ def plain_name(name: str) -> str:
     return spelt(unicodedata.normalize("NFKC", name).strip())
 
 
-class Scanner:
-    """The `lexemes` of a text. It `is_plain` if it uses none of the forms that papers print.
-
-    With `joins_letters` a run of letters is always one name, as on the left of a definition.
-    """
+class Scanner(ScriptedNames):
+    """The `lexemes` of a text. With `joins_letters` a run of letters is one name, as on the left of a definition."""
 
     def __init__(self, written: str, vocabulary: Vocabulary, joins_letters: bool = False) -> None:
         if len(written) > MAX_LENGTH:
             raise NotationError(f"a formula is longer than the limit of {MAX_LENGTH} characters", written, MAX_LENGTH)
-        self.written, self.vocabulary, self.is_latex = written, vocabulary, is_latex(written)
-        text, self.faces = from_latex(plain_signs(written)) if self.is_latex else (plain_signs(written), {})
-        self.is_plain = written.isascii() and not self.is_latex and "^{" not in written
-        self.lexemes: list[Lexeme] = []
-        self._signs, self._origin, self._joins_letters = text.signs, text.origin, joins_letters
+        text, self.faces = from_latex(plain_signs(written)) if is_latex(written) else (plain_signs(written), {})
+        super().__init__(text, vocabulary, joins_letters)
+        self._signs = text.signs
         self._has_scripts = bool(re.search(rf"[_^]\{{|_{vocabulary.index}", text.signs))
-        self._gap, self._depth = "", 0
         self._scan(0, len(text.signs))
 
     def refuse_two_faces(self) -> None:
@@ -103,13 +70,6 @@ class Scanner:
                 cause = f"{lexeme.text} in two fonts is ambiguous: use one font for one name, or rename the other"
                 raise NotationError(cause, self.written, lexeme.at)
 
-    def _fail(self, cause: str, at: int) -> NoReturn:
-        raise NotationError(cause, self.written, self._origin[at])
-
-    def _emit(self, kind: str, text: str, at: int) -> None:
-        self.lexemes.append(Lexeme(kind, text, self._origin[at], self._gap))
-        self._gap = ""
-
     def _scan(self, at: int, stop: int) -> None:
         signs = self._signs[:stop]
         while True:
@@ -119,7 +79,7 @@ class Scanner:
                 return
             if found := _NUMBER.match(signs, at):
                 at = self._number(found)
-            elif found := _STEM.match(signs, at):
+            elif found := STEM.match(signs, at):
                 at = self._letters(found, signs)
             elif signs[at] in "∇∂":
                 at = self._derivative(at, signs)
@@ -135,17 +95,6 @@ class Scanner:
                 at = found.end()
             else:
                 self._fail(f"the character {self.written[self._origin[at]]!r} has no meaning here", at)
-
-    def _inside(self, *scripts: Script) -> None:
-        """Emit scripts as the arguments of a form."""
-        self._depth += 1
-        if self._depth > MAX_SCRIPTS:
-            self._fail(f"scripts nest deeper than the limit of {MAX_SCRIPTS}", scripts[0].start)
-        for place, script in enumerate(scripts):
-            self._emit(*(("COMMA", ",") if place else ("LPAR", "(")), script.start)
-            self._scan(script.start, script.stop)
-        self._emit("RPAR", ")", scripts[-1].end - 1)
-        self._depth -= 1
 
     def _number(self, found: re.Match[str]) -> int:
         mantissa, letter, exponent = found.groups()
@@ -182,7 +131,7 @@ class Scanner:
             self._fail(f"a {stem} over a set is not read: {WORD_ADVICE['argmin']}", at)
         if stem == "log" and (base := re.match(r"_\{?(2|10)(?!\d)\}?", signs[end:])):
             stem, end = stem + base[1], end + base.end()
-        if stem in _KINDS or stem in CALLS:
+        if stem in WORD_SIGNS or stem in CALLS:
             self._word(stem, at)
             return end
         return self._name(self._shape(stem), at, end, signs)
@@ -193,174 +142,18 @@ class Scanner:
         is_own = stem in self.vocabulary.stems or letter not in self.vocabulary.stems
         return stem if is_own or f"{WORD}{letter}{END_WORD}" in self._signs else letter
 
-    def _word(self, name: str, at: int) -> None:
-        if name == "n" and self.is_latex and self.vocabulary.index != "n":
-            self._fail(f"the index of this file is {self.vocabulary.index}, and n cannot name anything else", at)
-        self._emit(_KINDS.get(name, "NAME"), "n" if name == self.vocabulary.index else name, at)
-
-    def _scripts(self, stem: str, end: int, signs: str) -> tuple[Script | None, Script | None, str, int]:
-        """The subscript, the superscript and the primes from `end` on, and where they end."""
-        below = above = None
-        primes = ""
-        while True:
-            sign = signs[end : end + 1]
-            if sign == "'":
-                primes, end = primes + sign, end + 1
-            elif sign == "_" and not below:
-                below = subscript_at(signs, end + 1, stem, self.vocabulary, self.is_latex)
-                if below is None:
-                    self._fail(f"an index is n plus or minus a whole number, as in {stem}[n+1]", end)
-                end = below.end
-            elif sign == "^" and not above and (script := script_at(signs, end + 1)):
-                if script.text and not script.text.strip("'"):
-                    primes += script.text
-                else:
-                    above = script
-                end = script.end
-                if self._is_exponent(script, stem, signs):  # In plain text, a^b_n is a^(b_n).
-                    return below, above, primes, end
-            else:
-                return below, above, primes, end
-
-    def _is_exponent(self, script: Script, stem: str, signs: str) -> bool:
-        is_letter = script.text.isalpha() and not script.is_bracketed
-        return is_letter and not self.is_latex and stem not in SUBSCRIPTED
-
-    def _name(self, stem: str, at: int, end: int, signs: str) -> int:
-        """A name with its scripts. Returns where the scan goes on."""
-        vocabulary = self.vocabulary
-        below, above, primes, after = self._scripts(stem, end, signs)
-        if below and f"{stem}_{below.text}" in vocabulary.indexed and signs.startswith("_", below.end):
-            return self._name(f"{stem}_{below.text}", at, below.end, signs)  # `mu_1_n` is a term of `mu_1`.
-        if below and stem in SUBSCRIPTED and self._is_form(stem, below, above):
-            return self._form(stem, at, below, above, after)
-        marks = [mark for script in (below, above) if script and (mark := decoration(script.text))]
-        tail, index = self._subscript(stem, "".join(marks), below, signs)
-        if self.is_latex and tail[1:].isdigit() and stem + tail not in vocabulary.undecorated:
-            tail = tail[1:] if stem + tail[1:] in vocabulary.undecorated else tail  # `mu2` is printed with a subscript.
-        self._refuse_loose_scripts(stem, below if index else None, above, signs)
-        bare = stem + tail + primes
-        if above and above.text == "T" and bare in vocabulary.vectors | vocabulary.indexed:
-            self._fail(f"a transpose is not read: {SIGN_ADVICE['⊤']}", at)
-        if above and self._is_adjoint(bare, f"{stem}star{tail}", above):
-            for kind, text in (("HEAD", "adj"), ("LPAR", "("), ("NAME", bare), ("RPAR", ")")):
-                self._emit(kind, text, at)
-            return after
-        name = stem + "".join(marks) + tail + primes
-        if marks or index or (below and below.is_bracketed):
-            self.is_plain = False
-        if above and decoration(above.text):
-            above = None
-        if above and not index and (raised := self._raised_index(name, above, signs)):
-            index, above = raised, None
-        if above and name == "e" and not index and self._is_euler():
-            self._emit("NAME", "exp", at)
-            self._inside(above)
-            return after
-        self._word(name, at)
-        if index:
-            self._emit("INDEX", index, end)
-        elif not above and (found := _BRACKET.match(signs, after)) and name not in WORDS - vocabulary.names:
-            position = index_of(compact(found[1]), vocabulary)
-            if position:
-                self._emit("INDEX", position, after)
-                return found.end()
-        if above and above.end == after:
-            return above.start - (2 if above.is_bracketed else 1)
-        if above:
-            self._emit("CARET", "^", above.start - 1)
-            self._inside(above)
-        return after
-
-    def _refuse_loose_scripts(self, stem: str, index: Script | None, above: Script | None, signs: str) -> None:
-        """`t_n+1` is how a subscript is pasted from a PDF, and `a_n^{(2)}` is how papers number several sequences."""
-        if index and not (index.is_bracketed or self.is_latex) and " " in signs.strip():
-            shift, term = re.match(r"[+-]\d(?![\w.)/*^])", signs[index.end :]), f"{stem}_{index.text}"
-            if shift and not index.text.isdigit() and self._may_be_a_recursion(index, signs):
-                advice = f"write {stem}[n{shift[0]}] for an index, or {term} {' '.join(shift[0])} for a sum"
-                self._fail(f"{term}{shift[0]} is ambiguous: {advice}", index.end)
-        if index and above and (re.fullmatch(r"\(\w\)", above.text) or (above.text == "1" and self.is_latex)):
-            cause = "this superscript may be a label or a power: give each sequence its own name, or write a bare power"
-            self._fail(cause, above.start)
-
-    def _may_be_a_recursion(self, index: Script, signs: str) -> bool:
-        """Whether the same sequence stands elsewhere too, or other sums have spaces. If not, `t_n+1` is a sum."""
-        term = re.search(r"(?:[A-Za-z][A-Za-z0-9]*|.)_$", signs[: index.start])
-        return (term is not None and signs.count(term[0] + index.text) > 1) or re.search(" [+-] ", signs) is not None
-
-    def _is_adjoint(self, name: str, starred: str, above: Script) -> bool:
-        is_marked = above.text in ("*", "T", "⊤")
-        return is_marked and name in self.vocabulary.operators and starred not in self.vocabulary.names
-
-    def _is_euler(self) -> bool:
-        return "e" not in self.vocabulary.names and (self.is_latex or not self.vocabulary.is_open)
-
-    def _subscript(self, stem: str, marks: str, below: Script | None, signs: str) -> tuple[str, str]:
-        """What a subscript adds to the name, and the index in it."""
-        vocabulary = self.vocabulary
-        if below is None or decoration(below.text):
-            return "", ""
-        if f"{stem}{marks}_{below.text}" in vocabulary.undecorated:
-            return f"_{below.text}", ""
-        if vocabulary.index != "n" and self.is_latex and re.match(r"n\b", below.text):
-            self._word("n", below.start)
-        tail, index = "", ""
-        for part in below.text.split(","):
-            found = index_of(part, vocabulary)
-            is_term = found is not None and (
-                found[0] != "@" or (stem + marks in vocabulary.indexed and part == below.text)
-            )
-            if found and is_term and not index:
-                index = "_" + found
-            elif re.fullmatch("[A-Za-z0-9]+(?:_[A-Za-z0-9]+)*", part) and not re.fullmatch(r"\d+n|n_.*", part):
-                tail += "_" + part
-            else:
-                advice = index_advice(part, vocabulary)
-                self._fail(f"an index is n plus or minus a whole number, as in {stem}[n+1]{advice}", below.start)
-        return tail, index
-
-    def _raised_index(self, name: str, above: Script, signs: str) -> str:
-        """The index that a superscript is if the name turns out to be a vector."""
-        text = above.text[1:-1] if re.fullmatch(r"\(.*\)", above.text) else above.text
-        index = index_of(text, self.vocabulary)
-        run = _STEM.match(signs, above.start)
-        is_longer = not above.is_bracketed and run is not None and run[0] != text and run[0] in self.vocabulary.stems
-        if not index or is_longer or signs[above.end : above.end + 1] in ("^", "!"):
-            return ""
-        is_indexed = name in self.vocabulary.indexed or (self._joins_letters and index[0] != "@")
-        return "^" + index if is_indexed and (index[0] != "@" or abs(int(text)) <= 1) else ""
-
-    def _is_form(self, stem: str, below: Script, above: Script | None) -> bool:
-        is_own = f"{stem}_{below.text}" in self.vocabulary.undecorated or stem in self.vocabulary.indexed
-        is_step = below.text.isdigit() and above is not None and above.text in self.vocabulary.operators
-        return not is_own and (is_step or index_of(below.text, self.vocabulary) is None)
-
-    def _form(self, stem: str, at: int, below: Script, above: Script | None, after: int) -> int:
-        self._emit("HEAD", SUBSCRIPTED[stem], at)
-        if above and SUBSCRIPTED[stem] in ("J", "prox"):
-            self._inside(below, above)
-            return after
-        self._inside(below)
-        if above:
-            self._emit("CARET", "^", above.start - 1)
-            self._inside(above)
-        return after
-
     def _derivative(self, at: int, signs: str) -> int:
         """`∇f` and `∂f`. What follows the sign is the argument of the form, which brackets may hold."""
         self._emit("HEAD", "grad" if signs[at] == "∇" else "subdiff", at)
         start = at + 1 + len(signs[at + 1 :]) - len(signs[at + 1 :].lstrip())
         if signs.startswith("(", start):
             return start
-        found = _STEM.match(signs, start)
+        found = STEM.match(signs, start)
         if found is None:
             self._fail("the name of a function is needed here, as in grad(g, u) or subdiff(f, u)", at)
         end = found.end()
-        if (
-            found[2]
-            and found[2] not in self.vocabulary.stems
-            and (self.is_latex or found[2][0] in self.vocabulary.names)
-        ):
+        is_unknown = found[2] and found[2] not in self.vocabulary.stems
+        if is_unknown and (self.is_latex or found[2][0] in self.vocabulary.names):
             end = start + 1
         elif signs.startswith("_", end):
             below = subscript_at(signs, end + 1, compact(found[0]), self.vocabulary, self.is_latex)
@@ -373,9 +166,9 @@ class Scanner:
         joined = re.compile(rf"[\s{NARROW}]*{WORD}?(inf|sup)(?![A-Za-z0-9]){END_WORD}?")
         if word == "lim" and (found := joined.match(signs, end)):
             word, end = word + found[1], found.end()
-        below, above, _, after = (
-            self._scripts(word, end, signs) if signs[end : end + 1] in "_^" else (None, None, "", end)
-        )
+        below, above, after = None, None, end
+        if signs.startswith(("_", "^"), end):
+            below, above, _, after = self._scripts(word, end, signs)
         if word == "lim" and below and (found := joined.match(signs, after)) and signs[found.end() :][:1] != "_":
             word, after = word + found[1], found.end()
         if not (below or above or is_command):

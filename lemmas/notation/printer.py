@@ -24,7 +24,9 @@ def indexed(name: str, shift: int) -> str:
 
 
 def _decimal(value: Fraction) -> str:
-    for places in range(1, 25 if value.denominator > 1 else 0):
+    if value.denominator == 1:
+        return str(value)
+    for places in range(1, 25):
         if (value * 10**places).denominator == 1:
             digits = str(abs(value) * 10**places).rjust(places + 1, "0")
             return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
@@ -32,10 +34,10 @@ def _decimal(value: Fraction) -> str:
 
 
 def _level(term: Term) -> int:
-    if term.op == "number":
-        return _SUM if term.value < 0 else _PRODUCT if "/" in _decimal(term.value) else _ATOM
-    if term.op == "n" and term.shift:
+    if (term.op == "number" and term.value < 0) or (term.op == "n" and term.shift):
         return _SUM
+    if term.op == "number":
+        return _PRODUCT if "/" in _decimal(term.value) else _ATOM
     return _LEVELS.get(term.op, 2 if term.kind == "condition" else _ATOM)
 
 

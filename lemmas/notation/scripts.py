@@ -54,7 +54,9 @@ def subscript_at(signs: str, at: int, stem: str, vocabulary: Vocabulary, is_late
         known += [tail for tail in tails if tail in vocabulary.names or tail in GREEK]
     is_index = re.match(rf"{vocabulary.index}(?![a-z0-9])|{vocabulary.index}[a-z](?![a-z0-9])", run[0])
     is_name = vocabulary.is_open and not is_latex and stem not in SUBSCRIPTED and not is_index
-    tail = known[0] if known else re.sub(rf"_{vocabulary.index}(?![a-z0-9]).*", "", run[0]) if is_name else tails[-1]
+    if is_name:
+        known.append(re.sub(rf"_{vocabulary.index}(?![a-z0-9]).*", "", run[0]))
+    tail = known[0] if known else tails[-1]
     return Script(tail, at, at + len(tail), at + len(tail))
 
 

@@ -16,7 +16,20 @@ from lemmas.notation.expansions import (
     tends,
 )
 from lemmas.notation.syntax import Syntax, bare_name, parts, unbracketed
-from lemmas.notation.terms import INFINITY, Op, Term, as_op, compare, has_op, minus, number, shifted
+from lemmas.notation.terms import (
+    INFINITY,
+    Op,
+    Term,
+    as_op,
+    compare,
+    eventually,
+    has_op,
+    minus,
+    number,
+    plus,
+    scalar,
+    shifted,
+)
 
 # form: (the Operator property it needs, how to say so)
 _FORMS = {
@@ -45,7 +58,7 @@ class Typer(Arithmetic):
             if len(values) == 1 and self.formula.is_latex and self.scope.moves(values[0]):
                 bound = "inf" if name == "min" else "sup"
                 self.fail(f"a {name} of one term is ambiguous: write {bound}(a) over all n, or the term alone", token)
-            return Term(as_op(name), "scalar", values)
+            return scalar(as_op(name), *values)
         if operator is None:
             return self._built_in(token, trees)
         self._count(token, trees, 1)
@@ -74,7 +87,7 @@ class Typer(Arithmetic):
             case "backtrack":
                 return self._backtrack(word, *trees)
             case "eventually":
-                return Term("eventually", "condition", (self.read(trees[0], "condition"),))
+                return eventually(self.read(trees[0], "condition"))
         return function(str(word), self.read(trees[0], "scalar"))
 
     def _count(self, name: Token, trees: tuple[Syntax, ...], wanted: int) -> None:
@@ -100,7 +113,7 @@ class Typer(Arithmetic):
         self._is_searching = True
         condition = self.read(test, "condition")
         self._is_searching = False
-        return Term("backtrack", "scalar", (*bounds, condition))
+        return scalar("backtrack", *bounds, condition)
 
     def halfspace(self, tree: Syntax) -> Term | None:
         """The half-space that the tree writes or names, if it is one."""
@@ -219,7 +232,7 @@ class Typer(Arithmetic):
         if others or cone.op != "image" or cone.args[0] != number(1):
             self.fail("the normal cone of a half-space is read with no factor, and beside no other set", where)
         _, point, half = cone.args
-        moved = point if vector.op == "zero" else Term("add", "vector", (point, vector))
+        moved = point if vector.op == "zero" else plus(point, vector)
         for term in terms:
             moved = moved if term is cone else minus(moved, term)
         return compare(Term("project", "vector", (*half.args, moved)), "=", point)

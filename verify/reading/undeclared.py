@@ -11,9 +11,9 @@ from lark import Token, Tree
 from lemmas.errors import NotationError
 from lemmas.meaning.classes import CLASSES, together
 from lemmas.notation.advice import WORD_ADVICE
+from lemmas.notation.ambiguities import last_factor, loose_index
 from lemmas.notation.grammar import Formula, defined_names, parse
 from lemmas.notation.lexer import Scanner
-from lemmas.notation.readings import last_factor, loose_index
 from lemmas.notation.syntax import Syntax, bare_name, first_token, parts, place
 from lemmas.notation.vocabulary import GREEK, MORE_CALLS, RESERVED, SHAPES, Vocabulary
 from verify.reading.inference import Sort, name_tokens

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lemmas.errors import NotationError
 from lemmas.meaning.setting import Setting
-from lemmas.notation.lexer import CALLS, OPERATOR_FORMS
+from lemmas.notation.vocabulary import CALLS, OPERATOR_FORMS
 from verify.reports.boxes import COMMA, SPACE, Box, fence, group, row, scripts
 from verify.reports.document import Block, Display, Indent, Math, Paragraph, Phrase, Styled, joined
 from verify.reports.letters import is_formula

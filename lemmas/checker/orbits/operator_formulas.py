@@ -17,9 +17,9 @@ from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Number, Rejected, Vector, dot, fraction, rational, vector
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.setting import Setting
-from lemmas.notation.lexer import RESERVED
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
+from lemmas.notation.vocabulary import RESERVED
 
 T = TypeVar("T")
 

@@ -15,7 +15,7 @@ from lemmas.checker.sequences.entailment import MAX_UNROLLED
 from lemmas.checker.sequences.reals import OO, ZERO, Real
 from lemmas.checker.sequences.recursion import Entries, Recursion, bearing_on, name_of
 from lemmas.checker.sequences.spikes import decide_spiked, has_spikes
-from lemmas.checker.sequences.terms import Terms
+from lemmas.checker.sequences.unrolling import Terms
 from lemmas.errors import Undefined
 from lemmas.formulas import Decision, decide
 from lemmas.formulas.forms import Unknown

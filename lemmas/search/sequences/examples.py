@@ -17,7 +17,7 @@ from lemmas.meaning.rewriting import is_pointwise, isolated, numbers_in, written
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import INFINITY, Term, compare, has_op, named_sequence, neg, number, rewritten, walk
-from lemmas.search.sequences.choices import Backtracking, linked
+from lemmas.search.sequences.backtracking import Backtracking, linked
 from lemmas.search.stock import shapes
 from lemmas.search.stock.rules import Rule, options
 

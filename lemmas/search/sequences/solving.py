@@ -15,7 +15,7 @@ from lemmas.formulas.forms import Unknown
 from lemmas.meaning.rewriting import is_pointwise, numbers_in, written_in
 from lemmas.notation.printer import indexed, show, write
 from lemmas.notation.terms import Term, at_index
-from lemmas.search.sequences.choices import Backtracking
+from lemmas.search.sequences.backtracking import Backtracking
 from lemmas.search.sequences.examples import Stock, completed
 from lemmas.search.sequences.invariants import Step, lemma_lists, steps_in
 

@@ -9,7 +9,7 @@ from lemmas.meaning.rewriting import as_numbers, isolated, mentioned, numbers_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, links, walk
-from lemmas.search.sequences.choices import Backtracking, linked
+from lemmas.search.sequences.backtracking import Backtracking, linked
 from lemmas.search.sequences.windows import Window, completions
 
 BUDGETS = (150, 600)

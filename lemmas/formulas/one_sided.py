@@ -8,8 +8,8 @@ from lemmas.formulas.builder import HALF, Builder, Context
 from lemmas.formulas.forms import ZERO, Form, N
 from lemmas.formulas.functions import absolute, log
 from lemmas.formulas.intervals import ANY, NEGATIVE, POSITIVE
-from lemmas.formulas.iterates import majorants
 from lemmas.formulas.limits import Value, behaviour, compared, outer_limit, spoken
+from lemmas.formulas.majorants import majorants
 from lemmas.formulas.pointwise import far_spans, holds_eventually
 from lemmas.formulas.series import class_fate
 from lemmas.formulas.spans import Signer

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from operator import methodcaller
 
-from lemmas.formulas import guarantees
+from lemmas.formulas import one_sided
 from lemmas.formulas.builder import SIGNS, Builder, Context
 from lemmas.formulas.crosscheck import confirm_expansion
 from lemmas.formulas.forms import ONE, ZERO, Form, Unknown
@@ -275,11 +275,11 @@ class Judge:
         for side in (1, -1) if wanted not in (POSITIVE, ANY - NEGATIVE) else (-1, 1):
             for strict in (False, True):
                 if op != "sum":
-                    why = guarantees.stays_within(context, inner, side, bound, strict)
+                    why = one_sided.stays_within(context, inner, side, bound, strict)
                 elif bound == side * inf:
-                    why = guarantees.sum_stays_finite(context, inner, side) if strict else ""
+                    why = one_sided.sum_stays_finite(context, inner, side) if strict else ""
                 else:
-                    why = guarantees.sum_diverges(context, inner, -side) if strict == (bound != -side * inf) else None
+                    why = one_sided.sum_diverges(context, inner, -side) if strict == (bound != -side * inf) else None
                 if why is None:
                     continue
                 possible -= {side, 0} if strict else {side}
