@@ -219,8 +219,7 @@ class Setting(Names):
 
     def memory(self) -> dict[str, int]:
         """For each state, the lowest shift at which one step reads it: -1 for `x` in an inertial method."""
-        parts = [part for step in self.steps for part in self.reads(step) if part.op == "defined"]
-        return {d.name: min([d.lead - 1, *(p.shift for p in parts if p.name == d.name)]) for d in self.states}
+        return dict(_memory(self))
 
     def windows(self) -> dict[str, range]:
         """For each state, the shifts of the values that one step starts from."""
@@ -233,7 +232,7 @@ class Setting(Names):
 
     def step_reads(self) -> frozenset[Term]:
         """All parts of the equations of the states."""
-        return frozenset().union(*(self.reads(d.body) for d in self.definitions.values() if d.is_state))
+        return frozenset().union(*map(self.reads, self.steps))
 
     def has_runs(self) -> bool:
         """Whether there is an algorithm, and a solution for it to tend to."""
@@ -275,6 +274,12 @@ def _parsed(setting: Setting, text: str, kinds: tuple[Kind, ...]) -> Term:
     """The claims and lemmas of a file are read again by each check that uses them."""
     formula = setting._formula(text)
     return Typer(setting, formula).read_one(formula.tree, formula.rivals, *kinds)
+
+
+@lru_cache(maxsize=64)
+def _memory(setting: Setting) -> dict[str, int]:
+    parts = [part for part in setting.step_reads() if part.op == "defined"]
+    return {d.name: min([d.lead - 1, *(p.shift for p in parts if p.name == d.name)]) for d in setting.states}
 
 
 _ABOUT_C = Setting(scalars=["c"])

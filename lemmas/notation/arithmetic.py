@@ -74,7 +74,11 @@ class Arithmetic:
         self.scope, self.formula = scope, formula
         self._depth, self._is_searching = 0, False
         self._sizes = Sizes(scope.body)
-        self._scripted = subscripted(formula.tree) | scope.scripted if formula.is_latex else self_compared(formula.tree)
+        self._scripted = frozenset[str]()
+        if formula.is_latex:
+            self._scripted = subscripted(formula.tree) | scope.scripted
+        elif not formula.is_plain:
+            self._scripted = self_compared(formula.tree)
 
     def fail(self, cause: str, where: Syntax | Token) -> NoReturn:
         raise NotationError(cause, self.formula.text, place(where))
@@ -123,7 +127,7 @@ class Arithmetic:
         exponent = token.lower().partition("e")[2]
         if len(token) > 1000 or abs(int(exponent or 0)) > 1000:
             self.fail("a number has more digits, or a larger exponent, than the limit of 1000", token)
-        return number(Fraction(str(token)))
+        return number(int(token) if token.isdigit() else Fraction(str(token)))
 
     def _name(self, name: Token, index: Token | None = None) -> Term:
         term = scalar(as_op(str(name))) if name in ("n", "pi", "oo") else self.scope.term(str(name))

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from lark import Lark, Token, UnexpectedToken
+from lark import Lark, Token, Tree, UnexpectedToken
 
 from lemmas.errors import NotationError
 from lemmas.notation.advice import DECIMAL_COMMA
@@ -65,7 +65,8 @@ class Formula(NamedTuple):
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic")
+    """Lark would name each tree by a token, which is much slower to compare than a string."""
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", tree_class=lambda rule, children: Tree(str(rule), children))
 
 
 @lru_cache(maxsize=2048)
@@ -123,17 +124,19 @@ def _tree(written: list[Lexeme], scanner: Scanner) -> tuple[Syntax, bool]:
 
 
 def _limit(tree: Syntax, text: str) -> None:
+    """A product is typed factor by factor, so it nests as deeply as it is long."""
     level, size = [tree], 0
     for _ in range(MAX_DEPTH):
+        for product in level:
+            if product.data == "product" and len(parts(product)) > MAX_DEPTH:
+                raise NotationError(TOO_DEEP, text, place(product))
         level = [child for part in level for child in parts(part)]
+        if not level:
+            return
         size += len(level)
         if size > MAX_SIZE:
             raise NotationError(f"written out, the formula has more parts than the limit of {MAX_SIZE}", text)
-    if level:
-        raise NotationError(TOO_DEEP, text, place(level[0]))
-    for product in tree.find_data("product"):
-        if len(parts(product)) > MAX_DEPTH:
-            raise NotationError(TOO_DEEP, text, place(product))
+    raise NotationError(TOO_DEEP, text, place(level[0]))
 
 
 def _refuse_decimal_commas(tree: Syntax, text: str) -> None:
