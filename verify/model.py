@@ -111,6 +111,12 @@ def _setting(text: bytes) -> Setting:
     return Setting(**msgspec.json.decode(text))
 
 
+@lru_cache(maxsize=4)
+def decoded_audit(text: str) -> Audit:
+    """An audit that was sent to a worker as JSON."""
+    return msgspec.json.decode(text, type=Audit)
+
+
 class Outcome(Struct, frozen=True, kw_only=True):
     """What one check found.
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Generic, Literal, TypeVar, TypeVarTuple, get_type_hints
 
 import msgspec
@@ -12,7 +11,7 @@ from msgspec.structs import replace
 
 from verify.conditions.findings import Findings, findings, plain
 from verify.conditions.question import Question
-from verify.model import Audit
+from verify.model import decoded_audit
 from verify.namesakes import PREFIX, own
 from verify.results import Progress, Result, Source, digest
 from verify.workers.pool import Call, Reply, run_calls
@@ -40,14 +39,9 @@ class Failure:
         return False
 
 
-@lru_cache(maxsize=4)
-def _audit(text: str) -> Audit:
-    return msgspec.json.decode(text, type=Audit)
-
-
 def perform(text: str, id: str, seed: int, module: str, name: str, arguments: list[object]) -> object:
     """What a worker does for a task. `text` is the audit."""
-    audit, search = _audit(text), getattr(own(module), name)
+    audit, search = decoded_audit(text), getattr(own(module), name)
     (entry,) = [claim for claim in audit.claims if claim.id == id] + [t for t in audit.theorems if t.id == id]
     _, *types, _ = get_type_hints(search).values()
     return search(Question.of(audit, entry, seed), *map(msgspec.convert, arguments, types))

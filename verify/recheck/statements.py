@@ -1,9 +1,12 @@
 """What the second check is given: each parsed statement as text, with its certificate or counterexample."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, cast
+from typing import cast
+
+import msgspec
 
 from lemmas.checker.steps.evidence import refuted_statement, steps_of
+from lemmas.checker.steps.forms import Proof, read
 from lemmas.checker.theorems import certificate
 from lemmas.checker.theorems.check import check_claim
 from lemmas.checker.theorems.values import step_claims
@@ -12,15 +15,23 @@ from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from verify.model import Audit, Claim, Outcome
-from verify.recheck.standalone.forms import Node, Step
+from verify.recheck.standalone.forms import Counterexample, Node, Step
 
-Json = Mapping[str, Any]
+Json = Mapping[str, object]
 
 _LEAVES = ("vector", "sequence", "defined", "at")
 _ON_SEQUENCES = "limits, series and bounds of real sequences"
 _INDUCTION = "the induction that joins the steps of a proof"
 _WHOLE_RUNS = "the rules on limits that join the steps of a proof about whole runs"
 _ORBITS = "counterexamples to theorems"
+
+
+class _OfClaim(msgspec.Struct):
+    """A proof of each of the `links`, or a counterexample to one `link`. Evidence on real sequences has neither."""
+
+    links: list[Json] | None = None
+    link: int = 0
+    counterexample: object = None
 
 
 def _stated(statement: Statement) -> Step:
@@ -65,13 +76,14 @@ def steps_behind(audit: Audit, id: str, outcome: Outcome) -> tuple[list[Step], l
 def _of_claim(audit: Audit, claim: Claim, evidence: Json) -> Iterator[Step | str]:
     setting = audit.setting
     links, extra = setting.conditions(claim.says), setting.conditions(claim.assume)
-    if "counterexample" in evidence:
-        statement = refuted_statement(setting, links[evidence["link"] - 1], extra, evidence, links)
-        yield {**_stated(statement), "counterexample": evidence["counterexample"]}
-    elif "links" not in evidence:
+    found = msgspec.convert(evidence, _OfClaim)
+    if found.counterexample is not None:
+        statement = refuted_statement(setting, links[found.link - 1], extra, evidence, links)
+        yield {**_stated(statement), "counterexample": cast(Counterexample, found.counterexample)}
+    elif found.links is None:
         yield _ON_SEQUENCES
     else:
-        for link, proof in zip(links, evidence["links"], strict=True):
+        for link, proof in zip(links, found.links, strict=True):
             if setting.is_asymptotic(link):
                 yield from _of_whole_runs(audit.setting_for(claim), proof)
             else:
@@ -79,8 +91,9 @@ def _of_claim(audit: Audit, claim: Claim, evidence: Json) -> Iterator[Step | str
 
 
 def _of_link(
-    setting: Setting, link: Term, proof: Json, extra: Sequence[Term] = (), links: Sequence[Term] = ()
+    setting: Setting, link: Term, evidence: Json, extra: Sequence[Term] = (), links: Sequence[Term] = ()
 ) -> Iterator[Step | str]:
+    proof = read(evidence, Proof)
     for statement, tree in steps_of(setting, link, extra, proof, links):
         yield _ON_SEQUENCES if isinstance(tree, str) else _proved(statement, tree)
     if any("induction" in part for part in (proof, *proof.get("invariants", ()))):

@@ -5,15 +5,10 @@ from functools import lru_cache
 
 import msgspec
 
-from verify.model import Audit, Outcome
+from verify.model import Outcome, decoded_audit
 from verify.recheck.standalone.forms import Opinion, Step, joint_opinion
 from verify.recheck.standalone.opinions import opinion_on
 from verify.recheck.statements import steps_behind
-
-
-@lru_cache(maxsize=4)
-def _audit(text: str) -> Audit:
-    return msgspec.json.decode(text, type=Audit)
 
 
 @lru_cache(maxsize=256)
@@ -24,5 +19,5 @@ def _opinion(step: str) -> Opinion:
 
 def examine(audit: str, id: str, outcome: object) -> tuple[Opinion, list[Step], list[str]]:
     """The opinion on a verdict, the steps that it rests on, and what else it rests on."""
-    steps, beyond = steps_behind(_audit(audit), id, msgspec.convert(outcome, Outcome))
+    steps, beyond = steps_behind(decoded_audit(audit), id, msgspec.convert(outcome, Outcome))
     return joint_opinion([_opinion(json.dumps(step)) for step in steps], beyond), steps, beyond
