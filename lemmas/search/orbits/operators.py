@@ -9,10 +9,9 @@ import numpy as np
 
 from lemmas.checker.orbits.members import Member
 from lemmas.checker.orbits.operator_formulas import write_operator
-from lemmas.formulas.numbers import vector
 from lemmas.meaning.classes import Classes, Operator
 from lemmas.search.floats import Array, inner
-from lemmas.search.stock.operators import Members, draw_members, simple
+from lemmas.search.stock.operators import Members, draw_members, point
 
 LINES = np.array([1, 1j, 1 + 1j, 1 - 1j, 2 + 1j, 1 + 2j, 10 + 1j])
 SHARE_OF_LINES, SHARE_OF_CURVES = 0.08, 0.15
@@ -81,32 +80,24 @@ class Bank:
         return [(self.curve == at, curve) for at, curve in enumerate(CURVES) if at in self.curve]
 
     def apply(self, x: Array) -> Array:
-        found, weight = self._single(x), self.members.weight
-        return found + weight * (np.sign(np.real(x)) + 1j * np.sign(np.imag(x))) if weight.any() else found
+        return self._with_curves(self.members.apply(x), x)
 
-    def _single(self, x: Array) -> Array:
-        found = self.members.slope * x + self.members.offset
+    def _with_curves(self, images: Array, x: Array) -> Array:
         for rows, curve in self._curves:
-            found = np.where(rows, curve.image(np.real(x)), found)
-        return found
+            images = np.where(rows, curve.image(np.real(x)), images)
+        return images
 
     def adjoint(self, x: Array) -> Array:
-        return np.conj(self.members.slope) * x
+        return self.members.adjoint(x)
 
     def value(self, x: Array) -> Array:
-        slope, offset, weight, *_ = self.members
-        found = inner(x, slope * x / 2 + offset) + weight * (np.abs(np.real(x)) + np.abs(np.imag(x)))
+        found = self.members.value(x)
         for rows, curve in self._curves:
             found = np.where(rows, curve.value(np.real(x)), found)
         return found
 
     def resolve(self, r: Array, v: Array) -> Array:
-        slope, offset, weight, low, high, _ = self.members
-        moved, cut = v - r * offset + 0j, r * weight
-        for part in (moved.real, moved.imag) if weight.any() else ():
-            part -= np.minimum(np.maximum(part, -cut), cut)
-        moved /= 1 + r * slope
-        moved.real = np.minimum(np.maximum(moved.real, low), high)
+        moved = self.members.resolve(r, v)
         if len(lines := np.flatnonzero(self.line)):
             along = self.line[lines]
             moved[..., lines] = along * (inner(moved[..., lines], along) / inner(along, along))
@@ -114,18 +105,17 @@ class Bank:
 
     def image(self, x: Array, tolerance: Array) -> tuple[Array, Array, Array]:
         """The single-valued part of the image, and the real interval around it. Outside the domain they are NaN."""
-        _, _, weight, low, high, _ = self.members
+        slope, offset, weight, low, high, _ = self.members
         least, most = np.real(x) - tolerance, np.real(x) + tolerance
         below = np.where(least <= low, -np.inf, np.where(least > 0, weight, -weight))
         above = np.where(most >= high, np.inf, np.where(most < 0, -weight, weight))
         is_outside = (most < low) | (least > high) | (np.abs(inner(x, 1j * self.line)) > 10 * tolerance)
-        return np.where(is_outside, np.nan, self._single(x)), below, above
+        return np.where(is_outside, np.nan, self._with_curves(slope * x + offset, x)), below, above
 
     def text(self, operator: Operator, row: int, dimension: int) -> str:
         if self.curve[row] != NO_CURVE:
             return CURVES[self.curve[row]].text
-        line = self.line[row]
-        span = (vector(map(simple, (line.real, line.imag))),) if line else None
+        span = (point(self.line[row], 2),) if self.line[row] else None
         return write_operator(operator, Member(self.members.formula(row, dimension), span=span))
 
 

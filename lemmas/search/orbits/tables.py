@@ -9,14 +9,13 @@ from lemmas.checker.orbits.instance import Instance, Table, vector_names
 from lemmas.checker.orbits.obligations import Obligations
 from lemmas.checker.orbits.operator_formulas import combination
 from lemmas.checker.orbits.steps import Step
-from lemmas.formulas.numbers import Vector
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, has_op, walk
 from lemmas.search.floats import Array
 from lemmas.search.orbits.batches import Batch
 from lemmas.search.orbits.operators import JUMP
-from lemmas.search.stock.operators import simple
+from lemmas.search.stock.operators import point, simple
 
 PERIODS = (1, 2, 3, 4, 6)
 TAIL = 24  # A multiple of every period, as is the number of steps.
@@ -53,16 +52,12 @@ def simplest(batch: Batch, wanted: Array, tries: int) -> Iterator[int]:
 def table_of(batch: Batch, row: int, as_cycle: bool = False) -> Table:
     """The run from its first values, or the cycle on which it ends."""
     setting, size = batch.setting, 2 if batch.is_planar[row] else 1
-
-    def point(value: complex, size: int = size) -> str:
-        return str(Vector(map(simple, (value.real, value.imag)[:size])))
-
     states = {}
     for name, window in sorted(setting.windows().items()):
         values = batch.history[name][:, row : row + 1]
         shown = values[-TAIL - len(window) :][: periods(values)[0]] if as_cycle else values[: len(window)]
-        states[name] = [point(value, size if np.iscomplexobj(values) else 1) for value in shown[:, 0]]
-    solution = [point(value) for value in batch.solution[:, row]]
+        states[name] = [str(point(value, size if np.iscomplexobj(values) else 1)) for value in shown[:, 0]]
+    solution = [str(point(value, size)) for value in batch.solution[:, row]]
     operators = {name: bank.text(setting.operators[name], row, size) for name, bank in batch.banks.items()}
     rules = batch.parameters.rules(row)
     values = written_out(setting, rules, size)

@@ -1,17 +1,12 @@
 """The first try at a counterexample: a thousand small instances at once, with affine operators and boxes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.operators import Formula
-from lemmas.formulas.numbers import Vector, rational
 from lemmas.meaning.classes import LIPSCHITZ_FUNCTION, Classes, Operator, Point, inequalities, sufficient
 from lemmas.meaning.evaluator import finite_functions
 from lemmas.meaning.statement import Statement, is_leaf
@@ -19,40 +14,23 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from lemmas.search.floats import Array, Floats, Tolerance, inner
 from lemmas.search.steps.points import meets, parameter_points
+from lemmas.search.stock.operators import Members, point
 
 BATCH, SPOT_CHECKS = 1024, 4
 TOLERANCE = Tolerance(absolute=1e-10, relative=1e-13, zero=1e-13)
 
 
-@dataclass(frozen=True)
-class Shape:
-    """A batch of operators `slope*x + offset + weight*subdiff(|x|_1) + N(box, x)`. The box bounds both coordinates."""
+class Shape(Members):
+    """The stock's operators, with a box that bounds both coordinates. A function has no value outside it."""
 
-    slope: Array
-    offset: Array
-    weight: Array
-    low: Array
-    high: Array
-
-    def apply(self, x: Array) -> Array:
-        return self.slope * x + self.offset + self.weight * (np.sign(x.real) + 1j * np.sign(x.imag))
-
-    def adjoint(self, x: Array) -> Array:
-        return np.conj(self.slope) * x
-
-    def resolve(self, r: Array, v: Array) -> Array:
-        def each(part: Array, scale: Array) -> Array:
-            return np.clip(np.sign(part) * np.maximum(abs(part) - r * self.weight, 0) / scale, self.low, self.high)
-
-        v, scale = v - r * self.offset, 1 + r * self.slope
-        return np.where(self.slope.imag == 0, each(v.real, scale.real) + 1j * each(v.imag, scale.real), v / scale)
+    @property
+    def is_square(self) -> bool:
+        return True
 
     def value(self, x: Array) -> Array:
-        inside = (self.low <= np.minimum(x.real, x.imag) + TOLERANCE.absolute) & (
-            np.maximum(x.real, x.imag) <= self.high + TOLERANCE.absolute
-        )
-        found = inner(x, self.slope * x / 2 + self.offset) + self.weight * (abs(x.real) + abs(x.imag))
-        return np.where(inside, found, np.nan)
+        above = self.low <= np.minimum(x.real, x.imag) + TOLERANCE.absolute
+        below = np.maximum(x.real, x.imag) <= self.high + TOLERANCE.absolute
+        return np.where(above & below, super().value(x), np.nan)
 
 
 def leaves(statement: Statement) -> dict[str, Term]:
@@ -77,7 +55,7 @@ class Draw:
         self.points = parameter_points(setting, given, names, statement.first, seed + fine)
         self.size = BATCH * (1 + 7 * fine) * bool(self.points)
         self.which = self.random.integers(max(1, len(self.points)), size=self.size)
-        values = {name: np.array([float(point[name]) for point in self.points])[self.which] for name in names}
+        values = {name: np.array([float(each[name]) for each in self.points])[self.which] for name in names}
         self.planted = self.random.random(self.size) < 0.6
         scale = self._pick(1, *(1, 1, 1, 1, 1, 1e-3, 1e3, 1e8) * fine)
         tied = {part.name for c in statement.given for part in setting.reads(c)}
@@ -135,7 +113,7 @@ class Draw:
         for bound in (c for cls, c in classes if cls is LIPSCHITZ_FUNCTION):
             longest = np.maximum(abs(offset.real) + abs(offset.imag) + self.dimension * weight, 1)
             slope, offset, weight = 0 * slope, offset * bound / longest, weight * bound / longest
-        return Shape(slope, offset, weight, low, high)
+        return Shape(slope, offset, weight, low, high, cost=0)
 
     @cached_property
     def admissible(self) -> Array:
@@ -176,25 +154,10 @@ class Draw:
         return len(holding) if any(meets(self.exact(at), given) for at in spread) else 0
 
     def exact(self, at: int) -> Concrete:
-        def number(value: float) -> Any:
-            return rational(Fraction(float(value)).limit_denominator(10**6))
-
-        def point(value: complex) -> Vector:
-            return Vector([number(value.real), number(value.imag)][: self.dimension])
-
-        def formula(shape: Shape) -> Formula:
-            slope, ends = (
-                shape.slope[at],
-                tuple(number(e[at]) if np.isfinite(e[at]) else None for e in (shape.low, shape.high)),
-            )
-            rows = (point(np.conj(slope)), point(1j * np.conj(slope)))[: self.dimension]
-            box = () if ends == (None, None) else ((ends[0], ends[1]),) * self.dimension
-            return Formula(rows, point(shape.offset[at]), number(shape.weight[at]), box)
-
-        given = self.points[self.which[at]]
-        values = {name: given[name] if name in given else point(array[at]) for name, array in self.values.items()}
-        operators = {name: formula(shape) for name, shape in self.shapes.items()}
-        return Concrete(self.statement.setting, self.dimension, values, operators)
+        given, size = self.points[self.which[at]], self.dimension
+        values = {name: given[name] if name in given else point(array[at], size) for name, array in self.values.items()}
+        operators = {name: shape.formula(at, size) for name, shape in self.shapes.items()}
+        return Concrete(self.statement.setting, size, values, operators)
 
 
 def guess(statement: Statement, dimension: int, fine: bool, seed: int) -> tuple[int, Iterator[Concrete]]:

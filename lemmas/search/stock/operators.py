@@ -9,15 +9,15 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, pairwise
 from math import isqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lemmas.checker.steps.operators import Formula
-from lemmas.formulas.numbers import rational, vector
+from lemmas.formulas.numbers import Vector, rational, vector
 from lemmas.meaning.classes import Classes, Operator, OperatorClass, sufficient
+from lemmas.search.floats import Array, inner
 
-Array = Any
 ExactClasses = tuple[tuple[OperatorClass, Fraction | None], ...]
 Region = tuple[Fraction, ...]
 """`a, b, c, d`, for the slopes `s` at which `(a + b*s)*conj(c + d*s)` has no negative real part."""
@@ -133,16 +133,48 @@ class Members(NamedTuple):
     high: Array
     cost: Array
 
+    @property
+    def is_square(self) -> bool:
+        """Whether the box bounds the imaginary axis too."""
+        return False
+
     def rows(self, chosen: Array) -> "Members":
         return Members(*(field[chosen] for field in self))
 
+    def apply(self, x: Array) -> Array:
+        found = self.slope * x + self.offset
+        return found + self.weight * (np.sign(np.real(x)) + 1j * np.sign(np.imag(x))) if self.weight.any() else found
+
+    def adjoint(self, x: Array) -> Array:
+        return np.conj(self.slope) * x
+
+    def value(self, x: Array) -> Array:
+        """At points of the box."""
+        return inner(x, self.slope * x / 2 + self.offset) + self.weight * (np.abs(np.real(x)) + np.abs(np.imag(x)))
+
+    def resolve(self, r: Array, v: Array) -> Array:
+        moved, cut = v - r * self.offset + 0j, r * self.weight
+        axes = moved.real, moved.imag  # These are views, so `moved` changes with them.
+        for part in axes if self.weight.any() else ():
+            part -= np.minimum(np.maximum(part, -cut), cut)
+        moved /= 1 + r * self.slope
+        for part in axes if self.is_square else axes[:1]:
+            part[...] = np.minimum(np.maximum(part, self.low), self.high)
+        return moved
+
     def formula(self, row: int, dimension: int) -> Formula:
         """One of them in exact numbers, on the line or in the plane."""
-        a, b, weight = map(simple, (self.slope[row].real, self.slope[row].imag, self.weight[row]))
+        slope = np.conj(self.slope[row])
+        matrix = (point(slope, dimension), point(1j * slope, dimension))[:dimension]
         low, high = (rational(simple(end)) if np.isfinite(end) else None for end in (self.low[row], self.high[row]))
-        box = () if low is None and high is None else ((low, high), (None, None))[:dimension]
-        matrix = tuple(vector(line[:dimension]) for line in ((a, -b), (b, a))[:dimension])
-        return Formula(matrix, vector((simple(self.offset[row]), 0)[:dimension]), rational(weight), box)
+        sides = (low, high), (low, high) if self.is_square else (None, None)
+        box = () if low is None and high is None else sides[:dimension]
+        return Formula(matrix, point(self.offset[row], dimension), rational(simple(self.weight[row])), box)
+
+
+def point(value: complex, dimension: int) -> Vector:
+    """A point of the line or the plane, in simple fractions."""
+    return vector(map(simple, (value.real, value.imag)[:dimension]))
 
 
 def simple(value: float) -> Fraction:
