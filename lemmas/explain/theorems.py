@@ -1,17 +1,15 @@
 """A checked proof about a whole run, as numbered steps in the file's own names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import chain, count
 
 from lemmas.checker.theorems import certificate as rules
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.check import Checked, Proof
-from lemmas.checker.theorems.estimates import step_leaves
-from lemmas.checker.theorems.facts import Because, Kind
-from lemmas.checker.theorems.reading import Reading
+from lemmas.checker.theorems.facts import Kind
 from lemmas.explain.proofs import proof_summary
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, shifted
+from lemmas.notation.terms import addends, compare, named_sequence, shifted
 
 _FACTS: dict[Kind, str] = {
     "holds": "{}",
@@ -25,7 +23,7 @@ _FACTS: dict[Kind, str] = {
     "series": "sum({}) < oo",
     "diverges": "sum({}) = oo",
 }
-_MEANS: dict[type, str] = {
+_MEANS: dict[type[rules.Line], str] = {
     rules.Claim: "induction on n",
     rules.Formula: "the formula in n",
     rules.Sum: "adding inequalities",
@@ -48,7 +46,7 @@ def proof_reason(proof: Proof) -> str:
     lines = [checked.line for checked in proof.lines]
     kinds = (rules.Fejer, rules.Xu, rules.Opial)
     named = list(dict.fromkeys(_lemma(line) for kind in kinds for line in lines if isinstance(line, kind)))
-    steps = len(lines) + sum(len(checked.along) for checked in proof.lines)
+    steps = len(proof.all_lines)
     return f"by {_listed(named or ['the limit laws'])}, in {steps} step{'' if steps == 1 else 's'}"
 
 
@@ -67,15 +65,10 @@ def _listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
-def _summands(term: Term) -> tuple[Term, ...]:
-    return term.args if term.op == "add" else (term,)
-
-
 class _Narrator:
     def __init__(self, proof: Proof) -> None:
-        self.proof, self.run = proof, proof.run
-        ordered = [inner for outer in proof.lines for inner in (outer, *outer.along)]
-        self.numbers = {checked.number: at for at, checked in enumerate(ordered, 1)}
+        self.proof, self.run = proof, proof.known.run
+        self.numbers = {checked.reading.number: at for at, checked in enumerate(proof.all_lines, 1)}
         taken = set(self.run.setting.names())
         self.letter = next(name for name in chain("VEW", (f"V{at}" for at in count(1))) if name not in taken)
 
@@ -96,7 +89,7 @@ class _Narrator:
             yield f"Let {show(part.element)} be an element of {part.operator} at {show(part.point)} that shows it."
         yield "Each inequality below holds for all large n."
 
-    def _citing(self, because: Because, opening: str) -> str:
+    def _citing(self, because: Set[int], opening: str) -> str:
         steps = [str(number) for number in sorted(self.numbers[at] for at in because if at in self.numbers)]
         hypotheses = (self.run.hypotheses[-at - 1] for at in sorted(because, reverse=True) if at < 0)
         labels = list(dict.fromkeys(f"({found.label})" for found in hypotheses if found.label))
@@ -104,13 +97,13 @@ class _Narrator:
         return opening + _listed([*cited, *labels]) if cited or labels else ""
 
     def _step(self, checked: Checked) -> Iterator[str]:
-        line, heading = checked.line, f"Step {self.numbers[checked.number]}."
-        own = {inner.number for inner in checked.along} | {checked.number}
-        citing = self._citing(Because(checked.because - own), ", with ")
+        line, heading = checked.line, f"Step {self.numbers[checked.reading.number]}."
+        own = {inner.reading.number for inner in checked.along} | {checked.reading.number}
+        citing = self._citing(checked.reading.because - own, ", with ")
         if isinstance(line, rules.Gauge):
             yield f"{heading} To measure how the run may grow, put:"
             a = self.run.read(line.a, "scalar")
-            yield f"    {line.name} = sqrt({show(terms.added([terms.ONE, *_summands(a), *_summands(shifted(a, -1))]))})"
+            yield f"    {line.name} = sqrt({show(terms.added([terms.ONE, *addends(a), *addends(shifted(a, -1))]))})"
         elif isinstance(line, rules.Recursion):
             yield f"{heading} As a recursion{citing}:"
             yield from (f"    {formula}" for formula in self._recursion(line))
@@ -135,7 +128,7 @@ class _Narrator:
         line = checked.line
         if not isinstance(line, rules.Step):
             return f"By {_lemma(line)}"
-        summary = proof_summary(step_leaves(line, Reading(checked.known, 0)))
+        summary = proof_summary(checked.reading.leaves)
         return summary[0].upper() + summary[1:]
 
     def _shown(self, text: str) -> str:
@@ -144,15 +137,15 @@ class _Narrator:
     def _recursion(self, line: rules.Recursion) -> Iterator[str]:
         """The inequality as the lemma reads it, with a letter for the quantity that it follows."""
         a, q, t, c, b, r, d = (self.run.read(getattr(line, name), "scalar") for name in "aqtcbrd")
-        now = Term("sequence", "scalar", name=self.letter)
+        now = named_sequence(self.letter)
         mean = terms.added([now, terms.scaled(q, terms.less(now, shifted(now, -1)))])
         kept = terms.scaled(terms.added([terms.ONE, terms.negative(t), c]), mean)
-        right = terms.added([kept, terms.scaled(t, b), *map(terms.negative, _summands(r)), *_summands(d)])
+        right = terms.added([kept, terms.scaled(t, b), *map(terms.negative, addends(r)), *addends(d)])
         yield f"{self.letter} = {show(a)}"
         yield show(compare(shifted(now, 1), "<=", right))
 
     def _conclusions(self, checked: Checked) -> Iterator[str]:
-        converges = {term for kind, term in checked.conclusions if kind == "converges"}
-        for kind, term in checked.conclusions:
+        converges = {term for kind, term in checked.reading.conclusions if kind == "converges"}
+        for kind, term in checked.reading.conclusions:
             if kind != "bounded" or term not in converges:
                 yield "    " + _FACTS[kind].format(show(term))

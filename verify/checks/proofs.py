@@ -6,6 +6,8 @@ The search is imported where it is used, so that checking saved results loads no
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
+
 from lemmas.checker.theorems.check import Proof, check_claim, check_theorem
 from lemmas.explain.theorems import describe_proof, proof_reason
 from lemmas.formulas.numbers import Rejected
@@ -29,16 +31,15 @@ def prove_theorem(audit: Audit, theorem: Theorem, seed: int) -> Outcome:
         attempt = search_theorem(setting, anchors, seed, hints)
     limit = theorem.converges_to.strip()
     conclusion = "every run converges weakly to a solution" if limit == "solution" else "every run converges in norm"
-    return _outcome(attempt.proof, attempt.evidence, attempt.progress, conclusion)
+    return _outcome(attempt.proof, attempt.progress, conclusion)
 
 
-def _outcome(proof: Proof | None, evidence: object, progress: str, conclusion: str) -> Outcome:
+def _outcome(proof: Proof | None, progress: str, conclusion: str) -> Outcome:
     if proof is None:
         return Outcome(verdict="undecided", reason=progress)
+    evidence = {"kind": KIND, "proof": msgspec.json.decode(msgspec.json.encode(proof.certificate))}
     details = describe_proof(proof, conclusion)
-    return Outcome(
-        verdict="proved", reason=proof_reason(proof), details=details, evidence={"kind": KIND, "proof": evidence}
-    )
+    return Outcome(verdict="proved", reason=proof_reason(proof), details=details, evidence=evidence)
 
 
 def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, Any]) -> Proof:
@@ -54,7 +55,7 @@ def prove_limit(audit: Audit, claim: Claim, link: Term, seed: int) -> Outcome:
     from lemmas.search.theorems.claims import search_claim
 
     attempt = search_claim(audit.setting_for(claim), link, seed)
-    return _outcome(attempt.proof, attempt.evidence, attempt.progress, "the claim holds")
+    return _outcome(attempt.proof, attempt.progress, "the claim holds")
 
 
 def checked_limit(audit: Audit, claim: Claim, link: Term, evidence: Mapping[str, Any]) -> Proof:

@@ -105,8 +105,10 @@ def _of_whole_runs(setting: Setting, evidence: Json) -> Iterator[Step | str]:
     proof = check_claim(setting, [], evidence["proof"])
     for name, link in step_claims(setting).items():
         yield from _of_link(setting, link, proof.certificate.values[name])
-    for line in (inner.line for outer in proof.lines for inner in (*outer.along, outer)):
+    for checked in proof.all_lines:
+        line, statement = checked.line, checked.reading.statement
         if isinstance(line, certificate.Claim):
             yield from _of_link(setting, setting.parse(line.says, "condition"), line.evidence)
-    yield from (_proved(statement, tree) for statement, tree in proof.steps())
+        elif isinstance(line, certificate.Step) and statement:
+            yield _proved(statement, line.proof)
     yield _WHOLE_RUNS

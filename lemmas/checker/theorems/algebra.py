@@ -19,11 +19,10 @@ from lemmas.checker.theorems.facts import Budget
 from lemmas.formulas.numbers import Rejected, fraction, rational
 from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import Term, shifted, unbound
+from lemmas.notation.terms import INDEX, MIRROR, RELATIONS, Op, Term, addends, shifted, unbound
 
-N = Term("n", "scalar")
-RECIPROCAL = terms.over(terms.ONE, N)
-EVEN = Term("if", "scalar", (Term("even", "condition", (N,)), terms.ONE, terms.ZERO))
+RECIPROCAL = terms.over(terms.ONE, INDEX)
+EVEN = Term("if", "scalar", (Term("even", "condition", (INDEX,)), terms.ONE, terms.ZERO))
 _POLYNOMIAL = ("number", "n", "scalar", "sequence", "add", "neg", "mul", "norm", "inner", "value")
 _HIGHEST_POWER = 8
 
@@ -32,7 +31,7 @@ _HIGHEST_POWER = 8
 class Measure:
     """`op` is `norm`, `inner` or `value`. `spellings` are terms that have its value, and `vectors` its arguments."""
 
-    op: str
+    op: Op
     vectors: tuple[Combo, ...]
     spellings: list[Term]
 
@@ -46,11 +45,20 @@ def multiple(value: Combo, factor: Coef) -> Combo:
     return scaled
 
 
+def compares_numbers(condition: Term) -> bool:
+    return condition.op in RELATIONS and condition.args[0].kind == "scalar"
+
+
+def sign_of_margin(comparison: Term) -> Op:
+    """How the greater side, less the other, compares with 0."""
+    return MIRROR[comparison.op] if comparison.op in ("<", "<=") else comparison.op
+
+
 def parity_of(condition: Term) -> int | None:
     """The remainder of n by 2 at which `even(n + k)` or `odd(n + k)` holds."""
     if condition.op not in ("even", "odd"):
         return None
-    parts = condition.args[0].args if condition.args[0].op == "add" else condition.args
+    parts = addends(condition.args[0])
     offsets = [part.args[0] if part.op == "neg" else part for part in parts[1:]]
     if parts[0].op != "n" or any(part.op != "number" or part.value.denominator > 1 for part in offsets):
         return None
@@ -120,6 +128,10 @@ class Algebra:
             written = self.meaning(term)
             if written is not None:
                 self._forms[term] = self.form(written)
+            elif term.op == "add":
+                self._forms[term] = total(map(self.form, term.args))
+            elif term.op == "neg":
+                self._forms[term] = -self.form(term.args[0])
             else:
                 self._forms[term] = self._vector(term) if term.kind == "vector" else self._scalar(term)
         return self._forms[term]
@@ -148,8 +160,6 @@ class Algebra:
             return scalar(rational(term.value))
         if op == "n":
             return scalar(1 / self.letter(RECIPROCAL) + term.shift)
-        if op in ("add", "neg"):
-            return total(map(self.form, args)) if op == "add" else -self.form(args[0])
         if op == "mul":
             return product(*map(self.form, args))
         if op == "div" and (divisor := self.form(args[1])).is_plain and divisor:
@@ -165,11 +175,15 @@ class Algebra:
         return scalar(self.letter(term))
 
     def _alternating(self, term: Term, wanted: int) -> Combo:
-        """With E = 1 at even n and 0 at odd n. A branch with a divisor may have no value on the other parity."""
+        """A branch with a divisor may have no value on the other parity."""
         first, second = (self.form(arg) for arg in term.args[1:])
         if any(variables(denominator(c)) for form in (first, second) for c in form.terms.values()):
             return scalar(self.letter(term))
-        share = 1 - self.letter(EVEN) if wanted else self.letter(EVEN)
+        return self.by_parity(wanted, first, second)
+
+    def by_parity(self, remainder: int, first: Combo, second: Combo) -> Combo:
+        """The first where n has this remainder by 2, and elsewhere the second. EVEN is 1 at even n and 0 at odd n."""
+        share = 1 - self.letter(EVEN) if remainder else self.letter(EVEN)
         return multiple(first, share) + multiple(second, 1 - share)
 
     def _measured(self, term: Term) -> Combo:
@@ -204,8 +218,6 @@ class Algebra:
         op, args = term.op, term.args
         if op == "zero":
             return Combo()
-        if op in ("add", "neg"):
-            return total(map(self.form, args)) if op == "add" else -self.form(args[0])
         if op == "mul":
             return multiple(self.form(args[1]), self.coefficient(args[0]))
         if op == "div" and (divisor := self.coefficient(args[1])):

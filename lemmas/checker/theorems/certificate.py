@@ -3,9 +3,12 @@
 A line may use the hypotheses and what the lines before it show. All of them speak of large n.
 """
 
-from typing import Any, Literal
+from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
+
+from lemmas.checker.steps.certificates import Tree
+from lemmas.checker.steps.forms import Proof
 
 Size = Literal["bounded", "vanishes", "summable"]
 Uses = list[tuple[str, str]]  # inequalities that are known, each with its multiplier
@@ -23,7 +26,7 @@ class Claim(Rule, frozen=True, kw_only=True):
     """A pointwise claim with the evidence that a `[[claims]]` entry would have, an induction included."""
 
     says: str
-    evidence: dict[str, Any]
+    evidence: Proof
 
 
 class Step(Rule, frozen=True, kw_only=True):
@@ -33,7 +36,7 @@ class Step(Rule, frozen=True, kw_only=True):
     given: list[str] = []
     signs: list[str] = []
     opaque: list[str] = []
-    proof: dict[str, Any] = {}
+    proof: Tree = field(default_factory=Tree)
 
 
 class Formula(Rule, frozen=True, kw_only=True):
@@ -161,6 +164,6 @@ class Certificate(Data, frozen=True, kw_only=True):
     `witness` gives parameters that meet the hypotheses.
     """
 
-    values: dict[str, dict[str, Any]] = {}
+    values: dict[str, Proof] = {}
     witness: dict[str, str] = {}
     lines: list[Line] = []

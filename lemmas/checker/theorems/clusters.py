@@ -11,17 +11,10 @@ from lemmas.checker.theorems.solutions import Part, Requirement
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.classes import Operator
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, rewritten
+from lemmas.notation.terms import Term, rewritten, scalar
 
-# Classes of maps T for which I - T is demiclosed at 0: Browder (1968); Marino and Xu (2007), Proposition 2.1.
-DEMICLOSED = (
-    "nonexpansive",
-    "firmly_nonexpansive",
-    "averaged",
-    "contraction",
-    "strict_pseudocontraction",
-    "demiclosed",
-)
+# For a strict pseudocontraction T, I - T is demiclosed at 0: Browder (1968); Marino and Xu (2007), Proposition 2.1.
+PSEUDOCONTRACTIONS = ("nonexpansive", "firmly_nonexpansive", "averaged", "contraction", "strict_pseudocontraction")
 
 
 def cluster(line: Cluster, reading: Reading) -> None:
@@ -45,30 +38,30 @@ def cluster(line: Cluster, reading: Reading) -> None:
     reading.known.clusters.append((points, elements, reading.cite()))
 
 
-def is_affine(run: Run, term: Term, letters: Sequence[Term]) -> bool:
-    """Whether the term is a fixed bounded linear map of the letters, plus a vector that reads no solution."""
-    if term in letters or not run.reads_solution(term):
+def is_affine(run: Run, term: Term, elements: Sequence[Term] = ()) -> bool:
+    """Whether it is a fixed bounded linear map of the unknowns and elements, plus a vector that reads no solution."""
+    term = run.written_out(term)
+    if term in (*run.unknowns, *elements) or not run.reads_solution(term):
         return True
     if term.op in ("add", "neg"):
-        return all(is_affine(run, arg, letters) for arg in term.args)
+        return all(is_affine(run, arg, elements) for arg in term.args)
     if term.op in ("mul", "div"):
         factor, vector = term.args if term.op == "mul" else term.args[::-1]
-        return not run.algebra.moves(factor) and not run.reads_solution(factor) and is_affine(run, vector, letters)
+        return not run.algebra.moves(factor) and not run.reads_solution(factor) and is_affine(run, vector, elements)
     is_linear = term.op in ("apply", "adj") and run.setting.operators[term.name].is_linear
-    return is_linear and is_affine(run, term.args[0], letters)
+    return is_linear and is_affine(run, term.args[0], elements)
 
 
 def _at(reading: Reading, term: Term, at: Mapping[Term, Term]) -> Term:
     """The term with the sequences for the unknowns. An affine term is weakly continuous."""
     term = reading.run.written_out(term)
-    if not is_affine(reading.run, term, reading.run.unknowns):
+    if not is_affine(reading.run, term):
         raise Rejected(f"{show(term)} is not affine in the unknowns")
     return rewritten(term, at.get)
 
 
 def _need_near(reading: Reading, point: Term, wanted: Term, at: Mapping[Term, Term]) -> None:
-    gap = terms.less(point, _at(reading, wanted, at))
-    reading.need(reading.known.has("vanishes", terms.norm(gap)), f"|{show(gap)}| tends to 0")
+    reading.need_vanishing(terms.norm(terms.less(point, _at(reading, wanted, at))))
 
 
 def _call(reading: Reading, witness: Witness, operator: str, *ops: str) -> Term:
@@ -87,11 +80,12 @@ def _membership(reading: Reading, found: Requirement, witness: Witness) -> Term:
 
 
 def _fixed(reading: Reading, found: Requirement, witness: Witness) -> Term:
+    """If I - T is demiclosed at 0, a weak limit of points whose residuals tend to 0 is a fixed point."""
     call = _call(reading, witness, found.operator, "apply")
-    if not reading.run.setting.operators[found.operator].has(*DEMICLOSED, "linear", "weakly_continuous"):
+    operator = reading.run.setting.operators[found.operator]
+    if not operator.has(*PSEUDOCONTRACTIONS, "demiclosed", "linear", "weakly_continuous"):
         raise Rejected(f"{found.operator} is not known to be demiclosed")
-    residual = terms.less(call.args[0], call)
-    reading.need(reading.known.has("vanishes", terms.norm(residual)), f"|{show(residual)}| tends to 0")
+    reading.need_vanishing(terms.norm(terms.less(call.args[0], call)))
     return call.args[0]
 
 
@@ -100,8 +94,7 @@ def _sublevel(reading: Reading, found: Requirement, witness: Witness) -> Term:
     call = _call(reading, witness, found.operator, "value")
     if not reading.run.setting.operators[found.operator].is_convex or reading.run.reads_solution(found.rest):
         raise Rejected(f"'{show(found.condition)}' is no sublevel set of a convex function")
-    excess = Term("max", "scalar", (terms.less(call, found.rest), terms.ZERO))
-    reading.need(reading.known.has("vanishes", excess), f"{show(excess)} tends to 0")
+    reading.need_vanishing(scalar("max", terms.less(call, found.rest), terms.ZERO))
     return call.args[0]
 
 
@@ -146,7 +139,7 @@ def is_saddle_point(run: Run) -> bool:
                 if not op or run.algebra.atoms[inside] not in run.unknowns:
                     return False
                 couplings += Combo([((name, inside, own) if op == "apply" else (name, own, inside), c)])
-    return not couplings and all(is_affine(run, run.written_out(each.rest), run.unknowns) for each in found)
+    return not couplings and all(is_affine(run, each.rest) for each in found)
 
 
 def need_monotone_shape(reading: Reading, found: Requirement, is_coupled: bool = False) -> None:
@@ -163,16 +156,14 @@ def need_monotone_shape(reading: Reading, found: Requirement, is_coupled: bool =
         offset = form(part.point) - form(unknown)
         return not any(run.reads_solution(run.algebra.atoms[atom]) for atom in offset.terms)
 
-    is_affine_point = all(is_affine(run, run.written_out(part.point), run.unknowns) for part in found.parts)
+    is_affine_point = all(is_affine(run, part.point) for part in found.parts)
     has_shape = any(all(fits(part, unknown) for part in found.parts) for unknown in run.unknowns)
     has_shape |= all(part.point == found.parts[0].point and not part.adjoints for part in found.parts)
     fixed = [part.factor for part in found.parts] + ([] if is_coupled else [found.rest])
     if not is_affine_point or not has_shape or any(map(run.reads_solution, fixed)):
         raise Rejected(f"'{show(found.condition)}' is no sum of operators between a linear map and its adjoint")
     for part in found.parts:
-        reading.need(
-            reading.parameters.holds(reading.algebra.coefficient(part.factor), ">"), f"{show(part.factor)} > 0"
-        )
+        reading.need_above_zero(part.factor)
 
 
 def _inclusion(
@@ -200,8 +191,7 @@ def _inclusion(
     for part, (point, element) in zip(found.parts, graph, strict=True):
         _need_near(reading, point, part.point, at)
         summands.append(part.summand(element))
-    residual = terms.added(summands, "vector")
-    reading.need(reading.known.has("vanishes", terms.norm(residual)), f"|{show(residual)}| tends to 0")
+    reading.need_vanishing(terms.norm(terms.added(summands, "vector")))
     # One element that stands under no adjoint is bounded because the others are: its factor is a positive constant.
     bounds = [reading.known.has("bounded", terms.norm(element)) for _, element in graph]
     spared = next((k for k, part in enumerate(found.parts) if not bounds[k] and not part.adjoints), None)
@@ -221,5 +211,5 @@ def graph_point(call: Term, scale: Term, value: Term) -> tuple[Term, Term]:
 def _graph_point(reading: Reading, part: Part, witness: Witness) -> tuple[Term, Term]:
     call = _call(reading, witness, part.operator, "apply", "grad", "subgrad", "J", "prox", "P")
     scale = call.args[0] if call.op in ("J", "prox") else reading.term(witness.scale)
-    reading.need(reading.parameters.holds(reading.algebra.coefficient(scale), ">"), f"{show(scale)} > 0")
+    reading.need_above_zero(scale)
     return graph_point(call, scale, reading.term(witness.call, "vector"))

@@ -6,7 +6,7 @@ from typing import Literal
 
 from lemmas.checker.theorems.terms import ONE, ZERO, less, negative, over
 from lemmas.meaning.setting import Setting
-from lemmas.notation.terms import ASYMPTOTICS, MIRROR, Op, Term, compare, links
+from lemmas.notation.terms import ASYMPTOTICS, INFINITY, MIRROR, Op, Term, compare, links
 
 Kind = Literal[
     "holds",  # the condition holds for all large n
@@ -26,7 +26,6 @@ SIZES: dict[Kind, tuple[Kind, ...]] = {
     "vanishes": ("summable", "vanishes"),
     "bounded": ("summable", "vanishes", "bounded", "converges"),
 }
-_INFINITY = Term("oo", "scalar")
 
 
 class Exhausted(Exception):
@@ -92,21 +91,29 @@ def read_condition(setting: Setting, condition: Term) -> Iterator[tuple[Kind, Te
     elif not setting.is_asymptotic(condition):
         if not any(part.op == "oo" for part in setting.reads(condition)):
             yield "holds", condition
-    elif condition.op in MIRROR:
+    else:
+        for op, term, relation, bound in bounded_limits(setting, condition):
+            if bound == INFINITY:
+                yield from _against_infinity(op, term, relation)
+            elif bound == negative(INFINITY):
+                if op in ("inf", "liminf", "lim") and relation == ">":
+                    yield "capped", negative(term)
+            elif is_a_number(setting, bound):
+                yield from _against_a_number(op, term, relation, bound)
+
+
+def bounded_limits(setting: Setting, condition: Term) -> Iterator[tuple[Op, Term, Op, Term]]:
+    """Each way to read the condition as `op(term) relation bound`, with no further limit in the term."""
+    if condition.op in MIRROR:
         left, right = condition.args
         for limit, relation, bound in ((left, condition.op, right), (right, MIRROR[condition.op], left)):
             if limit.op in ASYMPTOTICS and not setting.is_asymptotic(limit.args[0]):
-                yield from _read_limit(setting, limit.op, limit.args[0], relation, bound)
+                yield limit.op, limit.args[0], relation, bound
 
 
-def _read_limit(setting: Setting, op: Op, term: Term, relation: Op, bound: Term) -> Iterator[tuple[Kind, Term]]:
-    if bound == _INFINITY:
-        yield from _against_infinity(op, term, relation)
-    elif bound == negative(_INFINITY):
-        if op in ("inf", "liminf", "lim") and relation == ">":
-            yield "capped", negative(term)
-    elif not setting.moves(bound) and not any(part.op in (*ASYMPTOTICS, "oo") for part in setting.reads(bound)):
-        yield from _against_a_number(op, term, relation, bound)
+def is_a_number(setting: Setting, bound: Term) -> bool:
+    """Whether it is one real number: it does not move, and reads no limit and no oo."""
+    return not setting.moves(bound) and not any(part.op in (*ASYMPTOTICS, "oo") for part in setting.reads(bound))
 
 
 def _against_infinity(op: Op, term: Term, relation: Op) -> Iterator[tuple[Kind, Term]]:

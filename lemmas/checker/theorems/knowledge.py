@@ -10,13 +10,13 @@ from flint import fmpq
 from lemmas.checker.steps.gram import ONE, Combo, unit
 from lemmas.checker.steps.ratio import Coef, Ratio
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.algebra import EVEN, RECIPROCAL, product
+from lemmas.checker.theorems.algebra import EVEN, RECIPROCAL, compares_numbers, product
 from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Fact, Kind, Shown, both, every, read_condition, some
 from lemmas.checker.theorems.parameters import MOST_SUMMANDS, Memory, Parameters, summands
 from lemmas.checker.theorems.run import Run
 from lemmas.meaning.classes import Operator
 from lemmas.meaning.indices import is_state
-from lemmas.notation.terms import RELATIONS, Term, compare, shifted
+from lemmas.notation.terms import Op, Term, compare, shifted
 
 Monomial = tuple[int, ...]  # of measures
 NEARBY = (0, -1, 1, -2, 2)
@@ -75,7 +75,7 @@ class Knowledge:
         self.facts.append(fact)
         self._memory.forget_failures()
         if fact.kind == "holds":
-            if _compares_numbers(fact.term) and self.algebra.margin(fact.term).is_plain:
+            if compares_numbers(fact.term) and self.algebra.margin(fact.term).is_plain:
                 self.parameters.add(fact)
             return
         if fact.kind == "converges" and not fact.local and self.whole is self:
@@ -104,6 +104,10 @@ class Knowledge:
     def of_kind(self, *kinds: Kind) -> Iterator[Fact]:
         return (fact for fact in reversed(self.facts) if fact.kind in kinds)
 
+    def states(self, form: Combo, *kinds: Kind) -> Shown:
+        """A fact of one of these kinds is on a term of this very form."""
+        return some(fact.because for fact in self.of_kind(*kinds) if self.algebra.form(fact.term) == form)
+
     def known(self, condition: Term) -> Shown:
         """The condition is a known one, or a shift of one that holds for all large n."""
         for fact in self.of_kind("holds"):
@@ -118,7 +122,7 @@ class Knowledge:
         if found := self.termwise(value):
             return found
         for fact in self.of_kind("holds"):
-            if _compares_numbers(fact.term) and fact.term.op != "!=":
+            if compares_numbers(fact.term) and fact.term.op != "!=":
                 margin = self.algebra.margin(fact.term)
                 if margin.is_plain or not margin.terms.keys() <= value.terms.keys():
                     continue
@@ -256,7 +260,7 @@ class Knowledge:
                 yield both(fact.because, every(self.parameters.has("bounded", factor) for factor in factors))
 
 
-def _is_tame(operator: Operator, op: str, linearly: bool) -> bool:
+def _is_tame(operator: Operator, op: Op, linearly: bool) -> bool:
     """Whether the call takes bounded sets to bounded sets, and if that is asked, grows at most linearly.
 
     A bound on the slope against one point gives both. A map that is uniformly continuous on a ball is bounded on it,
@@ -269,10 +273,6 @@ def _is_tame(operator: Operator, op: str, linearly: bool) -> bool:
 
 def _monomial(measures: Counter[int]) -> Monomial:
     return tuple(sorted(measures.elements()))
-
-
-def _compares_numbers(condition: Term) -> bool:
-    return condition.op in RELATIONS and condition.args[0].kind == "scalar"
 
 
 def _hypotheses(run: Run) -> Iterator[Fact]:

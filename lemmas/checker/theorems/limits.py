@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Opial, Projection
 from lemmas.checker.theorems.clusters import (
-    DEMICLOSED,
+    PSEUDOCONTRACTIONS,
     is_affine,
     is_continuous,
     is_maximal,
@@ -41,8 +41,7 @@ def _need_coercive(reading: Reading, form: Term, modulus: str) -> None:
     if not reading.algebra.is_steady(constant) or run.reads_solution(reading.term(modulus)):
         raise Rejected(f"{modulus} is no constant")
     reading.need(reading.parameters.holds(constant, ">"), f"{modulus} > 0")
-    distance = terms.added(terms.square(terms.less(unknown, run.twin(unknown))) for unknown in run.unknowns)
-    excess = reading.algebra.form(form) - reading.algebra.form(distance) * constant
+    excess = reading.algebra.form(form) - reading.algebra.form(run.separation) * constant
     reading.need(reading.known.whole.is_nonnegative(excess), f"{show(form)} separates any two solutions")
 
 
@@ -63,15 +62,14 @@ def opial(line: Opial, reading: Reading) -> None:
     distance, between = [], []
     for factor, *sides in line.form:
         c, vectors = reading.term(factor), [run.written_out(reading.term(side, "vector")) for side in sides]
-        if run.algebra.moves(c) or run.reads_solution(c) or not all(is_affine(run, v, list(at)) for v in vectors):
+        if run.algebra.moves(c) or run.reads_solution(c) or not all(is_affine(run, v, list(elements)) for v in vectors):
             raise Rejected("the distance is no fixed quadratic form of the solution")
         for vector in vectors:
             if any(part.name in run.gauges for part in run.setting.reads(vector)):  # It changes with the solution.
                 raise Rejected("the distance reads a gauge")
-            gap = terms.norm(rewritten(vector, at.get))
-            reading.need(known.has("vanishes", gap), f"{show(gap)} tends to 0")
+            reading.need_vanishing(terms.norm(rewritten(vector, at.get)))
         distance.append(terms.scaled(c, terms.dot(*vectors)))
-        between.append(terms.scaled(c, terms.dot(*(terms.less(vector, run.twin(vector)) for vector in vectors))))
+        between.append(terms.scaled(c, terms.dot(*map(run.between_twins, vectors))))
     wanted = form(terms.added(distance))
     nearly = (both(f.because, known.has_form("vanishes", form(f.term) - wanted)) for f in known.of_kind("converges"))
     reading.need(some(nearly), f"{show(terms.added(distance))} converges")
@@ -107,15 +105,19 @@ def _need_one_nearest(reading: Reading, line: Projection, anchors: tuple[Term, .
         reading.term(text, "vector")
     for found in run.requirements:
         _need_closed_and_convex(reading, found)
+    _need_coercive(reading, monotonicity(run, anchors), line.modulus)
+
+
+def monotonicity(run: Run, anchors: Sequence[Term]) -> Term:
+    """`<F(z) - F(z'), z - z'>` between two solutions, for `F(z) = z - anchor`."""
     pulls = [(terms.less(z, v), z) for z, v in zip(run.unknowns, anchors, strict=True)]
-    products = [terms.dot(*(terms.less(term, run.twin(term)) for term in pull)) for pull in pulls]
-    _need_coercive(reading, terms.added(products), line.modulus)
+    return terms.added(terms.dot(*map(run.between_twins, pull)) for pull in pulls)
 
 
 def _is_lipschitz(run: Run, term: Term) -> bool:
     if run.algebra.moves(term):
         return False
-    if is_affine(run, term, run.unknowns):
+    if is_affine(run, term):
         return True
     if term.op in ("mul", "div"):
         factor, vector = term.args if term.op == "mul" else term.args[::-1]
@@ -142,13 +144,13 @@ def _need_closed_and_convex(reading: Reading, found: Requirement) -> None:
         is_monotone = all(map(is_maximal, operators)) and (is_sum or all(each.is_convex for each in operators))
         is_fine = is_monotone or is_variational(run, found)
     elif found.shape == "inclusion":
-        is_fine = is_affine(run, run.written_out(found.rest), run.unknowns)
+        is_fine = is_affine(run, found.rest)
     elif found.shape == "other":
         is_fine = False
     else:
         operator = run.setting.operators[found.operator]
-        is_tame = operator.has_fixed_point or operator.has(*DEMICLOSED[:-1], "linear")
+        is_tame = operator.has_fixed_point or operator.has(*PSEUDOCONTRACTIONS, "linear")
         is_fine = is_tame if found.shape == "fixed" else operator.is_convex and not run.reads_solution(found.rest)
-        is_fine = is_fine and is_affine(run, run.written_out(found.point), run.unknowns)
+        is_fine = is_fine and is_affine(run, found.point)
     if not is_fine:
         raise Rejected(f"the set where {show(found.condition)} is not known to be closed and convex")

@@ -20,11 +20,12 @@ from lemmas.checker.steps.ratio import (
     variables,
 )
 from lemmas.checker.steps.signs import Domain
-from lemmas.checker.theorems.algebra import Algebra
+from lemmas.checker.theorems.algebra import Algebra, sign_of_margin
 from lemmas.checker.theorems.facts import PLAINLY, SIZES, Because, Budget, Fact, Kind, Shown, both, every, some
-from lemmas.notation.terms import shifted
+from lemmas.notation.terms import Op, shifted
 
 MOST_SUMMANDS = 12  # into which a coefficient is split
+_SIDES: tuple[Op, ...] = (">", "<")
 _DEPTH = 2  # how many facts on sizes one product may be made of
 
 
@@ -32,7 +33,7 @@ class Premise(NamedTuple):
     """`value relation 0`, or the value has a property of the kind that `relation` names."""
 
     value: Coef
-    relation: str
+    relation: Op | Kind
     because: Because
 
 
@@ -102,7 +103,7 @@ class Parameters:
         return self._premises[window]
 
     def _copies(self, fact: Fact, low: int, high: int) -> Iterator[Premise]:
-        algebra, relation = self.algebra, fact.term.op.replace("<", ">") if fact.kind == "holds" else fact.kind
+        algebra, relation = self.algebra, sign_of_margin(fact.term) if fact.kind == "holds" else fact.kind
         read = algebra.margin if fact.kind == "holds" else algebra.form
         own = algebra.shifts(read(fact.term)[ONE])
         places = range(low - min(own), high - max(own) + 1) if own and not fact.local else [0]
@@ -112,11 +113,11 @@ class Parameters:
 
     # Signs
 
-    def holds(self, value: Coef, relation: str) -> Shown:
+    def holds(self, value: Coef, relation: Op) -> Shown:
         """The value is defined, and `value relation 0`, for all large n."""
         return self._memory.ask((relation, value), lambda: self._holds(value, relation))
 
-    def _holds(self, value: Coef, relation: str) -> Shown:
+    def _holds(self, value: Coef, relation: Op) -> Shown:
         pointwise = self.pointwise(value)
         if found := _follows(value, relation, pointwise):
             return found
@@ -124,7 +125,7 @@ class Parameters:
         sides = [
             Premise(poly, side, found)
             for poly, _ in factors(value)[1]
-            for side in "><"
+            for side in _SIDES
             if not self.algebra.is_steady(poly) and (found := self._in_the_limit(poly, side))
         ]
         return _follows(value, relation, pointwise + sides) if sides else None
@@ -134,7 +135,7 @@ class Parameters:
         lower = [premise._replace(relation=">") for premise in found if premise.relation == "positive"]
         return [premise for premise in found if premise.relation in ("=", "!=", ">", ">=")] + lower
 
-    def _in_the_limit(self, poly: Coef, relation: str) -> Shown:
+    def _in_the_limit(self, poly: Coef, relation: Op) -> Shown:
         def work() -> Shown:
             letters = self._letters_are_bounded(poly)
             return letters and both(letters, _follows(poly, relation, self.at_cluster_points(poly)))
@@ -149,7 +150,7 @@ class Parameters:
                 found.append(Premise(*limit, Because(premise.because | letters)))
         return found
 
-    def _passed_to_the_limit(self, premise: Premise) -> tuple[Coef, str] | None:
+    def _passed_to_the_limit(self, premise: Premise) -> tuple[Coef, Op] | None:
         """A denominator that moves may tend to 0, so the fact is multiplied by its square, which is bounded."""
         value, relation = premise.value, premise.relation
         top, bottom = numerator(value), denominator(value)
@@ -183,11 +184,8 @@ class Parameters:
             if known and (found := self.has("bounded", value / poly, depth)):
                 return both(known, found)
         terms = summands(value)
-        return (
-            every(self.has(size, term, depth) for term in terms)
-            if 1 < len(terms) <= MOST_SUMMANDS and depth == _DEPTH
-            else None
-        )
+        may_split = 1 < len(terms) <= MOST_SUMMANDS and depth == _DEPTH
+        return every(self.has(size, term, depth) for term in terms) if may_split else None
 
     def _has_size(self, premise: Premise, size: Kind) -> Shown:
         """A series of terms that are not negative converges absolutely."""
@@ -266,8 +264,10 @@ class Parameters:
 
     def diverges(self, value: Coef) -> Shown:
         """The sum is oo: the terms keep above 0, or above a positive multiple of those of a divergent series."""
-        if not value or (found := self.positive(value)):
-            return found if value else None
+        if not value:
+            return None
+        if found := self.positive(value):
+            return found
         for known, relation, because in self.premises(value):
             if relation == "diverges" and known and (found := self.positive(value / known)):
                 return every([because, found, self.holds(known, ">=")])
@@ -282,7 +282,7 @@ def _linked(letters: frozenset[int], premises: Sequence[Premise]) -> list[Premis
     return [premise for premise in premises if not reached.isdisjoint(variables(premise.value))]
 
 
-def _follows(value: Coef, relation: str, premises: Sequence[Premise]) -> Shown:
+def _follows(value: Coef, relation: Op, premises: Sequence[Premise]) -> Shown:
     """The sign, at every point that meets the premises. The nearest premises are tried first, to cite few."""
     letters = variables(value)
     linked = _linked(letters, premises)

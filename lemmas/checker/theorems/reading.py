@@ -1,6 +1,7 @@
 """Reads the formulas of one line, and gathers the reasons for it."""
 
 from lemmas.checker.steps.gram import Combo, total
+from lemmas.checker.steps.proof import Leaf
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems.algebra import product
 from lemmas.checker.theorems.certificate import Uses
@@ -8,6 +9,8 @@ from lemmas.checker.theorems.facts import Because, Kind, Shown
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.values import has_value
 from lemmas.formulas.numbers import Rejected
+from lemmas.meaning.statement import Statement
+from lemmas.notation.printer import show
 from lemmas.notation.terms import Kind as TermKind
 from lemmas.notation.terms import Term
 
@@ -20,11 +23,19 @@ class Reading:
         self.number = number
         self.because: set[int] = set()
         self.conclusions: list[tuple[Kind, Term]] = []
+        self.statement: Statement | None = None  # of a step
+        self.leaves: list[Leaf] = []  # the cases of its proof
 
     def need(self, shown: Shown, premise: str) -> None:
         if shown is None:
             raise Rejected(f"it is not shown that {premise}")
         self.because |= shown
+
+    def need_vanishing(self, term: Term) -> None:
+        self.need(self.known.has("vanishes", term), f"{show(term)} tends to 0")
+
+    def need_above_zero(self, term: Term) -> None:
+        self.need(self.parameters.holds(self.algebra.coefficient(term), ">"), f"{show(term)} > 0")
 
     def conclude(self, kind: Kind, term: Term) -> None:
         self.conclusions.append((kind, term))

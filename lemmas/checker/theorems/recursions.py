@@ -16,7 +16,7 @@ from lemmas.checker.theorems.facts import Shown, both, every, some
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.reading import Reading
 from lemmas.formulas.numbers import Rejected
-from lemmas.notation.terms import Term, compare, shifted
+from lemmas.notation.terms import Term, addends, compare, named_sequence, scalar, shifted
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Inequality:
 def _recursion(line: Recursion, reading: Reading) -> Inequality:
     """Check the inequality that the lemmas share."""
     reading.need_all_indices()
-    known, form = reading.known, reading.algebra.form
+    known, parameters, form = reading.known, reading.parameters, reading.algebra.form
     a, r, b, d = reading.term(line.a), reading.term(line.r), reading.form(line.b), reading.form(line.d)
     q, t, c = map(reading.coefficient, (line.q, line.t, line.c))
     mean = form(a) + (form(a) - form(shifted(a, -1))) * q if q else form(a)
@@ -42,9 +42,7 @@ def _recursion(line: Recursion, reading: Reading) -> Inequality:
     reading.need(known.is_nonnegative(form(a)), f"{line.a} >= 0")
     reading.need(_each_is_nonnegative(reading, r) or known.is_nonnegative(form(r)), f"{line.r} >= 0")
     reading.need(_between(reading, 0, t, 1), f"0 <= {line.t} <= 1")
-    reading.need(
-        both(reading.parameters.holds(c, ">="), reading.parameters.has("summable", c)), f"{line.c} is summable"
-    )
+    reading.need(both(parameters.holds(c, ">="), parameters.has("summable", c)), f"{line.c} is summable")
     return Inequality(a, q, t, c, b, r, d)
 
 
@@ -55,11 +53,10 @@ def _between(reading: Reading, low: int, value: Coef, high: int) -> Shown:
 def gauge(line: Gauge, reading: Reading) -> None:
     """A definition: R = sqrt(1 + a + a[n-1]), for a name that is new."""
     reading.need_all_indices()
-    name, a = Term("sequence", "scalar", name=line.name), reading.term(line.a)
-    used = [part for fact in reading.known.facts for part in reading.run.setting.reads(fact.term)]
-    if line.name not in reading.run.gauges or any(
-        part.name == line.name for part in (*used, *reading.run.setting.reads(a))
-    ):
+    name, a = named_sequence(line.name), reading.term(line.a)
+    earlier = [a, *(fact.term for fact in reading.known.facts)]
+    used = {part.name for term in earlier for part in reading.run.setting.reads(term)}
+    if line.name not in reading.run.gauges or line.name in used:
         raise Rejected(f"'{line.name}' is no new name")
     reading.need(reading.known.is_nonnegative(reading.algebra.form(a)), f"{line.a} >= 0")
     reading.known.gauges[name] = reading.algebra.form(a), reading.cite()
@@ -78,8 +75,7 @@ def _nonnegative_parts(reading: Reading, term: Term) -> list[Term]:
 
 
 def _each_is_nonnegative(reading: Reading, term: Term) -> Shown:
-    parts = term.args if term.op == "add" else (term,)
-    return every(reading.known.is_nonnegative(reading.algebra.form(part)) for part in parts)
+    return every(reading.known.is_nonnegative(reading.algebra.form(part)) for part in addends(term))
 
 
 def growth(line: Growth, reading: Reading) -> None:
@@ -180,9 +176,9 @@ def floor(line: Floor, reading: Reading) -> None:
     """liminf t > 0, if t > 0, t[n+1] >= min(t, c), and liminf c > 0: from some N on, t >= min(t[N], inf c)."""
     reading.need_all_indices()
     t, level = reading.term(line.of), reading.term(line.level)
-    says = compare(shifted(t, 1), ">=", Term("min", "scalar", (t, level)))
+    says = compare(shifted(t, 1), ">=", scalar("min", t, level))
     reading.need(reading.known.known(says), f"{line.of} falls below {line.level} only if it was below")
-    reading.need(reading.parameters.holds(reading.algebra.coefficient(t), ">"), f"{line.of} > 0")
+    reading.need_above_zero(t)
     reading.need(reading.parameters.positive(reading.algebra.coefficient(level)), f"liminf({line.level}) > 0")
     reading.conclude("positive", t)
 
@@ -191,8 +187,7 @@ def weights(line: Weights, reading: Reading) -> None:
     """If `a` converges, c*a is summable and sum(c) = oo, then the limit is 0: otherwise c would be summable."""
     reading.need_all_indices()
     a, c, form = reading.term(line.of), reading.coefficient(line.weights), reading.algebra.form
-    converges = (fact.because for fact in reading.known.of_kind("converges") if form(fact.term) == form(a))
-    reading.need(some(converges), f"{line.of} converges")
+    reading.need(reading.known.states(form(a), "converges"), f"{line.of} converges")
     reading.need(reading.parameters.diverges(c), f"the sum of {line.weights} diverges")
     squares = form(terms.power(a, 2))  # The square converges too.
     summable = some(reading.known.has_form("summable", power * c) for power in (form(a), squares))

@@ -12,7 +12,7 @@ from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.indices import conditions
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import write
-from lemmas.notation.terms import ASYMPTOTICS, BINDERS, Kind, Term, rewritten, shifted, walk
+from lemmas.notation.terms import ASYMPTOTICS, BINDERS, Kind, Term, addends, eventually, rewritten, shifted, walk
 
 _GAUGES = 4
 
@@ -79,9 +79,8 @@ class Run:
     @property
     def is_blind(self) -> bool:
         """Whether the run and its hypotheses are the same whichever solution the unknowns stand for."""
-        steps = [definition.body for definition in self.setting.definitions.values() if definition.is_state]
         stated = [link for links in self.stated.assumptions.values() for link in links]
-        return not any(map(self.reads_solution, [*steps, *stated]))
+        return not any(map(self.reads_solution, [*self.setting.steps, *stated]))
 
     def written_out(self, term: Term) -> Term:
         """The term with the abbreviations that read the solution replaced by what they stand for."""
@@ -94,6 +93,15 @@ class Run:
 
     def twin(self, term: Term) -> Term:
         return rewritten(self.written_out(term), self.twins.get)
+
+    def between_twins(self, vector: Term) -> Term:
+        """The vector at one solution, less that at a second."""
+        return terms.less(vector, self.twin(vector))
+
+    @property
+    def separation(self) -> Term:
+        """The squared distance between two solutions."""
+        return terms.added(terms.square(self.between_twins(unknown)) for unknown in self.unknowns)
 
     def solution(self, read: Iterable[Term]) -> list[Term]:
         """What the unknowns meet, and their twins too if one of the terms reads them."""
@@ -158,10 +166,8 @@ def _hypotheses(setting: Setting) -> Iterator[Hypothesis]:
     """Those that say something of large n. A start condition says something of the numbers that it reads."""
     labels = {link: label for label, links in setting.assumptions.items() for link in links}
     found = conditions(setting)
-    for link in (*(always.condition for always in found.always), *found.start, *found.asymptotic):
-        yield Hypothesis(link, labels.get(link, ""))
-    for inner in found.eventually:
-        link = Term("eventually", "condition", (inner,))
+    always = [each.condition for each in found.always]
+    for link in (*always, *found.start, *found.asymptotic, *map(eventually, found.eventually)):
         yield Hypothesis(link, labels.get(link, ""))
     yield from (Hypothesis(bound.condition, "") for bound in found.bounds)
 
@@ -169,7 +175,7 @@ def _hypotheses(setting: Setting) -> Iterator[Hypothesis]:
 def solutions_of(equation: Term) -> Iterator[tuple[Term, Term]]:
     """Each name that stands alone as a summand, with what the equation makes it."""
     for side, other in (equation.args, equation.args[::-1]):
-        summands = side.args if side.op == "add" else (side,)
+        summands = addends(side)
         for at, name in reversed(list(enumerate(summands))):
             if name.op in ("scalar", "sequence") and not name.shift:
                 rest = [terms.negative(summand) for place, summand in enumerate(summands) if place != at]

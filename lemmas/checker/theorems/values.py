@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 from lemmas.checker.steps.evidence import check_proved
+from lemmas.checker.steps.forms import Proof, objects_in
 from lemmas.checker.theorems.facts import PLAINLY, Shown, both, every
 from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run
@@ -33,15 +33,11 @@ def is_total(setting: Setting, term: Term) -> bool:
 
 def step_claims(setting: Setting) -> dict[str, Term]:
     """For each state whose step might have no value, a claim that can be proved only if it always has one."""
-    claims = {}
-    for name, definition in setting.definitions.items():
-        following = Term("defined", definition.body.kind, name=name, shift=definition.lead)
-        if definition.is_state and not all(is_total(setting, part) for part in setting.reads(following)):
-            claims[name] = compare(following, "=", following)
-    return claims
+    partial = (s for s in following_states(setting) if not all(is_total(setting, part) for part in setting.reads(s)))
+    return {state.name: compare(state, "=", state) for state in partial}
 
 
-def check_values(run: Run, evidence: Mapping[str, dict[str, Any]], may_end: bool) -> None:
+def check_values(run: Run, evidence: Mapping[str, Proof], may_end: bool) -> None:
     """A run that ends at a solution has converged to one, but not to a given one, and has no limits to speak of."""
     setting = run.stated
     steps = step_claims(setting)
@@ -59,19 +55,16 @@ def check_values(run: Run, evidence: Mapping[str, dict[str, Any]], may_end: bool
             raise Rejected(f"the step of {name} may have no value at a solution, where the run would end")
 
 
-def _lets_it_end(evidence: object) -> bool:
-    if isinstance(evidence, dict):
-        return "stops" in evidence or any(map(_lets_it_end, evidence.values()))
-    return isinstance(evidence, list) and any(map(_lets_it_end, evidence))
+def _lets_it_end(proof: Proof) -> bool:
+    return any("stops" in part for part in objects_in(proof))
 
 
 @lru_cache(maxsize=8)
 def _evaluated(run: Run, by_steps: bool = False) -> frozenset[Term]:
     """The terms that a step or a hypothesis evaluates whichever way its conditions go. A run gives each a value."""
     setting = run.setting
-    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
     stated = [] if by_steps else [hypothesis.condition for hypothesis in run.hypotheses]
-    roots = [*steps, *setting.solution, *stated]
+    roots = [*setting.steps, *setting.solution, *stated]
     return frozenset(part for root in roots for part in always_evaluated(setting, root))
 
 

@@ -13,12 +13,12 @@ from lemmas.checker.theorems.values import is_total
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.classes import Operator
-from lemmas.meaning.evaluator import always_evaluated
+from lemmas.meaning.evaluator import always_evaluated, at_trial
 from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import first_computed, is_state, moving
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, rewritten, walk
+from lemmas.notation.terms import Term, compare, named_sequence, rewritten, scalar, walk
 
 _NO_VALUE = terms.over(terms.ONE, terms.ZERO)
 
@@ -42,9 +42,7 @@ def at_rest(setting: Setting) -> AtRest:
     states = [d for d in setting.definitions.values() if d.is_state and d.body.kind == "scalar"]
     names = [state.name for state in states]
     if any(_reads_computed(setting, link, names) for link in conditions):
-        for state in states:
-            following = Term("sequence", "scalar", name=state.name, shift=state.lead)
-            conditions.append(compare(following, "=", _resting(setting, state.body)))
+        conditions += [compare(named_sequence(d.name, d.lead), "=", _resting(setting, d.body)) for d in states]
     plain = Setting(scalars=setting.scalars, sequences=[*setting.sequences, *names], start=setting.start)
     return AtRest(plain, tuple(dict.fromkeys(conditions)), tuple(names))
 
@@ -60,7 +58,7 @@ def _shared_slope(operator: Operator) -> Iterator[Term]:
             if other.name in ("strict_pseudocontraction", "demicontractive"):
                 yield compare(least, "<=", terms.ONE)
             elif other.name == "comonotone" and constant is not None:
-                yield compare(terms.scaled(constant, Term("max", "scalar", (least, terms.ZERO))), "<=", terms.ONE)
+                yield compare(terms.scaled(constant, scalar("max", least, terms.ZERO)), "<=", terms.ONE)
             elif other.name == "lipschitz" and operator.is_function:
                 yield compare(least, "<=", terms.ZERO)
 
@@ -68,9 +66,8 @@ def _shared_slope(operator: Operator) -> Iterator[Term]:
 def _reads_computed(setting: Setting, term: Term, states: list[str]) -> bool:
     if term.op == "at" and term.args[0].op == "sequence" and term.args[0].name in states:
         return term.shift >= first_computed(setting, term.args[0].name)
-    return (term.op == "sequence" and term.name in states) or any(
-        _reads_computed(setting, a, states) for a in term.args
-    )
+    is_a_state = term.op == "sequence" and term.name in states
+    return is_a_state or any(_reads_computed(setting, arg, states) for arg in term.args)
 
 
 def _resting(setting: Setting, term: Term) -> Term:
@@ -82,8 +79,8 @@ def _resting(setting: Setting, term: Term) -> Term:
         if part.op in ("=", "!=") and part.args[0].kind == "vector":
             return compare(_zero(setting, *part.args), part.op, terms.ZERO)
         if part.op == "backtrack":  # At rest, the first trial is taken if it passes.
-            passes = rewritten(part.args[2], {Term("trial", "scalar"): part.args[0]}.get)
-            return _resting(setting, Term("if", "scalar", (passes, part.args[0], _NO_VALUE)))
+            passes = at_trial(part.args[2], part.args[0])
+            return _resting(setting, scalar("if", passes, part.args[0], _NO_VALUE))
         if is_state(setting, part):
             return replace(part, op="sequence")
         body = setting.body(part)
@@ -103,15 +100,13 @@ def _zero(setting: Setting, *parts: Term) -> Term:
         elif part.kind == "scalar":
             number = _resting(setting, part)
             if not all(is_total(setting, each) or each.op == "at" for each in walk(number)):
-                found.append(Term("mul", "scalar", (terms.ZERO, number)))
+                found.append(scalar("mul", terms.ZERO, number))
         elif part.op == "if":
             branches = [_zero(setting, branch) for branch in part.args[1:]]
-            found.append(Term("if", "scalar", (_resting(setting, part.args[0]), *branches)))
+            found.append(scalar("if", _resting(setting, part.args[0]), *branches))
         else:
             found.append(_zero(setting, *part.args))
-            found += [
-                Term("if", "scalar", (_resting(setting, c), terms.ZERO, _NO_VALUE)) for c in _needs(setting, part)
-            ]
+            found += [scalar("if", _resting(setting, c), terms.ZERO, _NO_VALUE) for c in _needs(setting, part)]
     return terms.added(dict.fromkeys(found))
 
 
@@ -130,8 +125,7 @@ def _needs(setting: Setting, vector: Term) -> Iterator[Term]:
 @lru_cache(maxsize=1024)
 def _is_computed(setting: Setting, term: Term) -> bool:
     """A step evaluates the term, and that every step has a value is proved apart."""
-    steps = (definition.body for definition in setting.definitions.values() if definition.is_state)
-    return any(term in always_evaluated(setting, step) for step in steps)
+    return any(term in always_evaluated(setting, step) for step in setting.steps)
 
 
 def check_witness(setting: Setting, formulas: Mapping[str, str]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations, product, starmap
 
 from flint import fmpq
 
@@ -11,14 +11,16 @@ from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.checker.theorems import terms
 from lemmas.meaning.classes import Point, inequalities
 from lemmas.notation.printer import write
-from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten, shifted
-from lemmas.search.steps.cone import Column
+from lemmas.notation.terms import ZERO_VECTOR, Op, Term, addends, compare, rewritten, shifted
+from lemmas.search.steps.cone import Column, Weights
 from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.parts import CALLS, Weighted
 from lemmas.search.theorems.references import Reference, Rest, Site, site_of
-from lemmas.search.theorems.spelling import CALLS, difference, measured, unrolled
+from lemmas.search.theorems.spelling import difference
 
 # What the program gains by one unit of a square: of the difference of two points, of two images, and of anything else.
 POINTS, IMAGES, OTHER = 1.0, 0.3, 0.0
+_LINEAR: tuple[Op, ...] = ("apply", "adj")
 
 
 class Space:
@@ -78,6 +80,10 @@ class Space:
                 return None
         return self.coordinates(found)
 
+    def quadratic(self, term: Term) -> Combo:
+        """0 if the term is not a quadratic form."""
+        return self.scalar(term) or Combo()
+
     def value(self, function: str, point: Combo) -> Combo:
         return unit(f"{function} {sorted((atom, str(c)) for atom, c in point.terms.items())}")
 
@@ -105,6 +111,15 @@ class Catalogue:
             self.worth[column] = worth
         return column
 
+    def add_margin(self, margin: Term) -> None:
+        """A quantity that is known not to be negative."""
+        if value := self.space.quadratic(margin):
+            self.aids[self.add(value)] = compare(margin, ">=", terms.ZERO)
+
+    def squares(self, weights: Weights) -> Weighted:
+        """The squares of a decomposition, the plainest first."""
+        return [(weights[column], terms.square(vector)) for column, vector in self.vectors.items() if column in weights]
+
     def add_square(self, vector: Term, worth: float = OTHER) -> None:
         """Of the multiples of one vector, that with the plainest coefficients is kept."""
         self.space.draft.algebra.budget.spend(2)
@@ -131,7 +146,7 @@ def catalogue(
 ) -> Catalogue:
     """For the calls that the `roots` make. Further points are given by their deviations, or as `states`."""
     draft, found = space.draft, Catalogue(space)
-    parts = [part for part in unrolled(draft.known, *roots, stops=space.cuts) if part not in space.cuts]
+    parts = [part for part in draft.unrolled(*roots, stops=space.cuts) if part not in space.cuts]
     calls = [part for part in parts if part.op in CALLS and draft.algebra.moves(part)]
     names = {draft.algebra.meaning(part): part for part in parts if part.op == "defined"}
     graphs: dict[tuple[str, bool], list[Site]] = {}
@@ -149,9 +164,8 @@ def catalogue(
         if call.op == "adj":  # What an adjoint is applied to is usually a residual.
             residuals.append(reference.deviation(point))
         is_linear = draft.setting.operators[call.name].is_linear
-        near += [] if states and is_linear else [point]
-        if call.op == "apply" and not (states and is_linear):
-            near.append(named)
+        if not (states and is_linear):
+            near += [point, named] if call.op == "apply" else [point]
         if call.op in ("J", "prox"):
             found.steps.append(draft.algebra.coefficient(call.args[0]))
     gaps = _gaps(space, reference, points, near)
@@ -179,26 +193,20 @@ def _gaps(space: Space, reference: Reference, ends: Sequence[Term], points: Sequ
     for point in dict.fromkeys(points):
         places.setdefault(space.vector(reference.place(point)), []).append(reference.deviation(point))
     groups = [[*ends, *places.pop(space.vector(unknown), [])] for unknown in space.draft.run.unknowns]
-    found = (
-        gap_between(*pair) for group in (*groups, *places.values()) for pair in combinations(dict.fromkeys(group), 2)
-    )
-    return [vector for vector in dict.fromkeys(found) if space.vector(vector)]
+    pairs = (pair for group in (*groups, *places.values()) for pair in combinations(dict.fromkeys(group), 2))
+    return [gap for gap in dict.fromkeys(starmap(gap_between, pairs)) if space.vector(gap)]
 
 
 def gap_between(first: Term, second: Term) -> Term:
     """The difference of two deviations, without the references where they cancel."""
-    signed = [(term.args if term.op == "add" else (term,)) for term in (first, second)]
-    left = [term for term in signed[0] if term not in signed[1]]
-    return terms.added([*left, *(terms.negative(term) for term in signed[1] if term not in signed[0])], "vector")
+    left = [term for term in addends(first) if term not in addends(second)]
+    right = [terms.negative(term) for term in addends(second) if term not in addends(first)]
+    return terms.added([*left, *right], "vector")
 
 
 def _add_young(found: Catalogue, first: Term, second: Term) -> None:
     found.add_square(difference(first, second))
-    found.add_square(difference(first, terms.negative(second) if second.op != "add" else _turned(second)))
-
-
-def _turned(vector: Term) -> Term:
-    return terms.added(map(terms.negative, vector.args), "vector")
+    found.add_square(terms.added([first, *addends(second)], "vector"))
 
 
 def _add_graph(found: Catalogue, name: str, is_adjoint: bool, sites: list[Site]) -> Iterator[Term]:
@@ -225,9 +233,9 @@ def _add_graph(found: Catalogue, name: str, is_adjoint: bool, sites: list[Site])
                 found.add_square(draft.spell.combination([(fmpq(0) + a, dx), (fmpq(0) + b, du)], "vector"))
         for steepest in operator.steepest:
             if slope := draft.algebra.coefficient(steepest):
-                yield terms.scaled(draft.spell.coefficient(1 / slope), du)
+                yield draft.spell.times(1 / slope, du)
                 if operator.has("cocoercive", "smooth_convex"):  # This completes the square that the class gives.
-                    yield terms.scaled(draft.spell.coefficient(2 / slope), du)
+                    yield draft.spell.times(2 / slope, du)
 
 
 def _add_linear_images(found: Catalogue, calls: Sequence[Term], gaps: Sequence[Term]) -> None:
@@ -235,8 +243,8 @@ def _add_linear_images(found: Catalogue, calls: Sequence[Term], gaps: Sequence[T
     draft = found.space.draft
     linear = [call.name for call in calls if call.op == "adj"]
     scales = [draft.spell.coefficient(scale) for step in dict.fromkeys(found.steps) for scale in (step, 1 / step)]
-    for name, op, between in product(dict.fromkeys(linear), ("apply", "adj"), gaps):
-        image = Term("apply" if op == "apply" else "adj", "vector", (between,), name)
+    for name, op, between in product(dict.fromkeys(linear), _LINEAR, gaps):
+        image = Term(op, "vector", (between,), name)
         slopes = list(_add_graph(found, name, op == "adj", [(between, image)]))
         for slope, other in product([*slopes, *(terms.scaled(scale, image) for scale in scales)], gaps):
             _add_young(found, slope, other)
@@ -257,7 +265,7 @@ def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term], shi
     atoms = {atom for term in (*calls, *space.cuts) for atom in space.vector(term).terms}
     for aid in (shifted(aid, shift) for shift in shifts for aid in draft.aids):
         sides = [space.scalar(side) for side in aid.args]
-        vectors = measured(draft.known, aid)
+        vectors = draft.measured(aid)
         moving = {a for v in vectors for a in space.vector(v).terms if draft.algebra.moves(draft.algebra.atoms[a])}
         if sides[0] is None or sides[1] is None or not moving <= atoms:
             continue
@@ -269,11 +277,11 @@ def _add_aids(found: Catalogue, reference: Reference, calls: Sequence[Term], shi
         if all(side.op == "pow" for side in aid.args):  # (c*|u|)^2 <= (d*|v|)^2 leaves the squares of c*u +- d*v.
             lengths = [next(iter(draft.form(side.args[0]).terms.values())) for side in aid.args]
             if len(vectors) == 2:
-                yield terms.scaled(draft.spell.coefficient(lengths[0] / lengths[1]), vectors[0])
+                yield draft.spell.times(lengths[0] / lengths[1], vectors[0])
     for call in calls:
         if call.op == "project":
             found.add_square(terms.less(call.args[-1], call), IMAGES)
-    for equation in reference.equations if isinstance(reference, Rest) else ():
+    for equation in reference.equations:
         bases = atoms | {atom for unknown in draft.run.unknowns for atom in space.vector(unknown).terms}
         for atom in sorted(bases | set(draft.algebra.images)):
             found.add(space.coordinates(inner(space.vector(equation), unit(atom))), 0, free=True)

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import cast
 
 import msgspec
 
+from lemmas.checker.steps import forms
 from lemmas.checker.theorems.certificate import Certificate
 from lemmas.checker.theorems.check import Proof
 from lemmas.checker.theorems.facts import Because
@@ -21,15 +22,14 @@ from lemmas.search.theorems.witness import find_witness
 
 @dataclass(frozen=True)
 class Attempt:
-    """A checked proof with its evidence, or how far the search got."""
+    """A checked proof, or how far the search got."""
 
     proof: Proof | None = None
-    evidence: dict[str, Any] | None = None
     progress: str = ""
 
 
-def certificate(draft: Draft, because: Because) -> dict[str, Any]:
-    """Raises `Rejected` with what is missing."""
+def certificate(draft: Draft, because: Because) -> object:
+    """As the plain JSON that is saved, and that the checker reads. Raises `Rejected` with what is missing."""
     frame = _frame(draft.run.stated, draft.seed)
     if isinstance(frame, str):
         raise Rejected(frame)
@@ -37,24 +37,22 @@ def certificate(draft: Draft, because: Because) -> dict[str, Any]:
     for term in sorted(draft.run.valued, key=write):
         values[write(term)] = _has_value(draft.run.stated, compare(term, "=", term), show(term), draft.seed)
     whole = msgspec.structs.replace(frame, values=values, lines=draft.needed(because))
-    return msgspec.json.decode(msgspec.json.encode(whole), type=dict[str, Any])
+    return msgspec.json.decode(msgspec.json.encode(whole))
 
 
-def _has_value(setting: Setting, claim: Term, subject: str, seed: int) -> dict[str, Any]:
+def _has_value(setting: Setting, claim: Term, subject: str, seed: int) -> forms.Proof:
     answer = decide_link(setting, claim, (), seed, effort=1)
-    if answer.verdict != "proved" or answer.evidence is None:
+    if answer.verdict != "proved":
         raise Rejected(f"{subject} is not shown to have a value: {answer.reason}".rstrip(": "))
-    return dict(answer.evidence)
+    return cast("forms.Proof", answer.evidence)
 
 
 @lru_cache(maxsize=8)
 def _frame(setting: Setting, seed: int) -> Certificate | str:
     """What every proof in the setting needs, or why it was not found."""
     try:
-        values = {
-            name: _has_value(setting, claim, f"the step of {name}", seed)
-            for name, claim in step_claims(setting).items()
-        }
+        claims = step_claims(setting).items()
+        values = {name: _has_value(setting, claim, f"the step of {name}", seed) for name, claim in claims}
     except Rejected as error:
         return str(error)
     if (witness := find_witness(setting)) is None:

@@ -7,11 +7,8 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from flint import fmpq
-
-from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import EVEN
-from lemmas.checker.theorems.certificate import Line, Size, Sum, Xu
+from lemmas.checker.theorems.certificate import Line, Size, Xu
 from lemmas.checker.theorems.check import check_claim
 from lemmas.checker.theorems.conclusions import is_known, shows, sufficient
 from lemmas.checker.theorems.facts import Exhausted, Kind
@@ -23,12 +20,11 @@ from lemmas.meaning.indices import is_state
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems.certificates import Attempt, certificate
-from lemmas.search.theorems.clusters import step_calls, vanishing
+from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.prover import Search, study_parameters
 from lemmas.search.theorems.recursions import let_gains_vanish
 from lemmas.search.theorems.smallness import Smallness
-from lemmas.search.theorems.spelling import measured, unrolled
 
 _SIZES: dict[Kind, Size] = {"bounded": "bounded", "vanishes": "vanishes", "summable": "summable"}
 
@@ -69,8 +65,7 @@ def search_claim(setting: Setting, link: Term, seed: int = 0) -> Attempt:
             if link.op != "eventually":
                 draft.run.valued.update(term for _, term in wanted if not always_has_value(draft.run, term))
             if all(_reach(draft, kind, term) for kind, term in wanted) and (because := shows(draft.known, link)):
-                evidence = certificate(draft, because)
-                return Attempt(check_claim(setting, [link], evidence), evidence)
+                return Attempt(check_claim(setting, [link], certificate(draft, because)))
             progress = f"{' and '.join(study.reached)}, which does not give it" if study.reached else study.progress
     except (Rejected, Exhausted) as error:
         progress = str(error)
@@ -107,14 +102,12 @@ def _estimates(draft: Draft) -> list[Term]:
 
 def _compare(draft: Draft, condition: Term) -> None:
     """By the signs of the parameters for large n, and the estimates of the points that the condition reads."""
-    if draft.add(Sum(says=draft.text(condition))) or not draft.setting.reads_vectors(condition):
+    if draft.add_up(condition) or not draft.setting.reads_vectors(condition):
         return
-    points = [part for part in unrolled(draft.known, *measured(draft.known, condition)) if part.op == "defined"]
-    given = [says for says in _estimates(draft) if {*measured(draft.known, says.args[0])[0].args} & set(points)]
-    signs = [
-        *draft.ranges(condition),
-        *draft.signs(c for says in given for c in draft.algebra.margin(says).terms.values()),
-    ]
+    points = draft.points(*draft.measured(condition))
+    given = [says for says in _estimates(draft) if {*draft.measured(says.args[0])[0].args} & set(points)]
+    coefficients = (c for says in given for c in draft.algebra.margin(says).terms.values())
+    signs = [*draft.ranges(condition), *draft.signs(coefficients)]
     letters = [letter for letter in draft.letters() if letter != EVEN]
     if given and draft.step(condition, [*points, *letters], given, signs, guessed=True):
         return
@@ -131,10 +124,9 @@ def _make_small(draft: Draft, size: Size, term: Term) -> None:
     if draft.shows(size, term):
         return
     squared = size == "summable" and all(len(key) > 1 for key in draft.form(term).terms)
-    small = vanishing(draft) if size == "vanishes" else Smallness(draft, size, step_calls(draft), squared)
-    for vector in measured(draft.known, term):
-        small.consider(vector)
-        small.shows(vector)
+    small = vanishing(draft) if size == "vanishes" else Smallness(draft, size, draft.moving_calls(), squared)
+    for vector in draft.measured(term):
+        small.shows_with_its_calls(vector)
     draft.shows(size, term)
 
 
@@ -145,6 +137,6 @@ def _settle(draft: Draft, size: Size) -> None:
         sign = 1 if says.op == "<=" else -1
         for key, c in margin.terms.items():
             if key and draft.parameters.holds(c * sign, "<="):
-                square = terms.scaled(draft.spell.coefficient(-c * sign), draft.spell.monomial(key))
+                square = draft.spell.times(-c * sign, draft.spell.monomial(key))
                 if not draft.known.has(size, square):
-                    draft.squeeze(size, square, [(fmpq(sign), says)])
+                    draft.squeeze(size, square, [(sign, says)])

@@ -3,28 +3,17 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
-from flint import fmpq
-
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.certificate import Cluster, Witness
 from lemmas.checker.theorems.clusters import graph_point
 from lemmas.checker.theorems.solutions import Part, Requirement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, compare, rewritten
+from lemmas.notation.terms import Term, compare, rewritten, scalar
+from lemmas.search.theorems.armijo import residual_over_step_vanishes
 from lemmas.search.theorems.draft import Draft
-from lemmas.search.theorems.references import summands
-from lemmas.search.theorems.searched import residual_over_step_vanishes
 from lemmas.search.theorems.smallness import Smallness, draw_consequences, draw_roots
-from lemmas.search.theorems.spelling import CALLS, unrolled
 
 MOST_CHOICES = 40
-
-
-def step_calls(draft: Draft) -> list[Term]:
-    bodies = [d.body for d in draft.setting.definitions.values() if d.is_state and d.body.kind == "vector"]
-    measured = [part.args[0] for aid in draft.aids for part in draft.setting.reads(aid) if part.op == "norm"]
-    found = unrolled(draft.known, *bodies, *sorted(measured, key=show))
-    return [part for part in found if part.op in CALLS and draft.algebra.moves(part)]
 
 
 def vanishing(draft: Draft) -> Smallness:
@@ -32,35 +21,30 @@ def vanishing(draft: Draft) -> Smallness:
     if draft.aids:
         draw_consequences(draft)
         draw_roots(draft)
-    small = Smallness(draft, "vanishes", step_calls(draft))
+    small = Smallness(draft, "vanishes", draft.moving_calls())
     residual_over_step_vanishes(small)
     return small
 
 
 class Clusters:
-    """After a failure, `missing` says what was not shown."""
+    """After a failure, the draft's `obstacle` says what was not shown."""
 
     def __init__(self, small: Smallness, points: Sequence[Term]) -> None:
         self.small, self.draft, self.points = small, small.draft, points
         self.at = dict(zip(self.draft.run.unknowns, points, strict=True))
-        self.calls = step_calls(self.draft)
-        self.names = {self.draft.algebra.meaning(p): p for p in self._names() if p.op == "defined"}
-        self.missing = ""
-
-    def _names(self) -> Iterator[Term]:
-        states = [d for d in self.draft.setting.definitions.values() if d.is_state and d.body.kind == "vector"]
-        return unrolled(self.draft.known, *(Term("defined", "vector", name=d.name, shift=d.lead) for d in states))
+        self.calls = self.draft.moving_calls()
+        self.names = {self.draft.algebra.meaning(point): point for point in self.draft.points(*self.draft.following)}
 
     def show(self) -> bool:
         draft, calls = self.draft, []
         for found in draft.run.requirements:
             chosen = self._inclusion(found) if found.shape == "inclusion" else self._single(found)
             if chosen is None:
-                self.missing = f"the residual of {show(found.condition)} is not shown to vanish"
+                draft.obstacle = f"the residual of {show(found.condition)} is not shown to vanish"
                 return False
             calls.append([Witness(call=draft.text(self.names.get(c, c)), scale=draft.text(s)) for c, s in chosen])
         if not draft.add(Cluster(points=draft.texts(self.points), calls=calls)):
-            self.missing = f"the residuals vanish, but {draft.obstacle}"
+            draft.obstacle = f"the residuals vanish, but {draft.obstacle}"
             return False
         return True
 
@@ -80,13 +64,13 @@ class Clusters:
             values = [part for part in draft.setting.reads(level) if (part.op, part.name) == ("value", found.operator)]
             way = terms.less(base, member)
             if values and self._is_near(values[0].args[0], found.point) and self.small.shows(way):
-                excess = Term("max", "scalar", (terms.less(values[0], found.rest), terms.ZERO))
+                excess = scalar("max", terms.less(values[0], found.rest), terms.ZERO)
                 says = compare(excess, "<=", terms.scaled(terms.norm(normal), terms.norm(way)))
                 lies = compare(level, "<=", terms.dot(normal, way))
                 opaque = [call.args[-1], *values[0].args, *draft.letters()]
                 is_shown = draft.step(lies, opaque) and draft.step(says, [normal, base, member], [lies])
                 if is_shown and draft.step(compare(excess, ">=", terms.ZERO), values[0].args):
-                    draft.squeeze("vanishes", excess, [(fmpq(1), says)])
+                    draft.squeeze("vanishes", excess, [(1, says)])
                     return [(values[0], terms.ONE)]
         return None
 
@@ -110,8 +94,7 @@ class Clusters:
         """The normal vector of a projection is a step length times an element of the cone."""
         if call.op != "P":
             return [call.args[0] if call.op in ("J", "prox") else terms.ONE]
-        parts = summands(self.draft, call.args[0], lambda *_: False)
-        steps = [-c for c, part in parts if self.draft.parameters.holds(c, "<")]
+        steps = [-c for c, _ in self.draft.summands(call.args[0]) if self.draft.parameters.holds(c, "<")]
         return [*map(self.draft.spell.coefficient, dict.fromkeys(steps)), terms.ONE]
 
     def _inclusion(self, found: Requirement) -> list[tuple[Term, Term]] | None:
@@ -120,7 +103,6 @@ class Clusters:
             elements = [graph_point(call, scale, self.names.get(call, call))[1] for call, scale in chosen]
             summed = [part.summand(element) for part, element in zip(found.parts, elements, strict=True)]
             residual = terms.added([self._wanted(found.rest), *summed], "vector")
-            self.small.consider(residual)
-            if self.small.shows(residual):
+            if self.small.shows_with_its_calls(residual):
                 return list(chosen)
         return None

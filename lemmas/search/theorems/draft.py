@@ -3,40 +3,49 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
+from typing import TypeVar, cast
 
 from msgspec.structs import replace
 
 from lemmas.checker.steps.context import Unsupported
+from lemmas.checker.steps.forms import Proof
 from lemmas.checker.steps.gram import Combo
 from lemmas.checker.steps.ratio import Coef, variables
 from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import RECIPROCAL
-from lemmas.checker.theorems.certificate import Line, Size, Squeeze, Step, Sum, Uses, Xu
+from lemmas.checker.theorems.certificate import Claim, Fejer, Line, Recursion, Size, Squeeze, Step, Sum, Uses, Xu
 from lemmas.checker.theorems.check import Checked, check_line
-from lemmas.checker.theorems.estimates import step_statement
 from lemmas.checker.theorems.facts import Because
 from lemmas.checker.theorems.knowledge import Knowledge
+from lemmas.checker.theorems.pointwise import step_statement
 from lemmas.checker.theorems.reading import Reading
 from lemmas.formulas.numbers import Rejected
-from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, compare
+from lemmas.meaning.indices import following_states
+from lemmas.notation.printer import show, write
+from lemmas.notation.terms import Op, Term, compare, shifted
+from lemmas.search.steps.decision import decide_link
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.refuter import Refuter
+from lemmas.search.theorems.parts import Parts
 from lemmas.search.theorems.spelling import Speller
 
-Weighted = list[tuple[Coef, Term]]
+Factor = Coef | Term
+Multiples = Iterable[tuple[Factor, Term]]
+Lemma = TypeVar("Lemma", bound=Recursion)
+_SIGNS: tuple[Op, ...] = (">", ">=", "!=")
 
 
-class Draft:
+class Draft(Parts):
     """`aids` are known inequalities with vectors that a later search may use, such as the rule of an adaptive step.
 
     `consequences` are further ones that only serve to show a residual small.
     """
 
     def __init__(self, known: Knowledge, seed: int, whole: "Draft | None" = None) -> None:
-        self.known, self.seed = known, seed
-        self.run, self.algebra, self.parameters = known.run, known.algebra, known.parameters
-        self.setting, self.form = known.run.setting, known.algebra.form
+        super().__init__(known.algebra)
+        self.known, self.run, self.parameters, self.seed = known, known.run, known.parameters, seed
+        self.following = [state for state in following_states(self.setting) if state.kind == "vector"]
+        self.steps = [step for step in self.setting.steps if step.kind == "vector"]  # what they stand for
         self.spell: Speller = whole.spell if whole else Speller(known)
         self.numbers: Iterator[int] = whole.numbers if whole else count(1)
         self.aids: list[Term] = list(whole.aids) if whole else []
@@ -47,7 +56,8 @@ class Draft:
         self.moduli: list[Coef] = []  # constants by which a distance is known to exceed that to the solution
         self._failed: set[tuple[Term, tuple[Term, ...]]] = set()
 
-    def text(self, term: Term) -> str:
+    def text(self, value: Factor) -> str:
+        term = value if isinstance(value, Term) else self.spell.coefficient(value)
         text = write(term)
         self.run.spellings[text] = term
         return text
@@ -55,8 +65,8 @@ class Draft:
     def texts(self, found: Iterable[Term]) -> list[str]:
         return [self.text(term) for term in dict.fromkeys(found)]
 
-    def uses(self, inequalities: Weighted) -> Uses:
-        return [(self.text(says), self.text(self.spell.coefficient(c))) for c, says in inequalities if c]
+    def uses(self, inequalities: Multiples) -> Uses:
+        return [(self.text(says), self.text(c)) for c, says in inequalities if c]
 
     def add(self, line: Line) -> bool:
         try:
@@ -90,23 +100,33 @@ class Draft:
                 raise Rejected("a small instance fails it")
             prover = Prover(statement, self.seed)
             proof = prover.prove(False) or (prover.prove(True) if thorough else None)
-            if proof is not None and self.add(replace(line, proof=dict(proof))):
+            if proof is not None and self.add(replace(line, proof=proof)):
                 return True
         self._failed.add(key)
         return False
 
-    def named(self, value: Term) -> Term:
-        """The name that the file gives to a vector, if it gives one."""
-        names = (
-            Term("defined", "vector", name=name, shift=k) for k in range(-1, 3) for name in self.setting.definitions
-        )
-        return next((name for name in names if self.setting.body(name) == value), value)
+    def claim(self, says: Term, hints: Sequence[Term] = (), effort: int = 2) -> bool:
+        """Have it proved as a pointwise claim of the file would be."""
+        answer = decide_link(self.run.stated, says, (), self.seed, hints, effort)
+        return answer.verdict == "proved" and self.add(Claim(says=write(says), evidence=cast("Proof", answer.evidence)))
+
+    def add_up(self, says: Term, inequalities: Multiples = ()) -> bool:
+        return self.add(Sum(says=self.text(says), uses=self.uses(inequalities)))
 
     def restate(self, says: Term) -> bool:
         """State at this index what is known at another."""
-        return any(fact.term == says for fact in self.known.of_kind("holds")) or self.add(
-            Sum(says=self.text(says), uses=[(self.text(says), "1")])
-        )
+        return any(fact.term == says for fact in self.known.of_kind("holds")) or self.add_up(says, [(1, says)])
+
+    def squeeze(self, size: Size, term: Term, inequalities: Multiples = (), beside: Multiples = ()) -> bool:
+        return self.add(Squeeze(size=size, of=self.text(term), uses=self.uses(inequalities), beside=self.uses(beside)))
+
+    def recursion(self, lemma: type[Lemma], a: Term, inequalities: Multiples, **parts: Factor) -> Lemma:
+        """The line for a lemma on recursions. The `parts` have the letters that `Recursion` gives them."""
+        line = lemma(a=self.text(a), uses=self.uses(inequalities))
+        return replace(line, **{letter: self.text(part) for letter, part in parts.items()})
+
+    def fejer(self, a: Term, inequalities: Multiples = (), **parts: Factor) -> bool:
+        return self.add(self.recursion(Fejer, a, inequalities, **parts))
 
     def signs(self, values: Iterable[Coef]) -> list[Term]:
         """What is known of the sign of each factor of the values, for the prover of single steps."""
@@ -118,8 +138,8 @@ class Draft:
         return list(dict.fromkeys(filter(None, found)))
 
     def _sign(self, value: Coef) -> Term | None:
-        relation = next((r for r in (">", ">=", "!=") if self.parameters.holds(value, r)), None)
-        return relation and compare(self.spell.coefficient(value), relation, terms.ZERO)  # type: ignore[arg-type,return-value]
+        relation = next((relation for relation in _SIGNS if self.parameters.holds(value, relation)), None)
+        return None if relation is None else compare(self.spell.coefficient(value), relation, terms.ZERO)
 
     def ranges(self, *read: Term) -> list[Term]:
         """The known signs that concern only parameters which the terms read, and the constants of the classes."""
@@ -139,8 +159,13 @@ class Draft:
         """The quantities that normal forms take as they are, and that a step should take so too."""
         return [term for term in self.algebra.letters if term.op not in ("scalar", "sequence") and term != RECIPROCAL]
 
-    def squeeze(self, size: Size, term: Term, inequalities: Weighted = ()) -> bool:  # type: ignore[assignment]
-        return self.add(Squeeze(size=size, of=self.text(term), uses=self.uses(inequalities)))
+    def shifted(self, value: Coef, by: int) -> Coef:
+        return self.algebra.coefficient(shifted(self.spell.coefficient(value), by))
+
+    def moving_calls(self) -> list[Term]:
+        """The calls that the steps make, and those that the aids measure."""
+        lengths = [part.args[0] for aid in self.aids for part in self.setting.reads(aid) if part.op == "norm"]
+        return list(filter(self.algebra.moves, self.calls(*self.steps, *sorted(lengths, key=show))))
 
     def shows(self, size: Size, term: Term) -> bool:
         """The size of a product, by the limit laws or from one of the aids."""
@@ -160,8 +185,8 @@ class Draft:
         def kept(lines: Sequence[Checked]) -> list[Line]:
             found: list[Line] = []
             for checked in reversed(lines):
-                if checked.number in wanted:
-                    wanted.update(checked.because)
+                if checked.reading.number in wanted:
+                    wanted.update(checked.reading.because)
                     is_nested = isinstance(checked.line, Xu)
                     found.append(replace(checked.line, along=kept(checked.along)) if is_nested else checked.line)
             return found[::-1]

@@ -7,41 +7,35 @@ from flint import fmpq
 from lemmas.checker.steps.gram import Combo
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Converge, Fejer, Squeeze, Sum
+from lemmas.checker.theorems.certificate import Converge
 from lemmas.meaning.indices import is_state
 from lemmas.notation.terms import Term, compare
-from lemmas.search.theorems import descent
+from lemmas.search.theorems import programs
 from lemmas.search.theorems.catalogue import POINTS, Space, catalogue
-from lemmas.search.theorems.clusters import step_calls, vanishing
-from lemmas.search.theorems.draft import Draft, Weighted
-from lemmas.search.theorems.lyapunov import Lyapunov, Products
-from lemmas.search.theorems.references import Rest, written
+from lemmas.search.theorems.clusters import vanishing
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.lyapunov import Lyapunov
+from lemmas.search.theorems.parts import CALLS, Products, Weighted
+from lemmas.search.theorems.references import Rest
 from lemmas.search.theorems.smallness import Smallness
-from lemmas.search.theorems.spelling import CALLS, unrolled
 
 
 def settles(rest: Rest, found: Lyapunov) -> bool:
     """Add the lines which show that the function converges, that its gains are summable, and the run bounded."""
-    draft, value = rest.draft, rest.draft.text(found.value)
-    below = _squares_below(rest, found)
-    if below is None:
+    if (below := _squares_below(rest, found)) is None:
         return False
-    squares, says = below
-    draft.add(Sum(says=draft.text(compare(found.value, ">=", terms.ZERO)), uses=draft.uses([(fmpq(1), says)])))
-    gains = draft.text(draft.spell.combination(found.gains))
-    if not draft.add(Fejer(a=value, uses=draft.uses([(fmpq(1), found.says)]), r=gains)):
+    draft, (squares, says) = rest.draft, below
+    draft.add_up(compare(found.value, ">=", terms.ZERO), [(1, says)])
+    if not draft.fejer(found.value, [(1, found.says)], r=draft.spell.combination(found.gains)):
         return False
     for c, square in squares:
-        beside = [(value, draft.text(draft.spell.coefficient(1 / c)))]
-        draft.add(Squeeze(size="bounded", of=draft.text(square), uses=draft.uses([(1 / c, says)]), beside=beside))
+        draft.squeeze("bounded", square, [(1 / c, says)], beside=[(1 / c, found.value)])
         draft.moduli.append(c)
-    small, bounded = vanishing(draft), Smallness(draft, "bounded", step_calls(draft))
+    small, bounded = vanishing(draft), Smallness(draft, "bounded", draft.moving_calls())
     for vector in (vector for vector in found.basis if vector not in found.lasting):
-        small.consider(vector)
-        small.shows(vector)
+        small.shows_with_its_calls(vector)
     for vector in (*found.lasting, *map(rest.deviation, _states(draft, found))):
-        bounded.consider(vector)
-        bounded.shows(vector)
+        bounded.shows_with_its_calls(vector)
     return all(draft.known.is_bounded(state) for state in draft.run.states)
 
 
@@ -51,12 +45,12 @@ def lasting_form(rest: Rest, found: Lyapunov) -> Products:
     form = [(c, u, v) for c, u, v in found.products if u in found.lasting and v in found.lasting]
     distance = draft.spell.combination((c, terms.dot(u, v)) for c, u, v in form)
     gains = {term: c for c, term in found.gains}
-    beside = [(found.value, terms.ONE)]
+    beside = [(fmpq(1), found.value)]
     for c, margin in found.margins:
         share = gains.get(margin) or _vanishes_with_the_gradient(rest, margin)
-        beside.append((draft.spell.combination([(share, margin)]), draft.spell.coefficient(-c / share)))
+        beside.append((-c / share, draft.spell.times(share, margin)))
     if found.margins:
-        draft.add(Converge(of=draft.text(distance), beside=[(draft.text(t), draft.text(c)) for t, c in beside]))
+        draft.add(Converge(of=draft.text(distance), beside=draft.uses(beside)))
     return form
 
 
@@ -66,23 +60,21 @@ def _vanishes_with_the_gradient(rest: Rest, margin: Term) -> Coef:
     if value.op == "value" and draft.setting.operators[value.name].is_smooth:
         slope = rest.deviation(Term("grad", "vector", value.args, value.name))
         says = compare(margin, "<=", terms.dot(slope, rest.deviation(value.args[0])))
-        small = vanishing(draft)
-        small.consider(slope)
-        if small.shows(slope) and draft.step(says, value.args):
+        if vanishing(draft).shows_with_its_calls(slope) and draft.step(says, value.args):
             draft.squeeze("vanishes", terms.norm(slope))
             draft.restate(compare(margin, ">=", terms.ZERO))
-            draft.squeeze("vanishes", margin, [(fmpq(1), says)])
+            draft.squeeze("vanishes", margin, [(1, says)])
     return fmpq(1)
 
 
 def _states(draft: Draft, found: Lyapunov) -> list[Term]:
-    return [part for part in unrolled(draft.known, *found.basis) if is_state(draft.setting, part)]
+    return [part for part in draft.unrolled(*found.basis) if is_state(draft.setting, part)]
 
 
 def _squares_below(rest: Rest, found: Lyapunov) -> tuple[Weighted, Term] | None:
     """The function is at least a sum of squares."""
     draft = rest.draft
-    space = Space(draft, [state for state in _states(draft, found) if written(draft, state).op in (*CALLS, "defined")])
+    space = Space(draft, [state for state in _states(draft, found) if draft.written(state).op in (*CALLS, "defined")])
     listed = catalogue(space, rest, found.basis, [], _states(draft, found))
     listed.worth = dict.fromkeys(listed.worth, -1e-3)
     for vector in (*found.basis, *_completed(draft, found)):
@@ -90,12 +82,12 @@ def _squares_below(rest: Rest, found: Lyapunov) -> tuple[Weighted, Term] | None:
     for column, vector in listed.vectors.items():
         listed.worth[column] = POINTS if vector in found.lasting else listed.worth[column]
     for _, margin in found.margins:
-        listed.aids[listed.add(space.scalar(margin) or Combo())] = compare(margin, ">=", terms.ZERO)
-    weights = descent.richest(listed, space.scalar(found.value) or Combo())
-    squares = [(c, terms.square(vector)) for c, vector in descent.gains(listed, weights or {})]
+        listed.add_margin(margin)
+    weights = programs.richest(listed, space.quadratic(found.value))
+    squares = listed.squares(weights or {})
     says = compare(found.value, ">=", draft.spell.combination(squares))
     coefficients = [c for c, _, _ in found.products]
-    return (squares, says) if weights and descent.prove(listed, weights, says, coefficients) else None
+    return (squares, says) if weights and programs.prove(listed, weights, says, coefficients) else None
 
 
 def _completed(draft: Draft, found: Lyapunov) -> Iterator[Term]:

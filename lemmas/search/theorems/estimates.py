@@ -1,23 +1,24 @@
 """Goes point by point, as papers do: bounds the squared deviation of each point by those of earlier ones."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations, islice
 
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo, total
-from lemmas.checker.steps.ratio import Coef, denominator
+from lemmas.checker.steps.ratio import Coef, denominator, variables
 from lemmas.checker.theorems import terms
 from lemmas.notation.terms import Term, compare
-from lemmas.search.theorems import descent
-from lemmas.search.theorems.catalogue import Space, catalogue, gap_between
-from lemmas.search.theorems.draft import Draft, Weighted
-from lemmas.search.theorems.references import Reference, summands, written
-from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+from lemmas.search.theorems.catalogue import gap_between
+from lemmas.search.theorems.contractions import contraction, cuts
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.parts import Weighted, collected
+from lemmas.search.theorems.references import Reference
+from lemmas.search.theorems.spelling import difference
 
 MOST_CUTS = 4
-FIRST = 1e4  # what the program gains by one unit of contraction
 
 
 @dataclass(frozen=True)
@@ -31,9 +32,9 @@ class Bound:
 class Estimates:
     """`lemmas` are the inequalities that were proved for single points, each after those that it rests on."""
 
-    def __init__(self, draft: Draft, reference: Reference, leaves: Sequence[Term] = ()) -> None:
+    def __init__(self, reference: Reference, leaves: Sequence[Term] = ()) -> None:
         """The estimates go back to the states, or to the `leaves`."""
-        self.draft, self.reference, self.form, self.leaves = draft, reference, draft.form, leaves
+        self.draft, self.reference, self.form, self.leaves = reference.draft, reference, reference.form, leaves
         self.lemmas: list[tuple[Term, Term]] = []  # a deviation, and the inequality on its square
         self.errors: set[Term] = set()
         self._bounds: dict[tuple[Term, Combo], Bound | None] = {}
@@ -54,47 +55,36 @@ class Estimates:
         deviation = difference(point, centre)
         if self._is_leaf(point) and self.form(centre) == self.form(self.reference.of(point)):
             return Bound([(fmpq(1), terms.square(deviation))])
-        splits = [self._split(point, brackets) for brackets in (True, False)]
-        for parts in splits[: 1 + (splits[0] != splits[1])]:
-            if found := self._perturbed(point, centre, parts):
+        for parts in dict.fromkeys(tuple(self.split(point, brackets)) for brackets in (True, False)):
+            if found := self._perturbed(point, centre, list(parts)):
                 return found
         return None
 
-    # Sums
-
-    def _split(self, point: Term, brackets: bool) -> Weighted:
+    def split(self, point: Term, brackets: bool) -> Weighted:
         """The point as a combination of earlier points, errors and fixed vectors. A bracket may count as a point."""
-        if self._is_leaf(point) or written(self.draft, point).op in CALLS:
+        if self._is_leaf(point) or self.draft.is_call(point):
             return [(fmpq(1), point)]
 
-        arguments = [part.args[-1] for part in unrolled(self.draft.known, point) if part.op in CALLS]
+        arguments = [call.args[-1] for call in self.draft.calls(point)]
 
         def is_whole(c: Coef, part: Term) -> bool:
             if brackets and part.op == "mul" and part in arguments:
                 return True
             if part.op not in ("add", "defined") or self._is_leaf(part):
                 return part.op == "defined"
-            if written(self.draft, part).op in CALLS:
+            if self.draft.is_call(part):
                 return True
-            weight = sum(
-                (d for d, v in summands(self.draft, part, lambda _, v: v.op == "defined") if self._moves(v)), fmpq(0)
-            )
+            weight = sum((d for d, v in self.draft.named_summands(part) if self.draft.is_iterated(v)), fmpq(0))
             if not weight:
-                return self._is_error(c, part) or (part.op == "defined" and self._has_calls(part))
+                return self._is_error(c, part) or (part.op == "defined" and bool(self.draft.calls(part)))
             return part.op == "defined" or (brackets and weight == 1)
 
-        return summands(self.draft, point, is_whole)
-
-    def _moves(self, vector: Term) -> bool:
-        return vector.op != "sequence" and not self.draft.algebra.is_fixed(self.form(vector))
-
-    def _has_calls(self, vector: Term) -> bool:
-        return any(part.op in CALLS for part in unrolled(self.draft.known, vector))
+        return self.draft.summands(point, is_whole)
 
     def _is_error(self, c: Coef, vector: Term) -> bool:
         """Whether `c*vector` is summable, or small beside a divergent series: then only its size matters."""
         draft = self.draft
-        size = terms.scaled(draft.spell.coefficient(c), terms.norm(vector))
+        size = draft.spell.times(c, terms.norm(vector))
         size = terms.negative(size) if size.op == "neg" else size
         series = [fact.term for fact in draft.known.of_kind("diverges") if draft.known.has("vanishes", fact.term)]
         ratios = [terms.over(size, weight) for weight in series if draft.parameters.holds(self.form(weight)[()], ">")]
@@ -107,7 +97,7 @@ class Estimates:
         draft, reference = self.draft, self.reference
         errors = [(c, part) for c, part in parts if part in self.errors]
         errors += [(c, reference.deviation(part)) for c, part in parts if part.op == "sequence"]
-        moving = [(c, part) for c, part in parts if part not in self.errors and self._moves(part)]
+        moving = [(c, part) for c, part in parts if part not in self.errors and self.draft.is_iterated(part)]
         drift = total(self.form(reference.of(part)) * c for c, part in parts if part not in self.errors)
         pushes = [*self._directions(drift - self.form(centre)), *errors]
         deviation = difference(point, centre)
@@ -166,7 +156,7 @@ class Estimates:
                 own = self.reference.deviation(part)
                 right = [(1 / (1 - s), terms.square(main)), (c**2 / s, terms.square(own))]
                 says = compare(terms.square(deviation), "<=", draft.spell.combination(right))
-                calls = [other for _, other in parts if written(draft, other).op in CALLS]
+                calls = [other for _, other in parts if draft.is_call(other)]
                 calls += [partner for call in calls for partner in self.reference.partners(call)]
                 if draft.step(says, [*calls, *draft.letters()], (), draft.signs([s, 1 - s])):
                     self.lemmas.append((deviation, says))
@@ -179,17 +169,13 @@ class Estimates:
         is_convex = all(holds(c, ">=") for c, _ in parts) and holds(1 - weight, ">=")
         if not is_convex and not (weight == 1 and all(self._is_leaf(part) for _, part in parts)):
             return None
-        deviations = [self.reference.deviation(part) for _, part in parts]
-        children = []
-        for (_, part), inner in zip(parts, deviations, strict=True):
+        deviations, children = [(c, self.reference.deviation(part)) for c, part in parts], []
+        for _, part in parts:
             if (bound := self.of(part)) is None:
                 return None
-            children.append((inner, bound))
-        right = [(weight * c, terms.square(inner)) for (c, _), inner in zip(parts, deviations, strict=True)]
-        for at, (c, _) in enumerate(parts):
-            for other in range(at + 1, len(parts)):
-                gap = gap_between(deviations[at], deviations[other])
-                right.append((-c * parts[other][0], terms.square(gap)))
+            children.append((self.reference.deviation(part), bound))
+        right = [(weight * c, terms.square(inner)) for c, inner in deviations]
+        right += [(-c * d, terms.square(gap_between(u, v))) for (c, u), (d, v) in combinations(deviations, 2)]
         return self._identity(deviation, right, children, parts, [])
 
     def _identity(
@@ -200,11 +186,11 @@ class Estimates:
         if self.form(terms.square(deviation)) == self.form(draft.spell.combination(right)):
             return self.composed(right, [], children)
         says = compare(terms.square(deviation), "<=" if pushes else "=", draft.spell.combination(right))
-        points = [part for _, part in parts if self._moves(part) and part.op not in ("add", "mul")]
+        points = [part for _, part in parts if self.draft.is_iterated(part) and part.op not in ("add", "mul")]
         opaque = [part for part in points if terms.negative(part) not in deviation.args]  # A centre is written out.
         opaque += [partner for part in opaque for partner in self.reference.partners(part)]
-        named = [part for _, push in pushes for part in unrolled(draft.known, push, stops=opaque) if part.op in CALLS]
-        signs = draft.signs(c for c, _ in [*parts, *pushes] if draft.algebra.letters and _has_divisor(c))
+        named = [call for _, push in pushes for call in draft.calls(push, stops=opaque)]
+        signs = draft.signs(c for c, _ in [*parts, *pushes] if variables(denominator(c)))
         if not draft.step(says, [*opaque, *named, *draft.letters()], (), signs):
             return None
         self.lemmas.append((deviation, says))
@@ -218,91 +204,17 @@ class Estimates:
             bound = bounds.pop(term, None) or Bound([(fmpq(1), term)])
             found += [(c * d, inner) for d, inner in bound.summands]
             used += [(c * d, says) for d, says in bound.uses]
-        return Bound(
-            gathered(self.draft, found), [(c, says) for says, c in Combo((s, c) for c, s in used).terms.items()]
-        )
-
-    # Operators
+        return Bound(gathered(self.draft, found), collected(used))
 
     def _by_program(self, deviation: Term, parts: Weighted) -> Bound | None:
         roots = [part for _, part in parts]
-        for _, (cut, centre) in zip(range(MOST_CUTS), self._cuts(roots), strict=False):
-            if (inside := self.of(cut, centre)) is None:
-                continue
-            if right := self.against([deviation], roots, [(cut, centre)]):
-                return self.composed(right[0], [(fmpq(1), right[1])], [(difference(cut, centre), inside)])
+        leaves = list(filter(self._is_leaf, self.draft.unrolled(*roots)))
+        for cut in islice(cuts(self.reference, roots, leaves), MOST_CUTS):
+            if (inside := self.of(*cut)) and (lemma := contraction(self.reference, [deviation], roots, [cut])):
+                right, says = lemma
+                self.lemmas.append((deviation, says))
+                return self.composed(right, [(fmpq(1), says)], [(difference(*cut), inside)])
         return None
-
-    def _cuts(self, roots: list[Term]) -> Iterator[tuple[Term, Term]]:
-        """The points through which alone the roots depend on the states, nearest first, each with its centre."""
-        draft, call = self.draft, written(self.draft, roots[0])
-        seen = []
-        if len(roots) == 1 and call.op in CALLS and call.op != "project" and self._moves(call.args[-1]):
-            seen.append(self.form(call.args[-1]))
-            yield call.args[-1], self.reference.argument(call)
-        leaves = [part for part in unrolled(draft.known, *roots) if self._is_leaf(part)]
-        for part in unrolled(draft.known, *roots, stops=leaves):
-            is_point = part.op in ("defined", "add", *CALLS) and self._moves(part) and [part] != roots
-            if is_point and self.form(part) not in seen and (len(roots) > 1 or self.form(part) != self.form(call)):
-                below = unrolled(draft.known, *roots, stops=[part, *leaves])
-                if not any(other != part and (other in leaves or other.op == "sequence") for other in below):
-                    seen.append(self.form(part))
-                    yield part, self.reference.of(part)
-
-    def by_its_move(self, point: Term, start: Term) -> tuple[Coef, Bound] | None:
-        """The greatest p found with `|point - z|^2 <= |start - z|^2 - p*|point - start|^2`, less further squares."""
-        draft, deviation, move = self.draft, self.reference.deviation, terms.square(terms.less(point, start))
-        for share, inner in self._split(point, True):  # A relaxed step has what its full step has.
-            is_relaxed = (
-                inner != point and self.form(terms.less(point, start)) == self.form(terms.less(inner, start)) * share
-            )
-            if is_relaxed and draft.parameters.holds(share, ">") and (full := self.by_its_move(inner, start)):
-                p, (first, _, *others) = (full[0] + 1 - share) / share, full[1].summands
-                right = [first, (-p, move), *((c * share, square) for c, square in others)]
-                says = compare(terms.square(deviation(point)), "<=", draft.spell.combination(right))
-                opaque = [inner, start, *(square.args[0].args[0] for _, square in others), *draft.letters()]
-                if draft.step(says, opaque, [full[1].uses[0][1]], draft.signs([share, full[0]])):
-                    return p, Bound(right, [(fmpq(1), says)])
-        lemma = self.against([deviation(point)], [point], [(start, self.reference.of(start))], move.args[0].args[0])
-        if lemma is None:
-            return None
-        first, *squares = gathered(draft, lemma[0])
-        p = next((-c for c, square in squares if self.form(square) == self.form(move)), 0)
-        others = [(c, square) for c, square in squares if self.form(square) != self.form(move)]
-        return (p, Bound([first, (-p, move), *others], [(fmpq(1), lemma[1])])) if p else None
-
-    def against(
-        self, deviations: list[Term], roots: list[Term], cuts: list[tuple[Term, Term]], wanted: Term | None = None
-    ) -> tuple[Weighted, Term] | None:
-        """`|deviation|^2 <= k*|cut - centre|^2` less squares, with the least k, if that is at most 1 or nearly so.
-
-        Several deviations, and several cuts, are summed.
-        """
-        draft, starts = self.draft, [difference(*cut) for cut in cuts]
-        space = Space(draft, [point for cut, _ in cuts for point in (cut, *self.reference.partners(cut))])
-        if len(cuts) == 1:
-            found = catalogue(space, self.reference, roots, [*starts, *deviations])
-        else:
-            found = catalogue(space, self.reference, roots, [], [*space.cuts, *roots])
-        contraction = found.add(total(map(space.square, starts)), FIRST, free=True)
-        target = contraction.value - total(map(space.square, deviations))
-        if wanted is None:
-            weights = descent.richest(found, target)
-        else:
-            found.vectors[column := found.add(space.square(wanted))] = wanted
-            weights = next(descent.decompositions(found, target, column), None)
-        if weights is None:
-            return None
-        fall = weights.get(contraction, fmpq(0))
-        if not (draft.parameters.holds(fall, ">=") or draft.parameters.has("summable", fall)):
-            return None
-        squares = [(-c, terms.square(vector)) for c, vector in descent.gains(found, weights)]
-        right = [*((1 - fall, terms.square(start)) for start in starts), *squares]
-        says = compare(terms.added(map(terms.square, deviations)), "<=", draft.spell.combination(right))
-        if not descent.prove(found, weights, says):
-            return None
-        self.lemmas += [(deviation, says) for deviation in deviations]
-        return right, says
 
 
 def gathered(draft: Draft, summands: Weighted) -> Weighted:
@@ -313,7 +225,3 @@ def gathered(draft: Draft, summands: Weighted) -> Weighted:
             known, spelling = found.get(key, (fmpq(0), term))
             found[key] = known + c * scale / draft.form(spelling)[key], spelling
     return [(c, term) for c, term in found.values() if c]
-
-
-def _has_divisor(value: Coef) -> bool:
-    return "/(" in str(value)

@@ -18,9 +18,8 @@ _CONDITIONS = (
 
 
 def study_formulas(draft: Draft) -> None:
-    for definition in draft.setting.definitions.values():
-        if definition.is_state and definition.body.kind == "vector":
-            draft.form(definition.body)
+    for step in draft.steps:
+        draft.form(step)
     letters = [letter for letter in draft.algebra.letters if letter not in (RECIPROCAL, EVEN) and not letter.shift]
     explicit = [letter for letter in letters if _is_explicit(draft, letter)]
     for letter in explicit:

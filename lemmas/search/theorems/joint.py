@@ -5,18 +5,18 @@ from flint import fmpq
 from lemmas.checker.theorems import terms
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems import recursions
-from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.contractions import Cut, contraction
 from lemmas.search.theorems.estimates import Bound, Estimates, gathered
 from lemmas.search.theorems.recursions import Recursion
 from lemmas.search.theorems.references import Reference
-from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+from lemmas.search.theorems.spelling import difference
 
 
 class Joint(Estimates):
     """A point that has no estimate of its own waits for the joint one."""
 
-    def __init__(self, draft: Draft, reference: Reference) -> None:
-        super().__init__(draft, reference)
+    def __init__(self, reference: Reference) -> None:
+        super().__init__(reference)
         self.waiting: dict[Term, tuple[Term, Term]] = {}  # by its squared deviation, the point and the deviation
 
     def of(self, point: Term, centre: Term | None = None) -> Bound:
@@ -37,20 +37,14 @@ class Joint(Estimates):
         whole = Bound(summands, uses)
         if left:
             weight, roots = left[0][0], [point for _, (point, _) in left]
-            cuts = [(cut, self.reference.of(cut)) for cut in self._starts(roots)]
-            lemma = self.against([deviation for _, (_, deviation) in left], roots, cuts)
-            if lemma is None:
+            starts = draft.latest(draft.plain_points(*roots), *roots)
+            cuts = [Cut(point, self.reference.of(point)) for point in starts]
+            deviations = [deviation for _, (_, deviation) in left]
+            if (lemma := contraction(self.reference, deviations, roots, cuts)) is None:
                 return None
+            self.lemmas += [(deviation, lemma[1]) for deviation in deviations]
             kept = [(c, term) for c, term in summands if term not in self.waiting]
             children = [(difference(*cut), self.of(*cut)) for cut in cuts]
             right = [*kept, *((weight * c, term) for c, term in lemma[0])]
             whole = self.composed(right, [*uses, (weight, lemma[1])], children)
-        a = terms.added(terms.square(self.reference.deviation(state)) for state in states)
-        return recursions.recursion(draft, states, a, whole)
-
-    def _starts(self, roots: list[Term]) -> list[Term]:
-        """The latest named points that call no operator."""
-        known = self.draft.known
-        named = [part for part in unrolled(known, *roots) if part.op == "defined"]
-        plain = [name for name in named if not any(part.op in CALLS for part in unrolled(known, name))]
-        return [part for part in unrolled(known, *roots, stops=plain) if part in plain]
+        return recursions.recursion(self.reference, states, whole)

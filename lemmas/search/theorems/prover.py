@@ -7,9 +7,8 @@ from flint import fmpq
 
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Opial
 from lemmas.checker.theorems.check import check_theorem, converges_in_norm, need_a_theorem
-from lemmas.checker.theorems.facts import Because, Exhausted, Shown
+from lemmas.checker.theorems.facts import Exhausted, Shown
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
@@ -17,7 +16,6 @@ from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, shifted
 from lemmas.search.theorems import inertia, recursions, strong, weak
 from lemmas.search.theorems.aids import study_calls, study_hints
-from lemmas.search.theorems.alternation import alternated
 from lemmas.search.theorems.certificates import Attempt, certificate
 from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
@@ -77,47 +75,38 @@ class Search:
 
     def _is_pushed(self) -> bool:
         """Whether a step reads errors or a moving anchor, for which a Lyapunov function has no term."""
-        steps = [definition.body for definition in self.setting.definitions.values() if definition.is_state]
-        return any(
-            (part.op, part.kind) == ("sequence", "vector") for step in steps for part in self.setting.reads(step)
-        )
+        return any((part.op, part.kind) == ("sequence", "vector") for part in self.setting.step_reads())
 
     def _by_lyapunov(self, rest: Rest) -> Shown:
         for found in lyapunov_functions(rest):
             if settles(rest, found):
                 self.reached = ["a Lyapunov function converges and the iterates are bounded"]
-                if weak.by_opial(self.draft, lasting_form(rest, found)):
-                    return Because([self.draft.lines[-1].number])
-                self._stop()
+                if because := weak.by_opial(self.draft, lasting_form(rest, found)):
+                    return because
+                self.missing = self.draft.obstacle
         return None
 
     def _recursions(self, rest: Rest) -> Iterator[tuple[Estimates, Recursion]]:
-        yield from alternated(rest)
+        yield from inertia.alternated(rest)
         if len(self.draft.run.states) > 1:
-            joint = Joint(self.draft, rest)
+            joint = Joint(rest)
             if together := joint.recursion():
                 yield joint, together
             return
-        estimates = Estimates(self.draft, rest)
-        for definition in self.setting.definitions.values():
-            if definition.is_state and definition.body.kind == "vector":
-                state = Term("defined", "vector", name=definition.name, shift=definition.lead - 1)
-                bound = estimates.of(shifted(state, 1))
-                a = terms.square(estimates.reference.deviation(state))
-                if found := bound and recursions.recursion(self.draft, [state], a, bound):
-                    yield estimates, found
-
-    def _stop(self) -> None:
-        self.missing = self.draft.obstacle
+        estimates = Estimates(rest)
+        for following in self.draft.following:
+            bound, state = estimates.of(following), shifted(following, -1)
+            if bound and (found := recursions.recursion(rest, [state], bound)):
+                yield estimates, found
 
     def _from(self, estimates: Estimates, found: Recursion, anchors: tuple[Term, ...] | None) -> Shown:
         draft = self.draft
         is_anchored = bool(found.fall) and not draft.parameters.has("summable", found.fall)
-        if found.q and not draft.parameters.holds(found.q, "<=") and not recursions.quasi_fejer(draft, found):
+        is_inertial = found.q and not draft.parameters.holds(found.q, "<=")
+        if is_inertial and not recursions.quasi_fejer(draft, found):
             inertia.steps_are_summable(estimates, found)
         is_fejer = not is_anchored and (self._is_convergent(found) or recursions.quasi_fejer(draft, found))
         if not recursions.bounded(estimates, found):
-            is_inertial = found.q and not draft.parameters.holds(found.q, "<=")
             cause = "the inertial terms are not known to be summable" if is_inertial else draft.obstacle
             self.missing = f"the iterates are not shown to be bounded: {cause}"
             return None
@@ -135,11 +124,12 @@ class Search:
         form = [(fmpq(1), deviation, deviation) for deviation in map(estimates.reference.deviation, found.points)]
         if anchors is not None:
             self.missing = "nothing pulls the run to the stated solution"
-        elif weak.by_opial(draft, form) or (weak.monotone_residual(estimates, found) and weak.by_opial(draft, form)):
-            return Because([draft.lines[-1].number]) if isinstance(draft.lines[-1].line, Opial) else None
-        else:
-            self._stop()
-        return None
+            return None
+        because = weak.by_opial(draft, form)
+        if not because and weak.monotone_residual(draft, found):
+            because = weak.by_opial(draft, form)
+        self.missing = self.missing if because else draft.obstacle
+        return because
 
     def _is_convergent(self, found: Recursion) -> bool:
         return any(fact.term == found.a for fact in self.draft.known.of_kind("converges"))
@@ -167,7 +157,6 @@ def search_theorem(
         if not (because := search.converges(anchors)):
             return Attempt(progress=search.progress)
         reached = "each endless run converges as stated, but "
-        evidence = certificate(search.draft, because)
-        return Attempt(check_theorem(setting, anchors, evidence), evidence)
+        return Attempt(check_theorem(setting, anchors, certificate(search.draft, because)))
     except Rejected as error:
         return Attempt(progress=f"{reached}{error}")

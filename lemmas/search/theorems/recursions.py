@@ -1,16 +1,19 @@
 """Joins the estimates of the points into one recursion, and draws from it what the lemmas on sequences give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import starmap
 
 from flint import fmpq
 
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Fejer, Gauge, Growth, Squeeze, Sum, Xu
-from lemmas.notation.terms import Term, compare, shifted
-from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.checker.theorems.certificate import Gauge, Growth, Xu
+from lemmas.notation.terms import Term, compare, named_sequence, shifted
+from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.estimates import Bound, Estimates
+from lemmas.search.theorems.parts import Weighted
+from lemmas.search.theorems.references import Reference
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,9 @@ class Recursion:
     uses: Weighted
 
 
-def recursion(draft: Draft, points: Sequence[Term], a: Term, bound: Bound) -> Recursion | None:
+def recursion(reference: Reference, points: Sequence[Term], bound: Bound) -> Recursion | None:
     """The bound on `a[n+1]` as a recursion, if it rests on `a` and `a[n-1]`. The summands of `a` must fall alike."""
+    draft, a = reference.draft, terms.added(terms.square(reference.deviation(point)) for point in points)
     levels = [draft.form(a), draft.form(shifted(a, -1))]
     weights: list[set[Coef]] = [set(), set()]
     gains, pushes = [], []
@@ -50,23 +54,14 @@ def recursion(draft: Draft, points: Sequence[Term], a: Term, bound: Bound) -> Re
     return Recursion(points, a, 1 - now - before, -before / (now + before), kept, pushes, bound.uses)
 
 
-def _texts(draft: Draft, found: Recursion, **summed: Weighted) -> dict[str, object]:
-    texts = {key: draft.text(draft.spell.combination(summands)) for key, summands in summed.items()}
-    return {"a": draft.text(found.a), "uses": draft.uses(found.uses), "q": _text(draft, found.q), **texts}
-
-
-def _text(draft: Draft, value: Coef) -> str:
-    return draft.text(draft.spell.coefficient(value))
-
-
 def _factors(draft: Draft, found: Recursion) -> tuple[Coef, Coef]:
     """The weights t and c, with fall = t - c."""
     return (found.fall, fmpq(0)) if draft.parameters.holds(found.fall, ">=") else (fmpq(0), -found.fall)
 
 
 def quasi_fejer(draft: Draft, found: Recursion) -> bool:
-    c = _text(draft, _factors(draft, found)[1])
-    return draft.add(Fejer(**_texts(draft, found, r=found.gains, d=found.pushes), c=c))  # type: ignore[arg-type]
+    r, d = map(draft.spell.combination, (found.gains, found.pushes))
+    return draft.fejer(found.a, found.uses, q=found.q, c=_factors(draft, found)[1], r=r, d=d)
 
 
 def bound_points(estimates: Estimates, gauge: Term = terms.ONE) -> None:
@@ -75,37 +70,34 @@ def bound_points(estimates: Estimates, gauge: Term = terms.ONE) -> None:
     weight = 1 / draft.algebra.coefficient(gauge)
     for deviation, says in estimates.lemmas:
         if not draft.known.is_bounded(deviation, weight) and says.op == "<=":
-            draft.squeeze(
-                "bounded",
-                terms.over(terms.square(deviation), terms.power(gauge, 2) if weight != 1 else gauge),
-                [(weight**2, says)],
-            )
+            size = terms.over(terms.square(deviation), terms.power(gauge, 2) if weight != 1 else gauge)
+            draft.squeeze("bounded", size, [(weight**2, says)])
 
 
 def let_gains_vanish(draft: Draft, found: Recursion) -> None:
     """Where `a` converges, be it only by a hypothesis that it falls, so that what it loses at a step tends to 0."""
-    following, uses = shifted(found.a, 1), draft.uses(found.uses)
+    following = shifted(found.a, 1)
     falls = compare(following, "<=", found.a)
     stated = [fact.term for fact in draft.known.of_kind("holds") if min(fact.because, default=0) < 0]
     given = [shifted(says, by) for says in stated if draft.run.reads_solution(says) for by in (0, 1, -1)]
     points = [shifted(point, by) for point in found.points for by in (-1, 0, 1, 2)]
-    draft.add(Sum(says=draft.text(falls), uses=uses))
+    draft.add_up(falls, found.uses)
     if given and draft.step(falls, points, given, guessed=True):
-        draft.add(Fejer(a=draft.text(found.a), uses=[(draft.text(falls), "1")]))
-    change = [(draft.text(terms.less(following, found.a)), "-1")]
-    for c, square in found.gains:
-        gain = draft.text(draft.spell.combination([(c, square)]))
-        if not draft.add(Squeeze(size="vanishes", of=gain, uses=uses)):
-            draft.add(Squeeze(size="vanishes", of=gain, uses=uses, beside=change))
+        draft.fejer(found.a, [(1, falls)])
+    for gain in starmap(draft.spell.times, found.gains):
+        if not draft.squeeze("vanishes", gain, found.uses):
+            draft.squeeze("vanishes", gain, found.uses, beside=[(-1, terms.less(following, found.a))])
 
 
-def _sorted_pushes(draft: Draft, found: Recursion, t: Coef, weight: Coef) -> dict[str, Weighted]:
-    """The pushes that are summable go to d, and the others to b."""
-    is_summable = [
-        not t or draft.known.has_form("summable", draft.form(term) * (c * weight)) for c, term in found.pushes
-    ]
-    pairs = list(zip(found.pushes, is_summable, strict=True))
-    return {"b": [(c / t, term) for (c, term), flag in pairs if not flag], "d": [push for push, flag in pairs if flag]}
+def _sorted_pushes(draft: Draft, found: Recursion, t: Coef, weight: Coef) -> tuple[Weighted, Weighted]:
+    """The summands of b, and those of d, which are summable beside the weight."""
+    b, d = [], []
+    for c, term in found.pushes:
+        if not t or draft.known.has_form("summable", draft.form(term) * (c * weight)):
+            d.append((c, term))
+        else:
+            b.append((c / t, term))
+    return b, d
 
 
 def bounded(estimates: Estimates, found: Recursion) -> bool:
@@ -114,11 +106,11 @@ def bounded(estimates: Estimates, found: Recursion) -> bool:
         name = draft.run.gauges[len(draft.known.gauges) % len(draft.run.gauges)]
         if not draft.add(Gauge(name=name, a=draft.text(found.a))):
             return False
-        gauge = Term("sequence", "scalar", name=name)
+        gauge = named_sequence(name)
         bound_points(estimates, gauge)
         t, c = _factors(draft, found)
-        summed = _sorted_pushes(draft, found, t, 1 / draft.algebra.coefficient(gauge) ** 2)
-        if not draft.add(Growth(**_texts(draft, found, **summed), t=_text(draft, t), c=_text(draft, c))):  # type: ignore[arg-type]
+        b, d = map(draft.spell.combination, _sorted_pushes(draft, found, t, 1 / draft.algebra.coefficient(gauge) ** 2))
+        if not draft.add(draft.recursion(Growth, found.a, found.uses, q=found.q, t=t, c=c, b=b, d=d)):
             return False
     bound_points(estimates)
     return True
@@ -126,8 +118,7 @@ def bounded(estimates: Estimates, found: Recursion) -> bool:
 
 def xu_line(draft: Draft, found: Recursion) -> tuple[Xu, Weighted]:
     """The line for Xu's lemma, with no lines along its subsequence yet, and the summands of its b."""
-    summed = _sorted_pushes(draft, found, found.fall, fmpq(1))
-    gains = replace(
-        found, gains=[(c, term) for c, term in found.gains if not draft.parameters.has("vanishes", c)]
-    ).gains
-    return Xu(**_texts(draft, found, r=gains, **summed), t=_text(draft, found.fall)), summed["b"]  # type: ignore[arg-type]
+    pulls, errors = _sorted_pushes(draft, found, found.fall, fmpq(1))
+    gains = [(c, term) for c, term in found.gains if not draft.parameters.has("vanishes", c)]
+    r, b, d = map(draft.spell.combination, (gains, pulls, errors))
+    return draft.recursion(Xu, found.a, found.uses, q=found.q, t=found.fall, r=r, b=b, d=d), pulls

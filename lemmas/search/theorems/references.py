@@ -1,7 +1,6 @@
 """What each point of a step is compared with: its value when the run rests at a solution, or at the index before."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from flint import fmpq
@@ -12,43 +11,12 @@ from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.clusters import graph_point
 from lemmas.meaning.indices import is_state
 from lemmas.notation.terms import ZERO_VECTOR, Term, rewritten, shifted
-from lemmas.search.theorems.draft import Draft, Weighted
-from lemmas.search.theorems.spelling import CALLS, difference, unrolled
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.parts import CALLS
+from lemmas.search.theorems.spelling import difference
 
 Site = tuple[Term, Term]  # a point, and an element of an operator there
 RESOLVENTS = ("J", "prox", "P")
-
-
-def summands(draft: Draft, term: Term, is_whole: Callable[[Coef, Term], bool], factor: Coef = 1) -> Weighted:
-    """A vector as a combination of the parts that are kept whole, with like parts gathered."""
-
-    def parts(vector: Term, c: Coef, is_root: bool) -> Iterator[tuple[Coef, Term]]:
-        body = draft.algebra.meaning(vector)
-        if vector.op == "neg":
-            yield from parts(vector.args[0], -c, False)
-        elif not is_root and is_whole(c, vector):
-            yield c, vector
-        elif vector.op == "add":
-            for arg in vector.args:
-                yield from parts(arg, c, False)
-        elif vector.op == "mul":
-            yield from parts(vector.args[1], c * draft.algebra.coefficient(vector.args[0]), False)
-        elif vector.op == "div":
-            yield from parts(vector.args[0], c / draft.algebra.coefficient(vector.args[1]), False)
-        elif body is not None and written(draft, body).op not in CALLS:
-            yield from parts(body, c, is_root)
-        elif vector.op != "zero":
-            yield c, vector
-
-    gathered = Combo((vector, c) for c, vector in parts(term, fmpq(0) + factor, True))
-    return [(c, vector) for vector, c in gathered.terms.items()]
-
-
-def written(draft: Draft, term: Term) -> Term:
-    """What a name stands for."""
-    while (body := draft.algebra.meaning(term)) is not None:
-        term = body
-    return term
 
 
 def site_of(call: Term, name: Term | None = None) -> Site:
@@ -57,25 +25,28 @@ def site_of(call: Term, name: Term | None = None) -> Site:
     return graph_point(call, call.args[0] if call.op in ("J", "prox") else terms.ONE, name or call)
 
 
-class Reference(ABC):
+class Reference:
+    """As it stands, it compares the points of a step with one another only."""
+
     def __init__(self, draft: Draft) -> None:
         self.draft, self.form = draft, draft.form
+        self.equations: list[Term] = []  # vectors that are 0 at a solution
 
-    @abstractmethod
     def of(self, term: Term) -> Term:
         """What the vector is compared with."""
+        return ZERO_VECTOR
 
-    @abstractmethod
     def sites(self, call: Term) -> list[Site]:
         """The points of the operator's graph that the call is compared with, the likeliest first."""
+        return []
 
-    @abstractmethod
     def is_leaf(self, term: Term) -> bool:
         """Whether the vector is a state from which the step starts."""
+        return False
 
-    @abstractmethod
     def argument(self, call: Term) -> Term:
         """What the argument must be compared with, for the call to be compared with its own reference."""
+        return self.of(call.args[-1])
 
     def place(self, term: Term) -> Term:
         """Points of one place come together as the run settles."""
@@ -120,7 +91,6 @@ class Rest(Reference):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self._sites: dict[str, list[Site]] = {}
-        self.equations: list[Term] = []  # vectors that are 0 at a solution
         for unknown in draft.run.unknowns:
             self.form(unknown)
         self._read_solution()
@@ -148,42 +118,35 @@ class Rest(Reference):
 
     def _settle_states(self) -> None:
         """A further state rests where its own equation, or the argument of a resolvent, requires."""
-        setting = self.draft.setting
-        names = [d.name for d in setting.definitions.values() if d.is_state and d.body.kind == "vector"]
-        marks = {name: Term("vector", "vector", name=f"{name} at rest") for name in names if name not in self.states}
-        self.states |= marks
+        further = [state.name for state in self.draft.following if state.name not in self.states]
+        marks = [Term("vector", "vector", name=f"{name} at rest") for name in further]
+        self.states.update(zip(further, marks, strict=True))
         for _ in marks:
-            for equation in self._equations(names):
-                if solved := self._solved(equation, marks):
-                    mark, value = solved
-                    self.states = {name: rewritten(at, {mark: value}.get) for name, at in self.states.items()}
-                    self._found.clear()
-                    break
-        self.is_settled = not any(self._reads(at, marks) for at in self.states.values())
+            if solved := next(self._solutions(marks), None):
+                self.states = {name: rewritten(at, solved.get) for name, at in self.states.items()}
+                self._found.clear()
+        self.is_settled = all(self.draft.setting.reads(at).isdisjoint(marks) for at in self.states.values())
 
-    def _reads(self, term: Term, marks: dict[str, Term]) -> bool:
-        return not self.draft.setting.reads(term).isdisjoint(marks.values())
-
-    def _equations(self, names: list[str]) -> Iterator[Combo]:
-        bodies = [self.draft.setting.definitions[name].body for name in names]
-        for name, body in zip(names, bodies, strict=True):
-            yield self.form(self.of(body)) - self.form(self.states[name])
-        for call in unrolled(self.draft.known, *bodies):
+    def _equations(self) -> Iterator[Combo]:
+        for state, step in zip(self.draft.following, self.draft.steps, strict=True):
+            yield self.form(self.of(step)) - self.form(self.states[state.name])
+        for call in self.draft.calls(*self.draft.steps):
             if call.op in ("J", "prox", "apply", "grad") and call.name in self._sites:
                 point, element = self._sites[call.name][0]
                 wanted = terms.added([point, terms.scaled(call.args[0], element)]) if len(call.args) > 1 else point
                 yield self.form(self.of(call.args[-1])) - self.form(wanted)
 
-    def _solved(self, equation: Combo, marks: dict[str, Term]) -> tuple[Term, Term] | None:
-        for mark in marks.values():
-            [atom] = self.form(mark).terms
-            if equation[atom]:
+    def _solutions(self, marks: list[Term]) -> Iterator[dict[Term, Term]]:
+        """Each equation, solved for each mark that it reads."""
+        draft = self.draft
+        for equation in self._equations():
+            for mark in marks:
+                [atom] = self.form(mark).terms
+                if not equation[atom]:
+                    continue
                 value = self.form(mark) - equation / equation[atom]
-                if self.draft.algebra.is_fixed(value) and not self._reads(
-                    spelt := self.draft.spell.vector(value), {"": mark}
-                ):
-                    return mark, spelt
-        return None
+                if draft.algebra.is_fixed(value) and mark not in draft.setting.reads(draft.spell.vector(value)):
+                    yield {mark: draft.spell.vector(value)}
 
     def is_leaf(self, term: Term) -> bool:
         return term.op == "defined" and self.draft.setting.body(term) is None
@@ -199,7 +162,7 @@ class Rest(Reference):
             return self.states[term.name]
         if term.op == "sequence":
             return self._limit(term)
-        term = written(draft, term)
+        term = draft.written(term)
         if not draft.algebra.moves(term) and term.op not in ("add", "neg", "mul", "div"):
             return term
         if term.op == "defined":
@@ -208,7 +171,7 @@ class Rest(Reference):
             return self.of(term.args[1], exactly)
         if term.op in CALLS:
             return self._call(term)
-        parts = summands(draft, term, lambda _, part: part.op == "defined")
+        parts = draft.named_summands(term)
         found = total(self.form(self.of(part)) * (c if exactly else self.in_the_limit(c)) for c, part in parts)
         is_solved = any(found in (form, -form) for form in map(self.form, self.equations))
         return ZERO_VECTOR if is_solved else draft.spell.vector(found)

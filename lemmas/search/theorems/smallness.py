@@ -1,5 +1,6 @@
 """Shows that a vector is small, as a combination of vectors that are known to be."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
@@ -9,23 +10,31 @@ from flint import fmpq
 from lemmas.checker.steps.gram import Combo, unit
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Continuity, Size, Squeeze, Triangle
-from lemmas.checker.theorems.estimates import length
+from lemmas.checker.theorems.certificate import Continuity, Size, Triangle
 from lemmas.checker.theorems.facts import SIZES
+from lemmas.checker.theorems.pointwise import length
 from lemmas.notation.terms import ZERO_VECTOR, Term, shifted
-from lemmas.search.theorems.draft import Draft, Weighted
-from lemmas.search.theorems.references import summands, written
-from lemmas.search.theorems.spelling import CALLS, unrolled
+from lemmas.search.theorems.draft import Draft
+from lemmas.search.theorems.parts import CALLS, Weighted
 
 
 @dataclass(frozen=True)
 class Row:
     """`vector`, whose coefficient at the `pivot` is 1, is the combination `source` of small vectors."""
 
-    pivot: object
+    pivot: Combo
     vector: Combo
     source: Combo
     is_small: bool  # or only a multiple of it is
+
+
+def _power_of_a_norm(draft: Draft, term: Term) -> tuple[Coef, Term, int] | None:
+    """`c`, `|v|` and `k`, if the term is `c*|v|^k`."""
+    if len(form := draft.form(term).terms) == 1:
+        [(measures, c)] = form.items()
+        if len(set(measures)) == 1 and (measure := draft.algebra.measures[measures[0]]).op == "norm":
+            return c, measure.spellings[0], len(measures)
+    return None
 
 
 class Smallness:
@@ -34,7 +43,7 @@ class Smallness:
     def __init__(self, draft: Draft, size: Size, calls: list[Term], squared: bool = False) -> None:
         self.draft, self.size, self.calls, self.squared = draft, size, calls, squared
         self._rows: list[Row] = []
-        self._terms: dict[object, Term] = {}
+        self._terms: dict[Combo, Term] = {}
         self._vectors: list[Term] = []
         self._read = 0
         self._pairs: set[tuple[Term, Term]] = set()
@@ -43,26 +52,29 @@ class Smallness:
         """Add the lines that show the size of `|vector|`."""
         return self._directly(vector) or (self._by_continuity() and self.shows(vector))
 
+    def shows_with_its_calls(self, vector: Term) -> bool:
+        self.consider(vector)
+        return self.shows(vector)
+
     def _has(self, c: Coef, vector: Term) -> bool:
         size = length(vector, self.squared, self.draft.spell.coefficient(c))
         return bool(self.draft.known.has(self.size, size))
 
     def _is_unit(self, value: Coef) -> bool:
-        return bool(
-            value and self.draft.parameters.has("bounded", value) and self.draft.parameters.has("bounded", 1 / value)
-        )
+        has = self.draft.parameters.has
+        return bool(value and has("bounded", value) and has("bounded", 1 / value))
 
     def _linear(self, vector: Term) -> Combo:
         """Over calls and iterates. A product that is small as a whole stays whole."""
 
         def is_whole(_: Coef, part: Term) -> bool:
-            if part.op != "mul" or written(self.draft, part.args[1]).op not in ("add", *CALLS):
+            if part.op != "mul" or self.draft.written(part.args[1]).op not in ("add", *CALLS):
                 return False
             factor = self.draft.algebra.coefficient(part.args[0])
             return bool(factor) and not self._is_unit(factor) and self._has(factor, part.args[1])
 
         found = []
-        for c, part in summands(self.draft, terms.added([vector, ZERO_VECTOR], "vector"), is_whole):
+        for c, part in self.draft.summands(vector, is_whole):
             if form := self.draft.form(part):
                 self._terms.setdefault(form, part)
                 found.append((form, c))
@@ -73,15 +85,12 @@ class Smallness:
         draft, facts = self.draft, self.draft.known.facts[self._read :]
         self._read += len(facts)
         for fact in facts:
-            form = draft.form(fact.term) if fact.kind in (*SIZES[self.size], "series") else Combo()
-            measures = set(next(iter(form.terms))) if len(form.terms) == 1 else set()
-            if len(measures) == 1 and (measure := draft.algebra.measures[min(measures)]).op == "norm":
-                vector = measure.spellings[0].args[0]
+            if fact.kind in (*SIZES[self.size], "series") and (found := _power_of_a_norm(draft, fact.term)):
+                vector = found[1].args[0]
                 is_small = self._has(fmpq(1), vector)
                 yield vector, is_small
-                if not fact.local and is_small and len(measure.vectors[0].terms) <= 4:
-                    leaves = [part for part in unrolled(draft.known, vector) if part.op == "defined"]
-                    yield shifted(vector, -1 if any(part.shift > 0 for part in leaves) else 1), True
+                if not fact.local and is_small and len(draft.form(vector).terms) <= 4:
+                    yield shifted(vector, -1 if any(point.shift > 0 for point in draft.points(vector)) else 1), True
 
     def _reduced(self, vector: Combo, source: Combo, weighted: bool) -> tuple[Combo, Combo]:
         for row in self._rows:
@@ -94,14 +103,12 @@ class Smallness:
 
     def _learn(self) -> None:
         for vector, is_small in sorted(self._known(), key=lambda found: len(self.draft.form(found[0]).terms)):
-            self._vectors += [vector] if self.draft.form(vector) else []
+            if self.draft.form(vector):
+                self._vectors.append(vector)
             reduced, source = self._reduced(self._linear(vector), unit(vector), False)
-            moving = [
-                key for key in reduced.terms if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul"
-            ]
-            pivot = next(
-                (key for key in sorted(moving, key=lambda k: -max(k.terms)) if self._is_unit(reduced[key])), None
-            )
+            keys = sorted(reduced.terms, key=lambda key: -max(key.terms))
+            moving = (key for key in keys if not self.draft.algebra.is_fixed(key) and self._terms[key].op != "mul")
+            pivot = next((key for key in moving if self._is_unit(reduced[key])), None)
             if pivot is not None:
                 self._rows.append(Row(pivot, reduced / reduced[pivot], source / reduced[pivot], is_small))
                 if is_small:  # The rows that only have a small multiple come last, reduced by all the others.
@@ -133,13 +140,14 @@ class Smallness:
             return bool(draft.known.has_form(self.size, draft.form(size))) or draft.squeeze(self.size, size)
         if (parts := self._parts(vector)) is None:
             return False
-        written_parts = [(draft.text(draft.spell.coefficient(c)), draft.text(part)) for c, part in parts]
+        written_parts = [(draft.text(c), draft.text(part)) for c, part in parts]
         return draft.add(Triangle(size=self.size, squared=self.squared, of=draft.text(vector), parts=written_parts))
 
     def _by_continuity(self) -> bool:
         """Whether some further values of an operator are near, as their arguments are."""
         draft, found = self.draft, False
-        linear = [call for call in self.calls if call.op in ("apply", "adj") and self._is_linear(call)]
+        maps = [call for call in self.calls if call.op in ("apply", "adj")]
+        linear = [call for call in maps if draft.setting.operators[call.name].is_linear]
         zeros = [(call, Term(call.op, "vector", (ZERO_VECTOR,), call.name)) for call in linear]
         for first, second in (*combinations(self.calls, 2), *zeros):
             is_same = (first.op, first.name, first.args[:-1]) == (second.op, second.name, second.args[:-1])
@@ -151,13 +159,9 @@ class Smallness:
                 found |= draft.add(Continuity(size=self.size, squared=self.squared, first=one, second=other))
         return found
 
-    def _is_linear(self, call: Term) -> bool:
-        return self.draft.setting.operators[call.name].is_linear
-
-    def consider(self, *vectors: Term) -> None:
-        """Let continuity be used at the calls of these vectors too."""
-        found = [part for part in unrolled(self.draft.known, *vectors) if part.op in CALLS]
-        self.calls = list(dict.fromkeys([*self.calls, *found]))
+    def consider(self, vector: Term) -> None:
+        """Let continuity be used at the calls of this vector too."""
+        self.calls = list(dict.fromkeys([*self.calls, *self.draft.calls(vector)]))
 
 
 def draw_consequences(draft: Draft) -> None:
@@ -168,7 +172,7 @@ def draw_consequences(draft: Draft) -> None:
             monomials = [draft.spell.monomial(key) for key in margin.terms if key]
             letters = [letter for letter in draft.letters() if letter in draft.setting.reads(aid)]
             losses = [(-c, key) for key, c in margin.terms.items() if key and draft.parameters.holds(c, "<=")]
-            smaller = [terms.scaled(draft.spell.coefficient(c), draft.spell.monomial(key)) for c, key in losses]
+            smaller = [draft.spell.times(c, draft.spell.monomial(key)) for c, key in losses]
             for small in [aid.args[0]] if aid in draft.consequences else smaller:
                 for factor in (terms.ONE, *letters, *monomials):
                     _squeeze(draft, terms.scaled(factor, small), aid, factor)
@@ -176,26 +180,20 @@ def draw_consequences(draft: Draft) -> None:
 
 def _squeeze(draft: Draft, product: Term, aid: Term, factor: Term) -> None:
     if len({*next(iter(draft.form(product).terms), ())}) == 1 and not draft.known.has("vanishes", product):
-        draft.add(Squeeze(size="vanishes", of=draft.text(product), uses=[(draft.text(aid), draft.text(factor))]))
+        draft.squeeze("vanishes", product, [(factor, aid)])
 
 
 def draw_roots(draft: Draft) -> None:
     """From `c*|v|^2 -> 0`, the same of `|v|` or of a multiple: the limit laws multiply facts, and take no roots."""
     for fact in list(draft.known.of_kind("vanishes", "summable", "series")):
-        form = draft.form(fact.term)
-        if len(form.terms) != 1:
+        if (found := _power_of_a_norm(draft, fact.term)) is None or found[2] == 1:
             continue
-        [(measures, c)] = form.terms.items()
-        if len(measures) < 2 or len(set(measures)) > 1 or draft.algebra.measures[measures[0]].op != "norm":
-            continue
-        length = draft.algebra.measures[measures[0]].spellings[0]
+        c, length, degree = found
         factors = [(p, e) for p, e in draft.spell.oriented(c)[1] if e > 0 and not draft.parameters.positive(p)]
-        for rounding in (None, 0, 1):
-            weight = fmpq(1)
-            for poly, exponent in factors if rounding is not None else ():
-                weight = poly ** ((exponent + (rounding or 0)) // len(measures)) * weight
-            root = terms.scaled(draft.spell.coefficient(weight), length)
+        down, up = ([poly ** ((e + rounding) // degree) for poly, e in factors] for rounding in (0, 1))
+        for weights in ([], down, up):
+            root = draft.spell.times(math.prod(weights), length)
             if draft.known.has("vanishes", root):
-                if not any(draft.form(f.term) == draft.form(root) for f in draft.known.of_kind("vanishes")):
+                if not draft.known.states(draft.form(root), "vanishes"):
                     draft.squeeze("vanishes", root)
                 break

@@ -1,6 +1,6 @@
 """Normal forms back to terms, written as a paper would write them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import reduce
 
 from lemmas.checker.steps.gram import Combo
@@ -9,9 +9,7 @@ from lemmas.checker.theorems import terms
 from lemmas.checker.theorems.algebra import RECIPROCAL
 from lemmas.checker.theorems.knowledge import Knowledge
 from lemmas.formulas.numbers import fraction
-from lemmas.notation.terms import Term
-
-CALLS = ("apply", "grad", "adj", "subgrad", "P", "J", "prox", "project")
+from lemmas.notation.terms import Kind, Term, addends
 
 
 class Speller:
@@ -51,10 +49,13 @@ class Speller:
             summands.append(terms.negative(size) if c < 0 else size)
         return terms.added(summands)
 
-    def combination(self, summands: Iterable[tuple[Coef, Term]], kind: str = "scalar") -> Term:
-        found = [terms.scaled(self.coefficient(c), term) for c, term in summands if c]
+    def times(self, c: Coef, term: Term) -> Term:
+        return terms.scaled(self.coefficient(c), term)
+
+    def combination(self, summands: Iterable[tuple[Coef, Term]], kind: Kind = "scalar") -> Term:
+        found = [self.times(c, term) for c, term in summands if c]
         ordered = sorted(found, key=lambda term: term.op == "neg") if found and found[0].op == "neg" else found
-        return terms.added(ordered, "vector" if kind == "vector" else "scalar")
+        return terms.added(ordered, kind)
 
     def vector(self, form: Combo) -> Term:
         return self.combination(((c, self.algebra.atoms[atom]) for atom, c in form.terms.items()), "vector")
@@ -70,26 +71,4 @@ def _product(parts: Iterable[Term]) -> Term:
 
 def difference(left: Term, right: Term) -> Term:
     """`left - right`, with the brackets of a sum on the right opened."""
-    return terms.added([left, *map(terms.negative, right.args if right.op == "add" else [right])], left.kind)
-
-
-def unrolled(known: Knowledge, *roots: Term, stops: Iterable[Term] = ()) -> Iterator[Term]:
-    """The vector parts of the roots, nearest first, through names and not into coefficients or the `stops`."""
-    seen, waiting, stops = set(roots), list(roots), set(stops)
-    for term in waiting:
-        yield term
-        body = known.algebra.meaning(term)
-        inside = () if term in stops else term.args if body is None else (body,)
-        fresh = [part for part in dict.fromkeys(inside) if part.kind == "vector" and part not in seen]
-        seen.update(fresh)
-        waiting += fresh if term.op != "at" else []
-
-
-def measured(known: Knowledge, term: Term) -> list[Term]:
-    """The vectors whose norms and inner products the term shows."""
-    if term.kind == "vector":
-        return [term]
-    if term.kind == "scalar" and known.algebra.form(term).is_plain:
-        return []
-    body = known.algebra.meaning(term)
-    return [vector for part in (term.args if body is None else [body]) for vector in measured(known, part)]
+    return terms.added([left, *map(terms.negative, addends(right))], left.kind)

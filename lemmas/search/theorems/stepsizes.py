@@ -6,27 +6,25 @@ from contextlib import suppress
 from lemmas.checker.steps import induction
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.evidence import claimed
-from lemmas.checker.steps.ratio import derivative, generator, variables
+from lemmas.checker.steps.forms import Induction
+from lemmas.checker.steps.ratio import derivative, variables
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Claim, Fejer, Floor
+from lemmas.checker.theorems.certificate import Claim, Floor
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.evaluator import as_quotient
 from lemmas.meaning.indices import conditions, is_state
 from lemmas.meaning.statement import statement
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import TRIAL, Term, compare, rewritten, shifted, walk
-from lemmas.search.steps.decision import decide_link
+from lemmas.notation.terms import TRIAL, Term, ascending, compare, rewritten, scalar, shifted, walk
 from lemmas.search.steps.prover import Prover
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.floors import floor_of, points_of
-from lemmas.search.theorems.spelling import measured
 
 
 def study_step_sizes(draft: Draft) -> None:
     """Each named number that is read and that normal forms take as it is, after those that it reads."""
     setting = draft.setting
-    steps = [definition.body for definition in setting.definitions.values() if definition.is_state]
-    read = set[Term]().union(*map(setting.reads, [*steps, *(found.condition for found in draft.run.hypotheses)]))
+    read = setting.step_reads().union(*(setting.reads(found.condition) for found in draft.run.hypotheses))
     names = {part.name for part in read if part.op == "defined" and part.kind == "scalar"}
     found = [d for d in setting.definitions.values() if d.name in names]
     for definition in sorted(found, key=lambda d: (not d.is_state, len(setting.reads(d.body)))):
@@ -81,22 +79,12 @@ class _StepSize:
             first = induction.first_claimed(question)
             parts = induction.base(question, first), induction.step(question, first + 1, 1, 1)
             base, step = (Prover(statement(*part), draft.seed, opaque=opaque).prove(False) for part in parts)
-            found = {
-                "since": first + 1,
-                "shift": 1,
-                "hypotheses": 1,
-                "first": [{"proof": base}],
-                "step": {"proof": step},
-            }
-            if (
-                base is not None
-                and step is not None
-                and draft.add(Claim(says=write(says), evidence={"induction": found}))
-            ):
-                return
-        answer = decide_link(setting, says, (), draft.seed, effort=1) if conditions(setting).start else None
-        if answer and answer.verdict == "proved" and answer.evidence:
-            draft.add(Claim(says=write(says), evidence=dict(answer.evidence)))
+            if base is not None and step is not None:
+                found = Induction(since=first + 1, shift=1, hypotheses=1, first=[{"proof": base}], step={"proof": step})
+                if draft.add(Claim(says=write(says), evidence={"induction": found})):
+                    return
+        if conditions(setting).start:
+            draft.claim(says, effort=1)
 
     def _prove(self, says: Term, deeply: bool = False, given: Sequence[Term] = ()) -> bool:
         """For any named vectors, or else for any points, with what the earlier rules enforce."""
@@ -132,8 +120,8 @@ class _StepSize:
 
     def _controls(self, bottom: Term, top: Term) -> None:
         """The length of a direction may bound that of the residual from which it is made."""
-        for vector in dict.fromkeys(measured(self.draft.known, top)):
-            is_new = vector not in measured(self.draft.known, bottom)
+        for vector in dict.fromkeys(self.draft.measured(top)):
+            is_new = vector not in self.draft.measured(bottom)
             if is_new and (found := floor_of(self.draft, bottom, terms.square(vector))):
                 self.draft.consequences.append(found[1])
 
@@ -152,12 +140,10 @@ class _StepSize:
         keys = [key for side in says.args for key in draft.form(side).terms]
         if len(keys) == 2 and all(len(key) == 1 and draft.algebra.measures[key[0]].op == "norm" for key in keys):
             squared = compare(terms.power(says.args[0], 2), says.op, terms.power(says.args[1], 2))
-            signs = draft.signs(c for side in says.args for c in draft.form(side).terms.values())
-            vectors = measured(draft.known, says)
-            low, high = (draft.spell.coefficient(c) for side in says.args for c in draft.form(side).terms.values())
-            angle = compare(
-                terms.scaled(low, terms.dot(*vectors[:2])), "<=", terms.scaled(high, terms.square(vectors[1]))
-            )
+            factors = [c for side in says.args for c in draft.form(side).terms.values()]
+            signs, vectors = draft.signs(factors), draft.measured(says)
+            low, high = map(draft.spell.times, factors, [terms.dot(*vectors[:2]), terms.square(vectors[1])])
+            angle = compare(low, "<=", high)
             for lemma in (angle, squared) if says.op == "<=" else (squared,):
                 if draft.step(lemma, [*vectors, *draft.letters()], [says], signs):
                     draft.aids.append(lemma)
@@ -166,14 +152,12 @@ class _StepSize:
         """A search stops where its condition holds, and did not stop one trial earlier."""
         draft, (_, shrink, test) = self.draft, self.body.args
         names = {rewritten(d.body, {self.subject: TRIAL}.get): d.name for d in draft.setting.definitions.values()}
-        named = {
-            body: Term("defined", body.kind, name=name) for body, name in names.items() if name != self.subject.name
-        }
+        named = {b: Term("defined", b.kind, name=name) for b, name in names.items() if name != self.subject.name}
         says = rewritten(test, lambda part: self.subject if part == TRIAL else named.get(part))
         self.names += [part for part in named.values() if part in draft.setting.reads(says)]
         if says.op not in ("<=", ">=") or not self._prove(says, True):
             return
-        low, high = says.args if says.op == "<=" else says.args[::-1]
+        low, high = ascending(says)
         found = floor_of(draft, high, rewritten(low, {self.subject: terms.ONE}.get))
         self._aid(says)
         if found is not None:
@@ -186,11 +170,11 @@ class _StepSize:
         levels, lemmas = zip(*floors, strict=True)
         level = self._least(*levels)
         if self.is_state:
-            says = compare(subject, ">=", Term("min", "scalar", (self.before, level)))
+            says = compare(subject, ">=", scalar("min", self.before, level))
             if self._prove(says, True, lemmas):
                 draft.add(Floor(of=draft.text(self.before), level=draft.text(level)))
         elif not self._keeps_above(ceilings, level, lemmas):  # It may be 0, but only where the residuals are.
-            vectors = [vector for quotient in quotients for side in quotient for vector in measured(draft.known, side)]
+            vectors = [vector for quotient in quotients for side in quotient for vector in draft.measured(side)]
             for square in map(terms.square, dict.fromkeys(vectors)):
                 says = compare(terms.scaled(level, square), "<=", terms.scaled(subject, square))
                 if self._prove(says, True, lemmas):
@@ -203,9 +187,8 @@ class _StepSize:
 
     def _keeps_above(self, ceilings: list[Term], floor: Term, lemmas: Sequence[Term]) -> bool:
         """The step is one of its ceilings, or above the floor."""
-        if not ceilings or not all(
-            self.draft.parameters.holds(self.draft.algebra.coefficient(c), ">") for c in ceilings
-        ):
+        draft = self.draft
+        if not ceilings or not all(draft.parameters.holds(draft.algebra.coefficient(c), ">") for c in ceilings):
             return False
         return self._prove(compare(self.subject, ">=", self._least(floor, *ceilings)), True, lemmas)
 
@@ -215,6 +198,5 @@ class _StepSize:
         value, t = draft.algebra.coefficient(ceiling), draft.algebra.coefficient(self.before)
         [index] = variables(t)
         slope = derivative(value, index)
-        c, d = (draft.text(draft.spell.coefficient(part)) for part in (slope - 1, value - slope * generator(index)))
         says = compare(self.subject, "<=", ceiling)
-        draft.add(Fejer(a=show(self.before), uses=[(draft.text(says), "1")], c=c, d=d))
+        draft.fejer(self.before, [(1, says)], c=slope - 1, d=value - slope * t)

@@ -4,20 +4,20 @@ from msgspec.structs import replace
 
 from lemmas.checker.steps.ratio import Coef
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Projection, Squeeze, Xu
-from lemmas.checker.theorems.check import Checked
-from lemmas.checker.theorems.facts import Because
+from lemmas.checker.theorems.certificate import Projection, Xu
+from lemmas.checker.theorems.check import accepted
+from lemmas.checker.theorems.limits import monotonicity
 from lemmas.checker.theorems.reading import Reading
 from lemmas.checker.theorems.recursions import subsequence, xu
 from lemmas.formulas.numbers import Rejected
 from lemmas.notation.printer import write
-from lemmas.notation.terms import Term, compare, shifted
+from lemmas.notation.terms import Term, addends, compare, shifted
 from lemmas.search.theorems.clusters import Clusters, vanishing
-from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.estimates import Estimates
+from lemmas.search.theorems.parts import Weighted
 from lemmas.search.theorems.recursions import Recursion, recursion, xu_line
 from lemmas.search.theorems.references import Previous
-from lemmas.search.theorems.spelling import difference
 
 
 def tends_to_zero(draft: Draft, found: Recursion, anchors: tuple[Term, ...] | None = None) -> bool:
@@ -33,20 +33,15 @@ def tends_to_zero(draft: Draft, found: Recursion, anchors: tuple[Term, ...] | No
     modulus = _modulus(draft, chosen[0])
     reading = Reading(draft.known, next(draft.numbers))
     along = Draft(subsequence(line, reading), draft.seed, draft)
-    is_shown = _along(along, line, *chosen, modulus)
     try:
-        if not is_shown:
+        if not _along(along, line, *chosen, modulus):
             raise Rejected(along.obstacle)
         xu(line, reading, along.known)
     except Rejected as error:
         draft.obstacle, draft.known.anchors = str(error), None
         return False
-    for kind, term in reading.conclusions:
-        draft.known.add(kind, term, reading.cite())
     line = replace(line, along=[checked.line for checked in along.lines])
-    draft.lines.append(
-        Checked(line, reading.number, Because(reading.because), reading.conclusions, draft.known, along.lines)
-    )
+    draft.lines.append(accepted(line, reading, along.lines))
     return True
 
 
@@ -60,7 +55,7 @@ def _anchors(draft: Draft, pulls: Weighted, stated: tuple[Term, ...] | None) -> 
         if not draft.algebra.is_fixed(draft.form(direction)):
             return None
         anchors.append(draft.spell.vector(draft.form(direction) + draft.form(unknown)))
-        summands = term.args[1].args if term.args[1].op == "add" else (term.args[1],)
+        summands = addends(term.args[1])
         if terms.negative(unknown) in summands:
             points.append(terms.added((part for part in summands if part != terms.negative(unknown)), "vector"))
         else:
@@ -73,12 +68,9 @@ def _modulus(draft: Draft, anchors: list[Term]) -> Term:
     run = draft.run
     if not any(map(run.reads_solution, anchors)):
         return terms.ONE
-    gaps = [terms.less(unknown, run.twin(unknown)) for unknown in run.unknowns]
-    pulls = [terms.less(unknown, anchor) for unknown, anchor in zip(run.unknowns, anchors, strict=True)]
-    product = terms.added(terms.dot(terms.less(p, run.twin(p)), gap) for p, gap in zip(pulls, gaps, strict=True))
     for guess in _moduli(draft, anchors):
         modulus = draft.spell.coefficient(guess)
-        says = compare(product, ">=", terms.scaled(modulus, terms.added(map(terms.square, gaps))))
+        says = compare(monotonicity(run, anchors), ">=", terms.scaled(modulus, run.separation))
         if draft.parameters.holds(guess, ">") and draft.step(says, (), (), draft.ranges(*anchors)):
             return modulus
     return terms.ONE
@@ -104,20 +96,15 @@ def _moduli(draft: Draft, anchors: list[Term]) -> list[Coef]:
 
 def _along(along: Draft, line: Xu, anchors: list[Term], points: list[Term], modulus: Term) -> bool:
     case, gains = along.known.facts[-1].term, along.run.read(line.r, "scalar")
-    for gain in gains.args if gains.op == "add" else [gains] if gains != terms.ZERO else []:
-        along.add(Squeeze(size="vanishes", of=along.text(gain), uses=[(along.text(case), "1")]))
-    clusters = Clusters(vanishing(along), points)
-    if not clusters.show():
-        along.obstacle = clusters.missing
-        return False
-    return along.add(
-        Projection(anchors=[*map(write, anchors)], points=along.texts(points), modulus=along.text(modulus))
-    )
+    for gain in addends(gains) if gains != terms.ZERO else ():
+        along.squeeze("vanishes", gain, [(1, case)])
+    choice = Projection(anchors=[*map(write, anchors)], points=along.texts(points), modulus=along.text(modulus))
+    return Clusters(vanishing(along), points).show() and along.add(choice)
 
 
 def is_regular(draft: Draft, state: Term) -> bool:
     """Show that `|x[n+1] - x[n]|` tends to 0, by Xu's lemma on the steps."""
-    a = terms.square(difference(shifted(state, 1), state))
-    bound = Estimates(draft, Previous(draft)).of(shifted(state, 2))
-    found = None if bound is None else recursion(draft, [state], a, bound)
+    previous = Previous(draft)
+    bound = Estimates(previous).of(shifted(state, 2))
+    found = None if bound is None else recursion(previous, [shifted(state, 1)], bound)
     return found is not None and draft.add(xu_line(draft, found)[0])

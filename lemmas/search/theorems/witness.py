@@ -1,7 +1,7 @@
 """Finds parameters that provably meet the hypotheses on the run that rests at 0."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
 from lemmas.checker.theorems.run import solutions_of
 from lemmas.checker.theorems.witness import at_rest
@@ -22,16 +22,19 @@ def find_witness(setting: Setting) -> dict[str, str] | None:
     return _Search(setting).run()
 
 
+def _names(term: Term) -> set[str]:
+    return {part.name for part in walk(term) if part.op in ("scalar", "sequence")}
+
+
 class _Search:
     """Depth first, a name at a time. After a dead end it goes back to the last name that had a part in it."""
 
     def __init__(self, setting: Setting) -> None:
         rest = at_rest(setting)
         self.setting, self.fixed = rest.setting, {*rest.setting.scalars, *rest.states}
-        self.conditions = [(c, {p.name for p in walk(c) if p.op in ("scalar", "sequence")}) for c in rest.conditions]
-        self.names = [
-            n for n in (*rest.setting.scalars, *rest.setting.sequences) if any(n in u for _, u in self.conditions)
-        ]
+        self.conditions = [(condition, _names(condition)) for condition in rest.conditions]
+        read = set[str]().union(*map(_names, rest.conditions))
+        self.names = [name for name in (*rest.setting.scalars, *rest.setting.sequences) if name in read]
         self.verdicts: dict[tuple[object, ...], bool] = {}
 
     def run(self) -> dict[str, str] | None:
@@ -66,19 +69,9 @@ class _Search:
         texts = _CONSTANTS if name in self.fixed else (*_CONSTANTS[:4], *_SEQUENCES, *_CONSTANTS[4:])
         plain = [self.setting.parse(text.format(k=max(4 - self.setting.start, 3)), "scalar") for text in texts]
         conditions = [written_in(self.setting, condition, chosen) for condition in due]
-        solved = [found for condition in conditions for found in _solved(condition, name)]
-        yield from solved
-        if not solved:
-            yield from plain
-            is_hard = any(len({p.name for p in walk(c) if p.op in ("scalar", "sequence")}) == 1 for c in due)
-            derived = (rule.term for rule in options(self.setting, name, conditions) if is_hard)
-            usable = (t for t in derived if all(p.op not in ("scalar", "sequence") for p in walk(t)))
-            yield from islice(
-                chain(t for t in usable if name not in self.fixed or not self.setting.moves(t)), MOST_OPTIONS
-            )
-
-
-def _solved(condition: Term, name: str) -> Iterator[Term]:
-    for found, formula in solutions_of(condition) if condition.op == "=" else ():
-        if found.name == name and all(part.op not in ("scalar", "sequence") for part in walk(formula)):
-            yield formula
+        equations = [condition for condition in conditions if condition.op == "="]
+        solved = [t for c in equations for own, t in solutions_of(c) if own.name == name and not _names(t)]
+        yield from solved or plain
+        if not solved and any(len(_names(condition)) == 1 for condition in due):
+            closed = (rule.term for rule in options(self.setting, name, conditions) if not _names(rule.term))
+            yield from islice((t for t in closed if name not in self.fixed or not self.setting.moves(t)), MOST_OPTIONS)

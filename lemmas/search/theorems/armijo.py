@@ -4,12 +4,10 @@ The last trial that failed, at a step t/l, moves at most 1/l times as far. So it
 """
 
 from lemmas.checker.theorems import terms
-from lemmas.checker.theorems.certificate import Continuity, Squeeze
+from lemmas.checker.theorems.certificate import Continuity
 from lemmas.notation.terms import Term, compare, rewritten
 from lemmas.search.theorems.draft import Draft
-from lemmas.search.theorems.references import written
 from lemmas.search.theorems.smallness import Smallness
-from lemmas.search.theorems.spelling import measured, unrolled
 
 
 def residual_over_step_vanishes(small: Smallness) -> None:
@@ -17,7 +15,7 @@ def residual_over_step_vanishes(small: Smallness) -> None:
     draft = small.draft
     for aid in draft.aids:
         steps = [part for part in draft.letters() if part in draft.setting.reads(aid.args[0]) and part.op == "defined"]
-        vectors = measured(draft.known, aid)
+        vectors = draft.measured(aid)
         for step in (step for step in steps if (draft.setting.body(step) or step).op == "backtrack"):
             is_plain = len(vectors) == 2 and all(len(key) == 1 for key in draft.algebra.margin(aid).terms)
             if is_plain and not draft.parameters.positive(draft.algebra.coefficient(step)) and small.shows(vectors[1]):
@@ -26,37 +24,24 @@ def residual_over_step_vanishes(small: Smallness) -> None:
 
 def _from_the_failed_trial(draft: Draft, aid: Term, step: Term, images: Term, gap: Term) -> None:
     first, shrink, _ = (draft.setting.body(step) or step).args
-    calls = [part for part in unrolled(draft.known, images, stops=measured(draft.known, gap)) if part.op == "apply"][:2]
-    moved = [part for part in unrolled(draft.known, gap) if part.op == "defined" and step in draft.setting.reads(part)]
+    calls = [call for call in draft.calls(images, stops=[gap]) if call.op == "apply"][:2]
+    moved = [point for point in draft.points(gap) if step in draft.setting.reads(point)]
     if len(calls) < 2 or not moved:
         return
-    trial = {moved[0]: rewritten(written(draft, moved[0]), {step: terms.over(step, shrink)}.get)}
+    trial = {moved[0]: rewritten(draft.written(moved[0]), {step: terms.over(step, shrink)}.get)}
     far, far_images = (terms.norm(rewritten(vector, trial.get)) for vector in (gap, images))
-    fixed = [
-        part for part in unrolled(draft.known, gap) if part.op == "defined" and step not in draft.setting.reads(part)
-    ]
+    fixed = [point for point in draft.points(gap) if point not in moved]
     signs, near = draft.ranges(aid, first, shrink), terms.norm(gap)
     within = compare(terms.scaled(shrink, far), "<=", near)
     beyond = compare(near, "<=", far)
     rate = terms.scaled(shrink, aid.args[1])
-    says = compare(
-        rate, "<=", terms.added([terms.scaled(step, far_images), terms.scaled(terms.over(step, first), rate)])
-    )
+    right = terms.added([terms.scaled(step, far_images), terms.scaled(terms.over(step, first), rate)])
+    says = compare(rate, "<=", right)
     if not all(draft.step(lemma, [*fixed, step], (), signs) for lemma in (within, beyond)):
         return
     if draft.step(says, fixed, [beyond], [sign for sign in signs if step not in draft.setting.reads(sign)]):
-        draft.add(
-            Squeeze(
-                size="vanishes",
-                of=draft.text(far),
-                uses=[(draft.text(within), draft.text(terms.over(terms.ONE, shrink)))],
-            )
-        )
+        draft.squeeze("vanishes", far, [(terms.over(terms.ONE, shrink), within)])
         one, other = sorted((rewritten(call, trial.get) for call in calls), key=lambda call: call not in calls)
         draft.add(Continuity(size="vanishes", first=draft.text(one), second=draft.text(other)))
         over = terms.over(terms.ONE, step)
-        draft.add(
-            Squeeze(
-                size="vanishes", of=draft.text(terms.scaled(over, rate)), uses=[(draft.text(says), draft.text(over))]
-            )
-        )
+        draft.squeeze("vanishes", terms.scaled(over, rate), [(over, says)])

@@ -8,6 +8,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
+import scipy  # It loads `optimize` at first use, and most claims need no linear program.
 from flint import fmpq
 
 from lemmas.checker.steps.gram import Combo
@@ -18,7 +19,7 @@ from lemmas.search.steps.cone import Column, Weights, eliminate, keys_of, matrix
 from lemmas.search.steps.lift import Linear
 from lemmas.search.steps.samples import Sample, Sampler, Style
 from lemmas.search.theorems.catalogue import POINTS, Catalogue, Space
-from lemmas.search.theorems.draft import Draft, Weighted
+from lemmas.search.theorems.draft import Draft
 
 SAMPLES = 5
 REFINEMENTS = 4
@@ -62,9 +63,10 @@ def _is_regular(sample: Sample, combos: Sequence[Combo]) -> bool:
 
 def richest(found: Catalogue, target: Combo) -> Weights | None:
     """A decomposition whose squares tell of as many gaps between points as can be told of."""
-    best = next(decompositions(found, target), None)
-    for column in [column for column in found.vectors if found.worth[column] == POINTS] if best else ():
-        if best is None or column in _told(found, best):
+    if not (best := next(decompositions(found, target), None)):
+        return best
+    for column in [column for column in found.vectors if found.worth[column] == POINTS]:
+        if column in _told(found, best):
             continue
         other = next(decompositions(found, target, column), None)
         if other is not None and column in other:
@@ -84,15 +86,13 @@ def independent(space: Space, vectors: Iterable[Term]) -> Iterator[Term]:
 
 def _told(found: Catalogue, weights: Weights) -> set[Column]:
     """The gaps that lie in the span of the squares."""
-    rows = eliminate((found.space.vector(vector) for _, vector in gains(found, weights)), {}) or {}
-    gaps = [column for column in found.vectors if found.worth[column] == POINTS]
-    return {column for column in gaps if not replace(found.space.vector(found.vectors[column]), rows)}
+    vectors = {column: found.space.vector(vector) for column, vector in found.vectors.items()}
+    rows = eliminate((vector for column, vector in vectors.items() if column in weights), {}) or {}
+    return {column for column, vector in vectors.items() if found.worth[column] == POINTS and not replace(vector, rows)}
 
 
 def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None) -> Iterator[Weights]:
     """Weights of the columns that add up to the target, each of the right sign for large n."""
-    from scipy.optimize import linprog  # Not at start-up: most claims need no linear program.
-
     draft, columns = found.space.draft, found.columns
     combos = [target, *(column.value for column in columns)]
     keys, program, tried = keys_of(combos), Linear(target, columns), set()
@@ -105,7 +105,7 @@ def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None
     bounds = [(-1e5 if column.free else 0, 1e5) for column in columns]
     for sample in _samples(sampler(draft, parameters(combos)), combos) if columns else ():
         table = matrix(combos, keys, sample)
-        solved = linprog(cost, A_eq=table[:, 1:], b_eq=table[:, 0], bounds=bounds, method="highs-ds")
+        solved = scipy.optimize.linprog(cost, A_eq=table[:, 1:], b_eq=table[:, 0], bounds=bounds, method="highs-ds")
         if not solved.success or (wanted is not None and solved.x[columns.index(wanted)] < 1e-9):
             return
         support = tuple(int(at) for at in np.flatnonzero(abs(solved.x) > 1e-9))
@@ -172,34 +172,26 @@ def fewest(draft: Draft, target: Combo, columns: Sequence[Column], spare: Contai
             return weights
         if weights is not None and (further := drawing.violating(wrong)) and _is_regular(further, combos):
             points.append(further)
-        waiting += [kept] if support else []
-        waiting += [[*kept[:at], *kept[at + 1 :]] for at in reversed(support or ())]
+        if support:
+            waiting += [kept, *([*kept[:at], *kept[at + 1 :]] for at in reversed(support))]
     return None
 
 
 def _cheapest(combos: Sequence[Combo], columns: Sequence[Column], sample: Sample) -> set[int] | None:
     """The columns of a solution at the sample. Early ones cost less than late ones."""
-    from scipy.optimize import linprog
-
     table = matrix(combos, keys_of(combos), sample)
     table /= np.maximum(np.linalg.norm(table, axis=0), 1e-300)
     order = np.array([*range(len(columns)), *(at for at, column in enumerate(columns) if column.free)])
     signs = np.where(np.arange(len(order)) < len(columns), 1.0, -1.0)
     cost = 1 + 4 * order / len(columns)
-    solved = linprog(cost, A_eq=table[:, order + 1] * signs, b_eq=table[:, 0], method="highs-ds")
+    solved = scipy.optimize.linprog(cost, A_eq=table[:, order + 1] * signs, b_eq=table[:, 0], method="highs-ds")
     return {int(at) for at in order[solved.x > 1e-9]} if solved.success else None
-
-
-def gains(found: Catalogue, weights: Weights) -> Weighted:
-    """The squares of a decomposition, the plainest first."""
-    return [(weights[column], vector) for column, vector in found.vectors.items() if column in weights]
 
 
 def prove(found: Catalogue, weights: Weights, says: Term, coefficients: Sequence[Coef] = ()) -> bool:
     """Add the inequality that a decomposition shows. `coefficients` are further ones that it has."""
     draft = found.space.draft
     given = [aid for column, aid in found.aids.items() if column in weights]
-    signs = draft.signs(
-        [*found.steps, *filter(None, coefficients), *(weight for column, weight in weights.items() if not column.free)]
-    )
+    signed = [weight for column, weight in weights.items() if not column.free]
+    signs = draft.signs([*found.steps, *filter(None, coefficients), *signed])
     return draft.step(says, [*found.space.cuts, *draft.letters()], given, signs)

@@ -1,14 +1,12 @@
 """The rules that speak of one index at a time. Each may be used along a subsequence."""
 
-from typing import cast
-
-from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.evidence import check_proved
-from lemmas.checker.steps.gram import Combo, total
-from lemmas.checker.steps.proof import Leaf, check_proof
+from lemmas.checker.steps.gram import ONE, Combo, total
+from lemmas.checker.steps.proof import check_proof
 from lemmas.checker.theorems import terms
+from lemmas.checker.theorems.algebra import compares_numbers, sign_of_margin
 from lemmas.checker.theorems.certificate import Claim, Continuity, Converge, Formula, Squeeze, Step, Sum, Triangle, Uses
-from lemmas.checker.theorems.facts import SIZES, Kind, Shown, read_condition, some
+from lemmas.checker.theorems.facts import SIZES, Kind, Shown, read_condition
 from lemmas.checker.theorems.reading import Reading
 from lemmas.checker.theorems.run import Run
 from lemmas.checker.theorems.values import has_value, taken_as_finite
@@ -16,7 +14,7 @@ from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.statement import Statement
 from lemmas.notation.printer import show
-from lemmas.notation.terms import RELATIONS, Term
+from lemmas.notation.terms import Term
 
 
 def claim(line: Claim, reading: Reading) -> None:
@@ -33,9 +31,8 @@ def claim(line: Claim, reading: Reading) -> None:
 
 def formula(line: Formula, reading: Reading) -> None:
     """A condition on formulas in n is decided by `lemmas.formulas`, for all constants that the hypotheses allow."""
-    setting = reading.run.stated
+    run, setting = reading.run, reading.run.stated
     says = setting.parse(line.says, "condition")
-    run = reading.run
     constants = [at for at, h in enumerate(run.hypotheses, 1) if _is_on_constants(run, h.condition)]
     assuming = [run.hypotheses[at - 1].condition for at in constants]
     symbols = frozenset(setting.scalars)
@@ -73,21 +70,17 @@ def step_statement(line: Step, reading: Reading) -> Statement:
     return Statement(run.setting, run.abstracted(goal, opaque), tuple(abstract), (), run.setting.start, 0)
 
 
-def step_leaves(line: Step, reading: Reading) -> list[Leaf]:
-    """The cases of the step's certificate, checked."""
-    return check_proof(step_statement(line, reading), cast("Tree", line.proof))
-
-
 def step(line: Step, reading: Reading) -> None:
-    step_leaves(line, reading)
+    """The check of single steps shows the inequality at every index at which its conditions hold."""
+    reading.statement = step_statement(line, reading)
+    reading.leaves = check_proof(reading.statement, line.proof)
     reading.conclude("holds", reading.run.read(line.says, "condition"))
 
 
 def _sign(reading: Reading, condition: Term) -> Shown:
-    if condition.op not in RELATIONS or condition.args[0].kind != "scalar":
+    if not compares_numbers(condition) or not (margin := reading.algebra.margin(condition)).is_plain:
         return None
-    margin = reading.algebra.margin(condition)
-    return reading.parameters.holds(margin[()], condition.op.replace("<", ">")) if margin.is_plain else None
+    return reading.parameters.holds(margin[ONE], sign_of_margin(condition))
 
 
 def added(line: Sum, reading: Reading) -> None:
@@ -120,8 +113,7 @@ def _multiples(reading: Reading, beside: Uses, kinds: tuple[Kind, ...]) -> Combo
     found = []
     for text, multiplier in beside:
         form, factor = reading.form(text), reading.coefficient(multiplier)
-        same = (fact.because for fact in reading.known.of_kind(*kinds) if reading.algebra.form(fact.term) == form)
-        reading.need(some(same), f"the size of {text} is known")
+        reading.need(reading.known.states(form, *kinds), f"the size of {text} is known")
         reading.need(reading.parameters.has("bounded", factor), f"{multiplier} is bounded")
         found.append(form * factor)
     return total(found)
@@ -129,12 +121,11 @@ def _multiples(reading: Reading, beside: Uses, kinds: tuple[Kind, ...]) -> Combo
 
 def converge(line: Converge, reading: Reading) -> None:
     """A constant multiple of a convergent term converges, and still does once terms that vanish are added."""
-    (_, multiplier), *_ = line.beside or [("", "0")]
-    if not reading.algebra.is_steady(reading.coefficient(multiplier)):
-        raise Rejected(f"{multiplier} is no constant")
-    known = _multiples(reading, line.beside[:1], ("converges",)) + _multiples(
-        reading, line.beside[1:], SIZES["vanishes"]
-    )
+    convergent, vanishing = line.beside[:1], line.beside[1:]
+    for _, multiplier in convergent:
+        if not reading.algebra.is_steady(reading.coefficient(multiplier)):
+            raise Rejected(f"{multiplier} is no constant")
+    known = _multiples(reading, convergent, ("converges",)) + _multiples(reading, vanishing, SIZES["vanishes"])
     reading.need(reading.known.has_form("vanishes", reading.form(line.of) - known), f"{line.of} converges")
     reading.conclude("converges", reading.term(line.of))
 
