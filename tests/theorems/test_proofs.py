@@ -9,7 +9,7 @@ import pytest
 
 from verify.checks.entries import Check
 from verify.checks.proofs import prove_limit, prove_theorem
-from verify.model import Outcome
+from verify.model import Audit, Claim, Outcome, Theorem
 from verify.reading.audits import Source
 from verify.runs.judging.blind_spots import unseen_steepness
 
@@ -91,6 +91,38 @@ def test_a_failed_search_names_the_missing_class():
     audit = Source(file=path.name, text=path.read_text(encoding="utf-8").replace(', "demiclosed"', "")).audit
     reason = prove_theorem(audit, audit.theorems[0], 0).reason
     assert reason == "the iterates are bounded; the residuals vanish, but T is not known to be demiclosed"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "reason"),
+    [
+        ("x[n+1] = x[n]", "the residual of z = T(z) is not shown to vanish"),
+        ("x[n+1] = x[n] + (x[n] - x[n-1])/4", "the inertial terms are not known to be summable"),
+        ("x[n+1] = T(2*x[n] - x[n-1])", "the inertial terms are not known to be summable"),
+        ("x[n+1] = T(x[n])/(1 - 1)", "a coefficient of the step is 0"),
+        ("x[n+1] = x[n] - 1e400*T(x[n])", "too large"),
+    ],
+)
+def test_a_degenerate_step_ends_the_search_with_a_reason(algorithm, reason):
+    audit = Audit(algorithm=algorithm, solution="z = T(z)", operators={"T": "nonexpansive"})
+    outcome = prove_theorem(audit, Theorem(id="degenerate"), 0)
+    assert outcome.verdict == "undecided" and reason in outcome.reason
+
+
+def test_a_claim_on_a_sequence_with_no_algorithm_ends_the_search_with_a_reason():
+    audit, claim = (
+        Audit(solution="z = T(z)", operators={"T": "nonexpansive"}),
+        Claim(id="free", says="sup(|x[n]|) < oo"),
+    )
+    [link] = audit.setting.conditions(claim.says)
+    assert prove_limit(audit, claim, link, 0).reason == "no distance to a solution is shown to fall from step to step"
+
+
+def test_a_fault_of_the_search_is_not_passed_off_as_a_failed_proof(monkeypatch):
+    monkeypatch.setattr("lemmas.search.theorems.prover.study_calls", lambda *_: [][0])
+    audit = read(HERE / "classical/halpern.toml")
+    with pytest.raises(IndexError):
+        prove_theorem(audit, audit.theorems[0], 0)
 
 
 @pytest.mark.parametrize(("continuity", "is_true"), [("lipschitz(1)", True), ("uniformly_continuous", False)])

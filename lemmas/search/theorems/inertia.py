@@ -52,7 +52,7 @@ def steps_are_summable(estimates: Estimates, found: Recursion) -> None:
     step, next_step = difference(state, shifted(state, -1)), difference(following, state)
     extrapolated = draft.form(state) + draft.form(step) * q
     w = next((part for part in draft.unrolled(following) if draft.form(part) == extrapolated), None)
-    if w is None or found.fall or (lemma := _by_its_move(estimates, following, w)) is None:
+    if w is None or found.fall or q == 1 or (lemma := _by_its_move(estimates, following, w)) is None:
         return
     p, move = lemma[0], difference(following, w)
     if not draft.algebra.is_steady(q):  # A rising inertia below 1 converges.

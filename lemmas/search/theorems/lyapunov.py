@@ -193,6 +193,8 @@ class _Program:
         pairs += combinations(self.basis, 2) if squares is None else []
         unknowns = [Column(-self._fall(terms.dot(*pair)), free=squares is None) for pair in pairs]
         margins = [Column(-self._fall(margin)) for margin in self.margins]
+        if not unknowns or not unknowns[0].value:  # No distance changes with the step.
+            return None
         wanted = {Column(self._frozen(self.space.quadratic(term))): term for term in self._wanted()}
         plain = [column for column in self.found.columns if column not in self.found.vectors]
         diagonal, mixed = unknowns[: len(self.basis)], unknowns[len(self.basis) :]

@@ -94,6 +94,8 @@ def _told(found: Catalogue, weights: Weights) -> set[Column]:
 def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None) -> Iterator[Weights]:
     """Weights of the columns that add up to the target, each of the right sign for large n."""
     draft, columns = found.space.draft, found.columns
+    if not columns or (wanted is not None and not wanted.value):
+        return
     combos = [target, *(column.value for column in columns)]
     keys, program, tried = keys_of(combos), Linear(target, columns), set()
     worth = [found.worth[column] for column in columns]
@@ -103,7 +105,7 @@ def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None
         ]
     cost = -np.array(worth)
     bounds = [(-1e5 if column.free else 0, 1e5) for column in columns]
-    for sample in _samples(sampler(draft, parameters(combos)), combos) if columns else ():
+    for sample in _samples(sampler(draft, parameters(combos)), combos):
         table = matrix(combos, keys, sample)
         solved = scipy.optimize.linprog(cost, A_eq=table[:, 1:], b_eq=table[:, 0], bounds=bounds, method="highs-ds")
         if not solved.success or (wanted is not None and solved.x[columns.index(wanted)] < 1e-9):
@@ -113,7 +115,7 @@ def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None
             tried.add(support)
             if (weights := program.lift(support)) is not None and _wrong_sign(draft, weights) is None:
                 yield weights
-    if columns and (weights := _everywhere(found, target, wanted)) is not None:
+    if (weights := _everywhere(found, target, wanted)) is not None:
         yield weights
 
 

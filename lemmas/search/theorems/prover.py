@@ -51,10 +51,10 @@ class Search:
     def converges(self, anchors: tuple[Term, ...] | None) -> Shown:
         try:
             return self._converges(anchors)
-        except Exhausted as error:
+        except (Exhausted, Unsupported) as error:
             self.missing = str(error)
-        except (ArithmeticError, LookupError, ValueError, Unsupported) as error:  # A guess met a form it does not fit.
-            self.missing = f"the search broke off ({error})"
+        except (ZeroDivisionError, OverflowError):  # Guesses divide by coefficients, and take them to floats.
+            self.missing = "a coefficient of the step is 0, or too large for the search"
         return None
 
     def _converges(self, anchors: tuple[Term, ...] | None) -> Shown:
