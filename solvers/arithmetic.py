@@ -22,6 +22,9 @@ class Arithmetic:
     """float64. A subclass changes the numbers and keeps the meaning of every method."""
 
     digits: int | None = None
+    minimum: Callable[[Array, Array], Array] = np.minimum
+    maximum: Callable[[Array, Array], Array] = np.maximum
+    sqrt: Callable[[Array], Array] = np.sqrt
 
     def __init__(self) -> None:
         self.zero, self.one, self.inf, self.nan = (self.scalar(v) for v in (0, 1, math.inf, math.nan))
@@ -65,7 +68,7 @@ class Arithmetic:
         return x.dot(y) if x.ndim == 1 and x.shape == y.shape else self.total(x * y)
 
     def norm(self, x: Array) -> Array:
-        return np.sqrt(self.inner(x, x))
+        return self.sqrt(self.inner(x, x))
 
     def magnitude(self, x: Array) -> Array:
         """A power of 2 near the largest coordinate. Dividing by it is exact, and keeps squares within range."""
@@ -76,14 +79,8 @@ class Arithmetic:
         scale = self.magnitude(x)
         return self.norm(x / scale) * scale
 
-    def minimum(self, a: Array, b: Array) -> Array:
-        return np.minimum(a, b)
-
-    def maximum(self, a: Array, b: Array) -> Array:
-        return np.maximum(a, b)
-
     def clip(self, x: Array, lower: Array, upper: Array) -> Array:
-        return np.minimum(np.maximum(x, lower), upper)
+        return self.minimum(self.maximum(x, lower), upper)
 
     def divide(self, a: Array, b: Array) -> Array:
         return a / (b if (b.all() if b.ndim else b) else np.where(b == 0, self.nan, b))
@@ -128,9 +125,9 @@ class Precise(Arithmetic):
         nan = self.context.nan
         self._divide = _lifted(lambda a, b: a / b if b else nan, 2)
         self._power = _lifted(self._real_power, 2)
-        self._minimum = _lifted(lambda a, b: a if a <= b else b if b < a else nan, 2)
-        self._maximum = _lifted(lambda a, b: a if a >= b else b if b > a else nan, 2)
-        self._sqrt = self.function("sqrt")
+        self.minimum = _lifted(lambda a, b: a if a <= b else b if b < a else nan, 2)
+        self.maximum = _lifted(lambda a, b: a if a >= b else b if b > a else nan, 2)
+        self.sqrt = self.function("sqrt")
 
     def _number(self, value: Any) -> Any:
         if isinstance(value, str | Decimal):
@@ -155,20 +152,8 @@ class Precise(Arithmetic):
     def inner(self, x: Array, y: Array) -> Array:
         return self.total(x * y)
 
-    def norm(self, x: Array) -> Array:
-        return self._sqrt(self.inner(x, x))
-
     def magnitude(self, x: Array) -> Array:
         return self.one
-
-    def minimum(self, a: Array, b: Array) -> Array:
-        return self._minimum(a, b)
-
-    def maximum(self, a: Array, b: Array) -> Array:
-        return self._maximum(a, b)
-
-    def clip(self, x: Array, lower: Array, upper: Array) -> Array:
-        return self._minimum(self._maximum(x, lower), upper)
 
     def divide(self, a: Array, b: Array) -> Array:
         return self._divide(a, b)

@@ -32,7 +32,7 @@ class L2:
         points, weights = _gauss_legendre(nodes, numbers)
         self.t: Array = (points + 1) * (upper - lower) / 2 + lower
         self.weights: Array = weights * (upper - lower) / 2
-        self._roots = numbers.function("sqrt")(self.weights)
+        self._roots = numbers.sqrt(self.weights)
 
     def _evaluate(self, text: str, **values: Array) -> Array:
         setting = _setting(tuple(values))

@@ -116,7 +116,7 @@ class AffineSet(ConvexSet, System):
             for _ in range(2 if k else 0):
                 row = row - product(transposed(done))(product(done[..., :-1])(row[..., :-1]))
             length = numbers.norm(row[..., :-1])
-            if np.any((length <= noise) & (abs(row[..., -1:]) > slack * numbers.function("sqrt")(numbers.eps))):
+            if np.any((length <= noise) & (abs(row[..., -1:]) > slack * numbers.sqrt(numbers.eps))):
                 raise ValueError(f"the AffineSet is empty: equation {k + 1} contradicts those before it")
             rows[..., k, :] = np.where(length <= noise, numbers.zero, numbers.divide(row, length))
         basis = numbers.array(rows[..., :-1])

@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from verify.release import CACHE_FOLDER, DEFAULT_TIMEOUT
 
@@ -26,7 +27,7 @@ class Command(NamedTuple):
     summary: str
 
 
-def _whole(text: str, least: int) -> int:
+def _whole(text: str, least: int = 0) -> int:
     if not (text.isascii() and text.isdigit()) or not least <= int(text) < 2**63:
         raise ArgumentTypeError(f"a whole number from {least} to 2^63 - 1 is needed, not {text!r}")
     return int(text)
@@ -41,54 +42,46 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError(f"a positive number of seconds is needed, not {text!r}")
 
 
-def _add_json(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print the results as JSON, and nothing else")
+_SHARED: dict[str, dict[str, Any]] = {
+    "--start": {"type": int, "default": 1, "metavar": "N", "help": "the first n (default 1)"},
+    "--json": {"action": "store_true", "help": "print the results as JSON, and nothing else"},
+    "--seed": {"type": _whole, "default": 0, "metavar": "N", "help": "default 0"},
+    "--jobs": {
+        "type": partial(_whole, least=1),
+        "metavar": "N",
+        "help": "worker processes (default: the cores, up to 4)",
+    },
+    "--timeout": {
+        "type": _seconds,
+        "default": DEFAULT_TIMEOUT,
+        "metavar": "SECONDS",
+        "help": "stop a single check after this long (default %(default)g)",
+    },
+    "--no-cache": {"dest": "cache", "action": "store_false", "help": f"neither read nor write {CACHE_FOLDER}/"},
+}
+_OF_A_SEARCH = ("--seed", "--jobs", "--timeout", "--no-cache")
 
 
-def _add_seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=lambda text: _whole(text, 0), default=0, metavar="N", help="default 0")
+def _add_shared(parser: ArgumentParser, *flags: str) -> None:
+    for flag in flags:
+        parser.add_argument(flag, **_SHARED[flag])
 
 
 def _add_repeated(parser: ArgumentParser, flag: str, value: str, meaning: str) -> None:
     parser.add_argument(flag, action="append", default=[], metavar=value, help=meaning)
 
 
-def _add_start(parser: ArgumentParser) -> None:
-    parser.add_argument("--start", type=int, default=1, metavar="N", help="the first n (default 1)")
-
-
-def _add_workers(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--jobs", type=lambda text: _whole(text, 1), metavar="N", help="worker processes (default: the cores, up to 4)"
-    )
-    parser.add_argument(
-        "--timeout",
-        type=_seconds,
-        default=DEFAULT_TIMEOUT,
-        metavar="SECONDS",
-        help="stop a single check after this long (default %(default)g)",
-    )
-
-
-def _add_cache(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--no-cache", dest="cache", action="store_false", help=f"neither read nor write {CACHE_FOLDER}/"
-    )
-
-
 def _add_run_options(parser: ArgumentParser) -> None:
     """The options of every command that ends in verdicts."""
     parser.set_defaults(only=[], tables=False, all=False)  # Only `audit` can change these.
-    _add_json(parser)
+    _add_shared(parser, "--json")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the report, results.json and recheck.py there")
     parser.add_argument("--latex", action="store_true", help="with --out, add a LaTeX appendix")
     parser.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML")
     parser.add_argument(
         "--baseline", type=Path, metavar="FILE", help="list the verdicts that differ from saved results"
     )
-    _add_seed(parser)
-    _add_workers(parser)
-    _add_cache(parser)
+    _add_shared(parser, *_OF_A_SEARCH)
 
 
 def _audit(parser: ArgumentParser) -> None:
@@ -126,7 +119,7 @@ def _prove(parser: ArgumentParser) -> None:
     setting = parser.add_argument_group("the setting (each option may repeat)")
     for name, (value, meaning) in SETTING_OPTIONS.items():
         setting.add_argument(f"--{name}", action="append", default=[], metavar=value, help=meaning)
-    _add_start(parser)
+    _add_shared(parser, "--start")
     _add_run_options(parser)
     parser.set_defaults(proofs=True)
 
@@ -146,7 +139,7 @@ def _rule(parser: ArgumentParser) -> None:
     _add_repeated(parser, "--set", "NAME=FORMULA", "set one more name")
     _add_repeated(parser, "--assume", "CONDITION", "limit the constants")
     parser.add_argument("--proofs", action="store_true", help="print the whole argument for each verdict")
-    _add_start(parser)
+    _add_shared(parser, "--start")
     _add_run_options(parser)
 
 
@@ -168,11 +161,9 @@ def _conditions(parser: ArgumentParser) -> None:
     )
     _add_repeated(parser, "--set", "NAME=VALUE", "with --vary, fix a parameter; may repeat")
     parser.add_argument("--proofs", action="store_true", help="print the proofs as well as the counterexamples")
-    _add_json(parser)
+    _add_shared(parser, "--json")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write conditions.json and the report there")
-    _add_seed(parser)
-    _add_workers(parser)
-    _add_cache(parser)
+    _add_shared(parser, *_OF_A_SEARCH)
 
 
 def _rate(parser: ArgumentParser) -> None:
@@ -193,10 +184,7 @@ def _rate(parser: ArgumentParser) -> None:
         "--per", default="", metavar="EXPR", help="with --steps, as a multiple of this at the start (default: --of)"
     )
     parser.add_argument("--proofs", action="store_true", help="print the proofs of the upper bound")
-    _add_json(parser)
-    _add_seed(parser)
-    _add_workers(parser)
-    _add_cache(parser)
+    _add_shared(parser, "--json", *_OF_A_SEARCH)
 
 
 def _check(parser: ArgumentParser) -> None:
@@ -211,8 +199,7 @@ def _check(parser: ArgumentParser) -> None:
       fejer check report/results.json
     """
     parser.add_argument("results", metavar="FILE", help="a results.json, or the folder that holds it")
-    _add_json(parser)
-    _add_workers(parser)
+    _add_shared(parser, "--json", "--jobs", "--timeout")
 
 
 def _reproduce(parser: ArgumentParser) -> None:
@@ -226,8 +213,7 @@ def _reproduce(parser: ArgumentParser) -> None:
     parser.add_argument("papers", nargs="*", metavar="PAPER", help="default: all of them")
     parser.add_argument("--full", action="store_true", help="run the large examples at their published sizes")
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the tables and the plots there")
-    _add_json(parser)
-    _add_seed(parser)
+    _add_shared(parser, "--json", "--seed")
 
 
 def _new(parser: ArgumentParser) -> None:
@@ -245,7 +231,7 @@ def _list(parser: ArgumentParser) -> None:
     """
     topics = ("papers", "methods", "classes", "lemmas")
     parser.add_argument("topic", nargs="?", choices=topics, help="default: all four, in brief")
-    _add_json(parser)
+    _add_shared(parser, "--json")
 
 
 COMMANDS = {

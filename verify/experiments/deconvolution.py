@@ -5,16 +5,7 @@ import numpy as np
 from solvers import inertia, run
 from solvers.arithmetic import Array
 from solvers.operators import L1, Custom, Scaling
-from verify.experiments.bench import (
-    BESIDE,
-    Bench,
-    Methods,
-    convergence,
-    recovery,
-    spikes,
-    trace,
-    traced,
-)
+from verify.experiments.bench import BESIDE, Bench, Methods, convergence, recovery, spikes, trace, traced
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_5 = {

@@ -4,16 +4,7 @@ from typing import Any
 
 from solvers import Result, inertia
 from solvers.operators import L1, Scaling
-from verify.experiments.bench import (
-    BESIDE,
-    COUNTING,
-    SECONDS,
-    Bench,
-    Tally,
-    convergence,
-    count,
-    traced,
-)
+from verify.experiments.bench import BESIDE, COUNTING, SECONDS, Bench, Tally, convergence, count, traced
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_1 = {

@@ -9,14 +9,7 @@ from scipy.optimize import linprog
 from solvers import Result
 from solvers.arithmetic import Array
 from solvers.operators import Box, L1Ball, Scaling
-from verify.experiments.bench import (
-    STEP,
-    Methods,
-    convergence,
-    recovery,
-    spikes,
-    traced,
-)
+from verify.experiments.bench import STEP, Methods, convergence, recovery, spikes, traced
 from verify.experiments.model import Choice, Plot
 
 RIVAL_CHOICES = [

@@ -7,14 +7,7 @@ import numpy as np
 from solvers import Result, inertia, run
 from solvers.arithmetic import Array
 from solvers.operators import Ball, Box, DeadZone, Norm, Operator, Scaling
-from verify.experiments.bench import (
-    STEP,
-    Bench,
-    convergence,
-    count,
-    first_below,
-    traced,
-)
+from verify.experiments.bench import STEP, Bench, convergence, count, first_below, traced
 from verify.experiments.model import Choice, Experiment, Table
 
 TABLE_1 = {

@@ -10,20 +10,6 @@ from pprint import pformat
 from verify.recheck.session import SCOPE, SecondOpinion
 from verify.recheck.standalone.forms import Result, Step, checksum
 
-_MODULES = (
-    "forms",
-    "formulas",
-    "classes",
-    "algebra",
-    "signs",
-    "case",
-    "terms",
-    "operators",
-    "facts",
-    "proofs",
-    "instances",
-    "opinions",
-)
 _WIDTH = 120
 _OPENING = """Checks the steps of an audit again, with sympy alone. Run it as `python recheck.py`.
 
@@ -78,18 +64,24 @@ def _checker() -> tuple[list[str], list[str]]:
     """The imports of the modules of `standalone`, but for those of one another, and the rest of each."""
     plain: set[str] = set()
     taken: dict[str, set[str]] = {}
-    code = []
-    for module in _MODULES:
+    code: dict[str, str] = {}
+
+    def add(module: str) -> None:
+        """After the modules that it imports."""
         source = (Path(__file__).with_name("standalone") / f"{module}.py").read_text(encoding="utf-8")
         tree = ast.parse(source)
         imports = [node for node in tree.body if isinstance(node, ast.Import | ast.ImportFrom)]
         for node in imports:
             if isinstance(node, ast.Import):
                 plain.add(ast.unparse(node))
-            elif node.module and ".standalone." not in node.module:
-                taken.setdefault(node.module, set()).update(alias.name for alias in node.names)
+            elif ".standalone." not in (name := node.module or ""):
+                taken.setdefault(name, set()).update(alias.name for alias in node.names)
+            elif (sibling := name.rpartition(".")[2]) not in code:
+                add(sibling)
         heading = textwrap.indent(ast.get_docstring(tree) or "", "# ", lambda _: True).replace("# \n", "#\n")
         body = "\n".join(source.split("\n")[imports[-1].end_lineno :]).strip()
-        code.append(f"# {'-' * (_WIDTH - 2)}\n{heading}\n\n{body}\n")
+        code[module] = f"# {'-' * (_WIDTH - 2)}\n{heading}\n\n{body}\n"
+
+    add("opinions")
     named = [f"from {module} import {', '.join(sorted(names))}" for module, names in sorted(taken.items())]
-    return [*sorted(plain), *named], code
+    return [*sorted(plain), *named], list(code.values())

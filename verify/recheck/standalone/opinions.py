@@ -9,6 +9,8 @@ from verify.recheck.standalone.instances import Instance
 from verify.recheck.standalone.proofs import check_proof
 from verify.recheck.standalone.terms import Endless
 
+_UNFOLLOWED = (Undefined, Endless, ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+
 
 def opinion_on(step: Step) -> Opinion:
     try:
@@ -17,16 +19,7 @@ def opinion_on(step: Step) -> Opinion:
         return Opinion("disputed", (str(error),))
     except Uncovered as error:
         return Opinion("not covered", (str(error),))
-    except (
-        Undefined,
-        Endless,
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
+    except _UNFOLLOWED as error:
         return Opinion("not covered", (f"it cannot follow the evidence ({type(error).__name__})",))
     return Opinion("confirmed in part" if left else "confirmed", tuple(dict.fromkeys(left)))
 
