@@ -1,7 +1,8 @@
 """The first try at a counterexample: a thousand small instances at once, with affine operators and boxes."""
 
-from collections.abc import Iterator
-from functools import cached_property, reduce
+from collections.abc import Iterator, Mapping
+from functools import cached_property, lru_cache, partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.context import Unsupported
 from lemmas.meaning.classes import LIPSCHITZ_FUNCTION, Classes, Operator, Point, inequalities, sufficient
 from lemmas.meaning.evaluator import finite_functions
+from lemmas.meaning.setting import Setting
 from lemmas.meaning.statement import Statement, is_leaf
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
@@ -16,7 +18,7 @@ from lemmas.search.floats import Array, Floats, Tolerance, inner
 from lemmas.search.steps.points import meets, parameter_points
 from lemmas.search.stock.operators import Members, point
 
-BATCH, SPOT_CHECKS = 1024, 4
+BATCH, FINE_BATCH, SPOT_CHECKS = 1024, 8192, 4
 TOLERANCE = Tolerance(absolute=1e-10, relative=1e-13, zero=1e-13)
 
 
@@ -43,47 +45,74 @@ def leaves(statement: Statement) -> dict[str, Term]:
     return dict(sorted(found.items()))
 
 
+class Ground(NamedTuple):
+    """All of a statement that its instances depend on. The `finite` functions have no box."""
+
+    setting: Setting
+    given: tuple[Term, ...]
+    first: int
+    leaves: tuple[tuple[str, Term], ...]
+    finite: frozenset[str]
+
+
+def drawn(statement: Statement, dimension: int, fine: bool, seed: int) -> "Draw":
+    """The links of one step share a batch, and the values of its named points."""
+    setting, given = statement.setting, statement.given
+    finite = frozenset(finite_functions(setting, statement.goal, *given))
+    return _drawn(
+        Ground(setting, given, statement.first, tuple(leaves(statement).items()), finite), dimension, fine, seed
+    )
+
+
+@lru_cache(maxsize=6)
+def _drawn(ground: Ground, dimension: int, fine: bool, seed: int) -> "Draw":
+    return Draw(ground, dimension, fine, seed)
+
+
+def _look_up(values: Mapping[str, Array], term: Term) -> Array:
+    name = "n" if term.op == "n" else show(term)
+    if name not in values:
+        raise Unsupported(f"'{name}' cannot be evaluated")
+    return values[name] + term.shift if term.op == "n" else values[name]
+
+
 class Draw:
     """One batch. `fine` instances have more varied numbers."""
 
-    def __init__(self, statement: Statement, dimension: int, fine: bool, seed: int) -> None:
-        self.statement, self.dimension, self.fine = statement, dimension, fine
+    def __init__(self, ground: Ground, dimension: int, fine: bool, seed: int) -> None:
+        self.ground, self.dimension, self.fine = ground, dimension, fine
         self.random = np.random.default_rng([seed, dimension, fine])
-        setting, found = statement.setting, leaves(statement)
-        names = tuple(name for name, term in found.items() if term.kind == "scalar")
-        given = tuple(c for c in statement.given if not setting.reads_vectors(c))
-        self.points = parameter_points(setting, given, names, statement.first, seed + fine)
-        self.size = BATCH * (1 + 7 * fine) * bool(self.points)
+        setting = ground.setting
+        names = tuple(name for name, term in ground.leaves if term.kind == "scalar")
+        given = tuple(c for c in ground.given if not setting.reads_vectors(c))
+        self.points = parameter_points(setting, given, names, ground.first, seed + fine)
+        self.size = (FINE_BATCH if fine else BATCH) if self.points else 0
         self.which = self.random.integers(max(1, len(self.points)), size=self.size)
         values = {name: np.array([float(each[name]) for each in self.points])[self.which] for name in names}
-        self.planted = self.random.random(self.size) < 0.6
-        scale = self._pick(1, *(1, 1, 1, 1, 1, 1e-3, 1e3, 1e8) * fine)
-        tied = {part.name for c in statement.given for part in setting.reads(c)}
-        for name in (name for name in found if name not in names):
-            values[name] = self._vectors(self.planted & (name in setting.unknowns or name.startswith("["))) * scale
+        planted = self.random.random(self.size) < 0.6
+        scale = self._pick(1, finer=(1, 1, 1, 1, 1, 1e-3, 1e3, 1e8))
+        tied = {part.name for c in ground.given for part in setting.reads(c)}
+        for name in (name for name, _ in ground.leaves if name not in names):
+            values[name] = self._vectors(planted & (name in setting.unknowns or name.startswith("["))) * scale
         self.values, self.shapes = values, dict[str, Shape]()
-        self.batch = Floats(self._look_up, setting, self.shapes, TOLERANCE)
+        self.batch = Floats(partial(_look_up, values), setting, self.shapes, TOLERANCE)
         for name, operator in setting.operators.items():
-            self.shapes[name] = self._shape(operator, self.planted & (name in tied))
+            self.shapes[name] = self._shape(operator, planted & (name in tied))
 
-    def _look_up(self, term: Term) -> Array:
-        name = "n" if term.op == "n" else show(term)
-        if name not in self.values:
-            raise Unsupported(f"'{name}' cannot be evaluated")
-        return self.values[name] + term.shift if term.op == "n" else self.values[name]
-
-    def _pick(self, *options: float) -> Array:
+    def _pick(self, *options: float, finer: tuple[float, ...] = ()) -> Array:
+        if self.fine:
+            options += finer
         return np.array(options, dtype=float)[self.random.integers(len(options), size=self.size)]
 
     def _vectors(self, zero: Array) -> Array:
-        options = (0, 0, 1, 1, -1, 2) + (-2, 3, -3, 0.5, -0.5, 0.125, 4, 5, 10, -10, 100) * self.fine
-        return np.where(zero, 0, self._pick(*options) + 1j * self._pick(*options) * (self.dimension - 1))
+        entry = partial(self._pick, 0, 0, 1, 1, -1, 2, finer=(-2, 3, -3, 0.5, -0.5, 0.125, 4, 5, 10, -10, 100))
+        return np.where(zero, 0, entry() + 1j * entry() * (self.dimension - 1))
 
     def _shape(self, operator: Operator, planted: Array) -> Shape:
         classes: Classes = [(cls, constant and self.batch.value(constant)) for cls, constant in operator.classes]
         unit = np.ones(self.size)
         top = reduce(np.minimum, map(self.batch.value, operator.steepest), unit * np.inf)
-        top = np.where(np.isfinite(top), top, self._pick(1, 1, 2, *(0.25, 10, 100) * self.fine))
+        top = np.where(np.isfinite(top), top, self._pick(1, 1, 2, finer=(0.25, 10, 100)))
         least = sum((c for cls, c in classes if cls.name.startswith("strongly")), 0 * unit)
         ends = [-a / b * unit for cls, c in classes if cls.factors for a, b in cls.factors(c) if np.all(b)]
         options = [least, top, -top, (least + top) / 2, 0 * unit, *ends, top * self._pick(0.25, 0.75, -0.5, 0.9)]
@@ -103,8 +132,7 @@ class Draw:
         offset = self._vectors(planted | operator.is_set | operator.is_linear)
         rough = (not operator.is_single_valued) & (slope.imag == 0)
         boxed = rough & (self.random.random(self.size) < (0.9 if operator.is_set else 0.3))
-        finite = finite_functions(self.statement.setting, self.statement.goal, *self.statement.given)
-        boxed &= not operator.has("lipschitz") and operator.name not in finite
+        boxed &= not operator.has("lipschitz") and operator.name not in self.ground.finite
         low, high = (
             np.where(boxed, self._pick(0, 0, -1, -np.inf), -np.inf),
             np.where(boxed, self._pick(0, 1, np.inf), np.inf),
@@ -118,17 +146,17 @@ class Draw:
     @cached_property
     def admissible(self) -> Array:
         found = np.ones(self.size, dtype=bool)
-        for condition in self.statement.given:
+        for condition in self.ground.given:
             found &= self.batch.holds(condition)
         return found
 
     def agrees(self, condition: Term) -> bool:
         return not (self.admissible & self.batch.fails(condition)).any()
 
-    def search(self) -> tuple[int, Iterator[Concrete]]:
+    def search(self, goal: Term) -> tuple[int, Iterator[Concrete]]:
         """How many instances support the goal, and those that seem to fail it, simplest first."""
         admissible = self.admissible
-        truth = self.batch.truth(self.statement.goal) + np.zeros(self.size)
+        truth = self.batch.truth(goal) + np.zeros(self.size)
         failing = np.flatnonzero(admissible & (truth == 0))
         shapes = self.shapes.values()
         columns = [*self.values.values(), *(c for s in shapes for c in (s.slope, 2 * s.offset, 3 * s.weight))]
@@ -139,14 +167,16 @@ class Draw:
         )
         size += sum(np.isfinite(s.low[failing]) + 1.0 * np.isfinite(s.high[failing]) for s in shapes)
         failing = failing[np.argsort(size, kind="stable")]
-        return self._support(np.flatnonzero(admissible & (truth == 1)), failing), map(self.exact, failing.tolist())
+        return self._support(goal, np.flatnonzero(admissible & (truth == 1)), failing), map(
+            self.exact, failing.tolist()
+        )
 
-    def _support(self, holding: Array, failing: Array) -> int:
+    def _support(self, goal: Term, holding: Array, failing: Array) -> int:
         """The number of instances that meet the assumptions and the goal. The parameters meet theirs exactly.
 
         It is 0 if the rest is met only up to rounding, or if the goal seems to fail where it cannot be settled.
         """
-        given, goal = self.statement.given, self.statement.goal
+        given = self.ground.given
         for instance in map(self.exact, failing[:SPOT_CHECKS]):
             if meets(instance, given) and not meets(instance, [goal]):
                 return 0
@@ -157,14 +187,14 @@ class Draw:
         given, size = self.points[self.which[at]], self.dimension
         values = {name: given[name] if name in given else point(array[at], size) for name, array in self.values.items()}
         operators = {name: shape.formula(at, size) for name, shape in self.shapes.items()}
-        return Concrete(self.statement.setting, size, values, operators)
+        return Concrete(self.ground.setting, size, values, operators)
 
 
 def guess(statement: Statement, dimension: int, fine: bool, seed: int) -> tuple[int, Iterator[Concrete]]:
     """The number of admissible instances tried, and candidates for the checker."""
     with np.errstate(all="ignore"):
         try:
-            draw = Draw(statement, dimension, fine, seed)
-            return draw.search() if draw.size else (0, iter(()))
+            draw = drawn(statement, dimension, fine, seed)
+            return draw.search(statement.goal) if draw.size else (0, iter(()))
         except Unsupported:
             return 0, iter(())

@@ -21,7 +21,7 @@ from lemmas.notation.printer import show, write
 from lemmas.notation.terms import OPERATOR_CALLS, TRIAL, Term, compare, minus, shifted, times, walk
 from lemmas.search.direct import direct, is_large
 from lemmas.search.steps.forgetting import summarised
-from lemmas.search.steps.guess import Draw
+from lemmas.search.steps.guess import drawn
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.refuter import Refuter
 
@@ -212,7 +212,7 @@ def _comparisons(claim: Statement, seed: int) -> Iterator[Term]:
         for dimension in (1, 2) if pairs else ():
             with np.errstate(all="ignore"):
                 try:
-                    draw = Draw(claim, dimension, False, seed)
+                    draw = drawn(claim, dimension, False, seed)
                     pairs = [(p, q) for p, q in pairs if draw.size and draw.agrees(compare(size[p], "<=", size[q]))]
                 except Unsupported:
                     return

@@ -21,7 +21,7 @@ from lemmas.search.steps.implications import draw_conclusions
 from lemmas.search.steps.lift import Linear
 from lemmas.search.steps.norms import Node, prove_with_norms, with_names
 from lemmas.search.steps.quadratic import Leads, coordinates_for, fact_columns, prove_quadratic, shown_vectors
-from lemmas.search.steps.samples import Sampler
+from lemmas.search.steps.samples import Generic
 
 
 def close(problem: Problem, leads: Leads) -> Node | None:
@@ -197,8 +197,7 @@ def vanishing(problem: Problem, leads: Leads) -> Combo | None:
     coordinates = coordinates_for(problem, Combo())
     facts = fact_columns(coordinates)
     candidates = distinct(v for v in options if v.terms.keys() <= problem.basis)[:40]
-    sampler = Sampler(context.domain, parameters([*candidates, *(c.value for c in facts)]), leads.seed)
-    samples = list(filter(None, (sampler.draw("generic") for _ in range(3))))
+    samples = Generic(context.domain, parameters([*candidates, *(c.value for c in facts)]), leads.seed).take(3)
     for vector in candidates if samples and facts else ():
         target = coordinates(-inner(vector, vector))
         usable = not any(variables(denominator(c)) for c in vector.terms.values())

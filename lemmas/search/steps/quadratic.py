@@ -26,7 +26,7 @@ from lemmas.checker.steps.signs import Domain
 from lemmas.search.steps.cone import CONSTANT, Column, Coordinates, Weights, distinct, parameters, squares
 from lemmas.search.steps.lift import MOST_COLUMNS, Linear
 from lemmas.search.steps.multipliers import Family, multipliers
-from lemmas.search.steps.samples import Sample, Sampler
+from lemmas.search.steps.samples import Generic, Sample
 
 SAMPLES, ROUNDS, MOST_BLENDED, SMALL_SUPPORT = 5, 4, 12, 12
 
@@ -160,17 +160,16 @@ def by_lifting(
     With `chains` of triangle inequalities, the sharpest is tried before that.
     """
     program = Linear(target, columns)
-    sampler = Sampler(domain, parameters([target, *(column.value for column in columns)]), leads.seed)
-    sample, samples = sampler.draw("generic"), []
+    points = Generic(domain, parameters([target, *(column.value for column in columns)]), leads.seed)
+    fresh, samples = points.take(), list[Sample]()
     for attempt in range(ROUNDS if leads.thorough else 2):
-        support = None if sample is None else program.support(sample)
-        if sample is None or support is None:
+        if not fresh or (support := program.support(sample := fresh[0])) is None:
             break
         samples.append(sample)
         if attempt == 1 and chains:
             support = program.tightest(sample)
-        elif attempt or (len(support) > SMALL_SUPPORT and sampler.order and len(columns) <= MOST_COLUMNS):
-            samples += filter(None, (sampler.draw("generic") for _ in range(3 - len(samples))))
+        elif attempt or (len(support) > SMALL_SUPPORT and points.used and len(columns) <= MOST_COLUMNS):
+            samples += points.take(3 - len(samples))
             shared = program.shared(samples[::-1])
             support = None if shared is None else program.support(sample, shared)
         weights = None if support is None else program.lift(support)
@@ -179,8 +178,8 @@ def by_lifting(
         negative = vet(weights, domain, leads)
         if negative is None:
             return weights
-        sample = sampler.violating(negative)
-        leads.doubts += filter(None, [sample])
+        fresh = points.violating(negative)
+        leads.doubts += fresh
     return None
 
 
@@ -189,9 +188,8 @@ class Semidefinite:
 
     def __init__(self, target: Combo, columns: Sequence[Column], domain: Domain, leads: Leads) -> None:
         self.family, self.domain, self.leads = Family(target, columns, {}), domain, leads
-        self.used = parameters([target, *(column.value for column in columns)])
-        self.sampler = Sampler(domain, self.used, leads.seed)
-        self.samples = list(filter(None, (self.sampler.draw("generic") for _ in range(SAMPLES if self.used else 1))))
+        self.points = Generic(domain, parameters([target, *(column.value for column in columns)]), leads.seed)
+        self.samples = self.points.take(SAMPLES if self.points.used else 1)
 
     def is_hopeless(self) -> bool:
         """Whether one program shows that no squares will do. It spares the search among them."""
@@ -209,11 +207,10 @@ class Semidefinite:
             negative = vet(weights, self.domain, leads)
             if negative is None:
                 return weights
-            sample = self.sampler.violating(negative) if self.used else None
-            if sample is None:
+            if not self.points.used or not (fresh := self.points.violating(negative)):
                 break
-            samples.append(sample)
-            leads.doubts.append(sample)
+            samples += fresh
+            leads.doubts += fresh
         return None
 
 

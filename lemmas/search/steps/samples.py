@@ -1,7 +1,7 @@
 """Rational points of a parameter domain: generic ones for proofs, plain and extreme ones for counterexamples."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -90,11 +90,6 @@ def _solved(text: str, work: int) -> Sample | None:
     )
 
 
-@lru_cache(maxsize=256)
-def _memory(_key: Hashable) -> list[Any]:
-    return []
-
-
 class Sampler:
     """Draws one variable at a time, from the stretches of the line that the conditions leave it."""
 
@@ -108,17 +103,6 @@ class Sampler:
         self._asked = False
 
     def draw(self, style: Style) -> Sample | None:
-        """Each attempt at a proof of a case begins with the same generic draws, so those are remembered."""
-        if style != "generic":
-            return self._draw(style)
-        key = tuple(self.conditions), tuple(self.order), frozenset(self.whole), self.random.getstate(), style
-        if not (memory := _memory(key)):
-            memory += self._draw(style), self.random.getstate()
-        found: Sample | None = memory[0]
-        self.random.setstate(memory[1])
-        return found
-
-    def _draw(self, style: Style) -> Sample | None:
         for attempt in range(24):
             if attempt == 12 and not self._asked:
                 self._asked, self._anchor = True, solve(interior(self.conditions))
@@ -131,8 +115,7 @@ class Sampler:
 
     def violating(self, value: Coef) -> Sample | None:
         """A generic point at which the value is negative."""
-        region = Domain()
-        region.conditions = dict(self.conditions)
+        region = _domain(self.conditions)
         region.add(value, "<")
         return None if region.impossible else Sampler(region, self.order, self.random.getrandbits(32)).draw("generic")
 
@@ -186,6 +169,39 @@ class Sampler:
             gap = Fraction(1, self.random.choice((3, 10, 100))) if style == "edge" else Fraction(1, 2)
             at, slack = self.random.choice((gap, 1 - gap)), gap / 2
         return [simplest(low + (high - low) * (at - slack), low + (high - low) * (at + slack))]
+
+
+class Generic:
+    """Generic points, one after another. Each attempt at a proof asks for the same, so they are remembered."""
+
+    def __init__(self, domain: Domain, used: Iterable[int], seed: int) -> None:
+        self.used = frozenset(used)
+        self.conditions, self.seed, self._count = tuple(domain.near(self.used)), seed, 0
+
+    def take(self, count: int = 1) -> list[Sample]:
+        """The next so many, less any that were not found."""
+        sampler, known = _generic_points(self.conditions, self.used, self.seed)
+        first, self._count = self._count, self._count + max(count, 0)
+        known += [sampler.draw("generic") for _ in range(len(known), self._count)]
+        return list(filter(None, known[first : self._count]))
+
+    def violating(self, value: Coef) -> list[Sample]:
+        self._count += 1
+        found = Sampler(_domain(self.conditions), self.used, self.seed + self._count).violating(value)
+        return [] if found is None else [found]
+
+
+def _domain(conditions: Iterable[Condition]) -> Domain:
+    domain = Domain()
+    domain.conditions = dict(conditions)
+    return domain
+
+
+@lru_cache(maxsize=256)
+def _generic_points(
+    conditions: tuple[Condition, ...], used: frozenset[int], seed: int
+) -> tuple[Sampler, list[Sample | None]]:
+    return Sampler(_domain(conditions), used, seed), []
 
 
 class _Line:
