@@ -49,6 +49,7 @@ class Writer:
     def __init__(self, context: Context) -> None:
         self.context = context
         self._vectors: dict[Combo, str] = {}
+        self._factors: dict[tuple[Ratio, frozenset[int]], tuple[int, str]] = {}
         self._open: set[int] = set()
         parameters = set(range(len(context.bindings.names))) - context.derived - context.bindings.scalars.keys()
         self.is_long = len(context.basis) > _MOST_VECTORS and not parameters
@@ -77,15 +78,22 @@ class Writer:
             return bool(min(monomials(poly), key=lambda term: sum(term[1].values()))[0] < 0)
         return -1 in signs
 
+    def _factor(self, poly: Ratio) -> tuple[int, str]:
+        """The polynomial or its negative as a factor, with that sign."""
+        if (key := (poly, frozenset(self._open))) not in self._factors:
+            sign = -1 if self._is_negative(poly) else 1
+            self._factors[key] = sign, factor(self._polynomial(poly * sign))
+        return self._factors[key]
+
     def times(self, value: Coef, text: str = "") -> str:
         """The value in factors, times a text that needs no brackets."""
         constant, found = factors(value)
         above: list[str] = []
         below: list[str] = []
         for poly, exponent in found:
-            if self._is_negative(poly):
-                poly, constant = -poly, constant * (-1) ** abs(exponent)
-            (above if exponent > 0 else below).append(_power(factor(self._polynomial(poly)), abs(exponent)))
+            sign, written = self._factor(poly)
+            constant *= sign ** abs(exponent)
+            (above if exponent > 0 else below).append(_power(written, abs(exponent)))
         top = _product(constant.p, [*above, text] if text else above)
         if constant.q != 1:
             below.insert(0, str(constant.q))

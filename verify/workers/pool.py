@@ -29,6 +29,9 @@ MAX_IDLE_BYTES = 390e6
 
 _ENVIRONMENT = {
     "PYTHONHASHSEED": "0",
+    # Else glibc hands each large array and each context of z3 back to the system, and faults its pages in again.
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
 }
 

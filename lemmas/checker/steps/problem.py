@@ -33,6 +33,9 @@ class Case:
     splits: tuple[tuple[Written, str], ...] = ()
     forgotten: tuple[str, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash((frozenset(self.choices.items()), len(self.splits), self.forgotten))
+
     def choose(self, label: str, holds: bool) -> "Case":
         return replace(self, choices={**self.choices, label: holds})
 

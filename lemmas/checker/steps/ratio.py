@@ -26,12 +26,13 @@ class Ratio:
     with them their texts, by which they are hashed. No other text of a polynomial is asked for: flint never frees one.
     """
 
-    __slots__ = ("_key", "_variables", "bottom", "is_small", "top")
+    __slots__ = ("_key", "_negative", "_variables", "bottom", "is_small", "top")
 
     def __init__(self, top: Poly, bottom: Poly = _ONE) -> None:
         self.top, self.bottom, self._key = top, bottom, ""
         self.is_small = len(top) + len(bottom) <= _SMALL
         self._variables: frozenset[int] | None = None
+        self._negative: Ratio | None = None
 
     def __str__(self) -> str:
         self._key = self._key or (str(self.top) if self.bottom is _ONE else f"({self.top})/({self.bottom})")
@@ -44,7 +45,8 @@ class Ratio:
         return self is other or (isinstance(other, Ratio) and self.top == other.top and self.bottom == other.bottom)
 
     def __neg__(self) -> Coef:
-        return _remembered(_scaled, self, -1, 1) if self.is_small else _scaled(self, -1, 1)
+        self._negative = self._negative or Ratio(-self.top, self.bottom)
+        return self._negative
 
     def __add__(self, other: Coef) -> Coef:
         if isinstance(other, Ratio):
@@ -54,7 +56,7 @@ class Ratio:
     def __mul__(self, other: Coef) -> Coef:
         if isinstance(other, Ratio):
             return _remembered(_product, self, other) if self.is_small and other.is_small else _product(self, other)
-        return self._with_number(_scaled, other)
+        return self if other == 1 else -self if other == -1 else self._with_number(_scaled, other)
 
     def _with_number(self, operation: Callable[..., Coef], number: Coef) -> Coef:
         """The number goes in as two integers, which are far quicker to hash."""
@@ -85,8 +87,6 @@ def _remembered(operation: Callable[..., Coef], *operands: Coef) -> Coef:
 
 
 def _scaled(value: Ratio, top: int, bottom: int) -> Coef:
-    if top == bottom:
-        return value
     return Ratio(value.top * fmpq(top, bottom), value.bottom) if top else fmpq(0)
 
 

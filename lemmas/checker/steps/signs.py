@@ -26,7 +26,7 @@ WORK, PATIENCE = 400_000, 5000  # z3's own units of work, and milliseconds as a 
 
 
 def _sign(value: Any) -> int:
-    return int(value > 0) - int(value < 0)
+    return 1 if value > 0 else -1 if value else 0
 
 
 @cache
@@ -67,12 +67,17 @@ def _tactic() -> Any:
     return z3.Tactic("qfnra-nlsat", z3.Context())
 
 
+def posed(tactic: Any, text: str, work: int = WORK) -> Any:
+    """A solver that holds the script, and gives up after so much work."""
+    solver = tactic.solver()
+    solver.set("rlimit", work, "timeout", PATIENCE)
+    solver.from_string(text)
+    return solver
+
+
 @lru_cache(maxsize=20_000)
 def _is_unsatisfiable(text: str) -> bool:
-    solver = _tactic().solver()
-    solver.set("rlimit", WORK, "timeout", PATIENCE)
-    solver.from_string(text)
-    return bool(solver.check() == z3.unsat)
+    return bool(posed(_tactic(), text).check() == z3.unsat)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -175,15 +180,15 @@ class Domain:
 
     def evident(self, poly: Ratio) -> Signs:
         """The signs that are left by what is known of the polynomial, and by the signs of its terms."""
-        terms = []
+        known, possible, can_vanish = self._known(poly), set[int](), True
         for signs, powers in _signed_terms(poly):
             for variable, exponent in powers:
                 signs = _times(signs, _power(self._known(variable), exponent))
-            terms.append(signs)
-        possible = frozenset().union(*terms)
-        if possible >= {-1, 1}:
-            return self._known(poly)
-        return self._known(poly) & (possible if all(0 in signs for signs in terms) else possible - {0})
+            possible |= signs
+            if -1 in possible and 1 in possible:
+                return known
+            can_vanish = can_vanish and 0 in signs
+        return known & (possible if can_vanish else possible - {0})
 
     def _settle(self, poly: Ratio, strictly: bool) -> None:
         for side in (-1, 1):

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.problem import Case, Problem, derive
+from lemmas.checker.steps.problem import Case, Problem
 from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
+from lemmas.search.steps.problems import problem_of
 from lemmas.search.steps.prover import Prover
 from lemmas.search.steps.samples import Sampler
 
@@ -22,7 +23,7 @@ def possible_cases(statement: Statement, first: Iterable[Case] = ()) -> Iterator
             continue
         seen.append(case)
         try:
-            problem = derive(statement, case)
+            problem = problem_of(statement, case)
         except Branch as branch:
             waiting += [case.choose(branch.label, holds) for holds in (True, False)]
         except Unsupported:

@@ -17,7 +17,7 @@ from lemmas.formulas.numbers import Vector, dot
 from lemmas.meaning.classes import Point, inequalities, sufficient
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.instances import assemble, simpler
-from lemmas.search.steps.samples import Sample, solve
+from lemmas.search.steps.samples import Sample, Solver
 
 WORK = 60_000
 
@@ -31,7 +31,7 @@ class System:
 
     def __init__(self, statement: Statement, problem: Problem, dimension: int) -> None:
         self.statement, self.problem, self.dimension = statement, problem, dimension
-        context = problem.context
+        context, self._solver = problem.context, Solver()
         self.parameters = [i for i in range(len(context.bindings.names)) if i not in context.derived]
         self.basis = {name: Vector(context.symbol(f"@{name}.{k}") for k in range(dimension)) for name in context.basis}
         self.values = {name: context.symbol(f"@{name}") for g in problem.graphs.values() for name in g.values.values()}
@@ -105,7 +105,7 @@ class System:
 
     def _solve(self, pins: dict[int, Coef], work: int = WORK) -> Sample | None:
         fixed: list[Condition] = [(generator(index) - value, SIGNS["="]) for index, value in pins.items()]
-        return None if self.domain.impossible else solve([*self.domain.conditions.items(), *fixed], work)
+        return None if self.domain.impossible else self._solver.point([*self.domain.conditions.items(), *fixed], work)
 
     def search(self, sample: Sample | None) -> Concrete | None:
         """An instance with the sample's parameters, or with any. Its numbers are then made simple one by one."""

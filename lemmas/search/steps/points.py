@@ -49,15 +49,15 @@ def parameter_points(
 
 def _near_points(statement: Statement, names: Sequence[str], seed: int) -> Iterator[Values]:
     """Rational points, in cases chosen at random. An equation with an irrational root is only nearly met."""
-    random, samplers = Random(seed), dict[str, tuple[Mapping[str, Coef], Sampler] | None]()
+    random, samplers = Random(seed), dict[Case, tuple[Mapping[str, Coef], Sampler] | None]()
     for at in range(POINTS):
         case = Case()
-        while repr(case) not in samplers:
+        while case not in samplers:
             try:
-                samplers[repr(case)] = _sampler(statement, case, names, seed)
+                samplers[case] = _sampler(statement, case, names, seed)
             except Branch as branch:
                 case = case.choose(branch.label, random.random() < 0.5)
-        if (found := samplers[repr(case)]) and (sample := found[1].draw("edge" if at % 2 else "plain")):
+        if (found := samplers[case]) and (sample := found[1].draw("edge" if at % 2 else "plain")):
             yield {name: sample.exact(value) for name, value in found[0].items()}
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from lemmas.checker.steps.context import Unsupported
-from lemmas.checker.steps.problem import Case, Problem, Written, derive
+from lemmas.checker.steps.problem import Case, Problem, Written
 from lemmas.checker.steps.ratio import Ratio, variables, write
 from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
@@ -12,6 +12,7 @@ from lemmas.search.steps.cone import write_vector
 from lemmas.search.steps.forgetting import forgettable
 from lemmas.search.steps.leaves import close, deciding_sign, tie, vanishing
 from lemmas.search.steps.norms import Node
+from lemmas.search.steps.problems import problem_of
 from lemmas.search.steps.quadratic import Leads
 from lemmas.search.steps.samples import Sample
 
@@ -30,7 +31,7 @@ class Prover:
     idle: frozenset[str] = frozenset()  # operators whose classes are not to be used
     opaque: tuple[str, ...] = ()  # points whose definitions are not to be used
     stuck: list[tuple[Case, list[Sample]]] = field(default_factory=list)
-    _proved: dict[str, Node] = field(default_factory=dict)
+    _proved: dict[Case, Node] = field(default_factory=dict)
     _visited: int = 0
 
     def prove(self, thorough: bool) -> Node | None:
@@ -51,8 +52,8 @@ class Prover:
         return self._tree(case, True, 1) is not None
 
     def _tree(self, case: Case, thorough: bool, turns: int) -> Node | None:
-        if repr(case) in self._proved:
-            return self._proved[repr(case)]
+        if case in self._proved:
+            return self._proved[case]
         self._visited += 1
         if self._visited > MOST_CASES:
             raise Unsupported(f"it has more than {MOST_CASES} cases")
@@ -62,11 +63,11 @@ class Prover:
             cases = case.choose(branch.label, True), case.choose(branch.label, False)
             found = self._both({"if": branch.label}, cases, thorough, turns)
         if found is not None:
-            self._proved[repr(case)] = found
+            self._proved[case] = found
         return found
 
     def _derive(self, case: Case) -> Problem:
-        problem = derive(self.statement, case)
+        problem = problem_of(self.statement, case)
         for name in self.idle & problem.hypotheses.keys():
             for hypothesis in problem.hypotheses[name]:
                 problem.context.facts.pop(hypothesis.label, None)

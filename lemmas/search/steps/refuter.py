@@ -9,13 +9,14 @@ from flint import fmpq
 from numpy.linalg import LinAlgError
 
 from lemmas.checker.steps.concrete import Concrete
-from lemmas.checker.steps.problem import Case, Problem, derive
+from lemmas.checker.steps.problem import Case, Problem
 from lemmas.meaning.statement import Statement
 from lemmas.search.direct.witness import witnesses
 from lemmas.search.steps.cases import possible_cases, sampler_for
 from lemmas.search.steps.guess import guess
 from lemmas.search.steps.instances import fails
 from lemmas.search.steps.lowdim import in_dimension
+from lemmas.search.steps.problems import problem_of
 from lemmas.search.steps.samples import Sample
 
 MOST_CASES = 12
@@ -69,16 +70,18 @@ class Refuter:
         yield from self._guesses(1, True)
         cases = list(islice(self._cases(stuck), MOST_CASES))
         for case, samples in cases:
-            yield from in_dimension(self.statement, derive(self.statement, case), 1, [*samples[:5], None])
+            yield from in_dimension(self.statement, problem_of(self.statement, case), 1, [*samples[:5], None])
         for fine in (False, True):
             yield from self._guesses(2, fine)
         for case, samples in cases:
             for sample in samples:
                 with suppress(ZeroDivisionError):
-                    yield from witnesses(self.statement, derive(self.statement, case), sample)
+                    yield from witnesses(self.statement, problem_of(self.statement, case), sample)
         for dimension in (2, 3):
             for case, samples in cases[:2]:
-                yield from in_dimension(self.statement, derive(self.statement, case), dimension, [*samples[:4], None])
+                yield from in_dimension(
+                    self.statement, problem_of(self.statement, case), dimension, [*samples[:4], None]
+                )
 
     def _cases(self, stuck: Stuck) -> Iterator[tuple[Case, list[Sample]]]:
         """The cases that resisted proof, and then all the statement's own, each with parameter points to try."""

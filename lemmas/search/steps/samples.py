@@ -13,7 +13,7 @@ import z3
 from flint import fmpq, fmpq_poly
 
 from lemmas.checker.steps.ratio import VARIABLES, Coef, Ratio, factors, generator, monomials, variables
-from lemmas.checker.steps.signs import PATIENCE, SIGNS, WORK, Condition, Domain, Signs, script
+from lemmas.checker.steps.signs import SIGNS, WORK, Condition, Domain, Signs, posed, script
 from lemmas.formulas.numbers import fraction, rational
 
 Style = Literal["generic", "plain", "edge"]
@@ -67,27 +67,27 @@ class Sample:
         return self._floats[value]
 
 
-def interior(conditions: Iterable[Condition]) -> list[Condition]:
-    return [(poly, signs - {0} or signs) for poly, signs in conditions]
+class Solver:
+    """Asks z3 for points. In a context of its own, its answers do not depend on what other searches have asked."""
 
+    def __init__(self) -> None:
+        self._tactic = z3.Tactic("qfnra-nlsat", z3.Context())
 
-def solve(conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
-    """A point from z3, with irrational values rounded. A fresh context keeps it independent of earlier questions."""
-    return _solved(script(conditions), work)
+    def point(self, conditions: Sequence[Condition], work: int = WORK) -> Sample | None:
+        """Irrational values are rounded."""
+        solver = posed(self._tactic, script(conditions), work)
+        if solver.check() != z3.sat:
+            return None
+        model = solver.model()
+        found = {int(name.name()[1:]): model[name] for name in model.decls() if name.arity() == 0}
+        return Sample(
+            {i: rational((v.approx(30) if z3.is_algebraic_value(v) else v).as_fraction()) for i, v in found.items()}
+        )
 
 
 @lru_cache(maxsize=512)
-def _solved(text: str, work: int) -> Sample | None:
-    solver = z3.Tactic("qfnra-nlsat", z3.Context()).solver()
-    solver.set("rlimit", work, "timeout", PATIENCE)
-    solver.from_string(text)
-    if solver.check() != z3.sat:
-        return None
-    model = solver.model()
-    found = {int(name.name()[1:]): model[name] for name in model.decls() if name.arity() == 0}
-    return Sample(
-        {i: rational((v.approx(30) if z3.is_algebraic_value(v) else v).as_fraction()) for i, v in found.items()}
-    )
+def _inner_point(conditions: tuple[Condition, ...]) -> Sample | None:
+    return Solver().point([(poly, signs - {0} or signs) for poly, signs in conditions])
 
 
 class Sampler:
@@ -105,7 +105,7 @@ class Sampler:
     def draw(self, style: Style) -> Sample | None:
         for attempt in range(24):
             if attempt == 12 and not self._asked:
-                self._asked, self._anchor = True, solve(interior(self.conditions))
+                self._asked, self._anchor = True, _inner_point(tuple(self.conditions))
             if attempt >= 12 and self._anchor is None and style == "generic":
                 return None
             found = self._sequential(style) if attempt < 12 or self._anchor is None else self._wander(style)
