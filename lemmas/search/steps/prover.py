@@ -120,8 +120,10 @@ class Prover:
         """The first `known` variables are the statement's own, and the rest were named by the search."""
         context, names = problem.context, problem.context.bindings.names
         usable = sorted((poly for poly in leads.turns if max(variables(poly)) < known), key=lambda poly: len(str(poly)))
-        for poly in usable if turns else ():  # The sign of a quotient, say, which the vectors may settle.
-            if variables(poly) <= context.derived:
+        # The vectors may settle the sign of a quotient. That of a mix of norms does not help where no proof exists.
+        settled = context.derived - context.meaning.keys() if leads.suspects else context.derived
+        for poly in usable if turns else ():
+            if variables(poly) <= settled:
                 return self._split(case, write(poly, names), ">=", turns - 1)
         zero = vanishing(problem, leads)
         if zero is not None and all(text != write_vector(context, zero) for text, _ in case.splits):
