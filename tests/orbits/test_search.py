@@ -14,6 +14,7 @@ from lemmas.formulas.numbers import Vector, dot
 from lemmas.notation.printer import indexed, show
 from lemmas.notation.terms import Term, shifted
 from verify.checks.refutations import recheck_theorem, refute_theorem
+from verify.model import Audit, Theorem
 from verify.reading.sources import find_sources
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -104,6 +105,19 @@ def test_a_cycle_that_needs_kinks_is_found(theorem):
     outcome = refute_theorem(audit, entry, 0)
     assert "max(0, " in outcome.details[0]
     assert "cycles through" in outcome.reason
+
+
+@pytest.mark.parametrize(("bound", "is_false"), [("0.5785", True), ("0.577", False)])
+def test_a_bound_just_past_the_edge_of_stability_is_refuted(bound, is_false):
+    """The edge is 1/sqrt(3) = 0.57735. Only the climb over the spectral radius comes so near."""
+    audit = Audit(
+        scalars=["t"],
+        algorithm="x[n+1] = x[n] - t*F(2x[n] - x[n-1])",
+        operators={"F": ["monotone", "lipschitz(1)"]},
+        solution="F(z) = 0",
+    )
+    outcome = refute_theorem(audit, Theorem(id="t", assume=[f"0 < t < {bound}"]), 0)
+    assert (outcome is not None) == is_false
 
 
 def test_the_seed_alone_decides_what_is_found(theorem):
