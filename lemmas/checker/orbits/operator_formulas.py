@@ -192,8 +192,8 @@ def write_operator(operator: Operator, member: Member) -> str:
         domain = f"span({', '.join(str(e) if size > 1 else f'({e})' for e in member.span or [formula.offset])})"
     if operator.is_set:
         return domain or whole_space(size)
-    single = _single_part(operator, member)
-    parts = [single] if single.strip("(0, )") else []
+    has_single_part = member.piecewise or member.constant or any(map(any, (*formula.matrix, formula.offset)))
+    parts = [_single_part(operator, member)] if has_single_part else []
     if formula.weight:
         norm = _l1_norm(size) if operator.is_function else f"subdiff({_l1_norm(size)})"
         parts.append(norm if formula.weight == 1 else f"{formula.weight}*{norm}")

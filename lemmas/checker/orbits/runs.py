@@ -83,8 +83,8 @@ class Run:
         self._exact: list[Step] = []
         self._open: list[Term] = []
         self._z: Values = {}
-        bodies = (self.setting.definitions[name].body for name in instance.windows)
-        if instance.solution and self.reads_unknowns(*bodies, *theorem.hypotheses) and self.target.is_only_solution:
+        needs_unknowns = self.reads_unknowns(*self.setting.steps, *theorem.hypotheses)
+        if instance.solution and needs_unknowns and self.target.is_only_solution:
             self._z = at_unknowns(instance, self.target.point)
         self.steps = self.steps_from(self.first)
 
@@ -132,12 +132,13 @@ class Run:
         return self._exact[n - start]
 
     def _next_values(self) -> Values:
-        windows, values = self.instance.windows, {}
+        values = {}
         for name, points in self.instance.start.items():
-            for shift, point in zip(windows[name], points, strict=True):
-                values[name, shift] = (
-                    self._exact[-1].state(name, shift + 1) if self._exact else self._plain.point(point)
-                )
+            for shift, point in zip(self.instance.windows[name], points, strict=True):
+                if self._exact:
+                    values[name, shift] = self._exact[-1].state(name, shift + 1)
+                else:
+                    values[name, shift] = self._plain.point(point)
         if any(part.bits > MAX_BITS for point in values.values() for part in point):
             raise Rejected("the numbers of the first steps grow too large")
         return values

@@ -121,6 +121,7 @@ class Target:
             self._check_nearest(anchors)
 
     def _check_nearest(self, anchors: Sequence[Term]) -> None:
+        """If no solution q makes an acute angle with the anchor at p, then p is nearer to it than any other."""
         solutions, reals, p, q = self.solutions, self.reals, self.point, self._other
         acute = reals.relation(dot(solutions.anchor(anchors, p) - p, q - p), ">")
         if reals.model(self._solves, acute) is not None:
@@ -128,13 +129,12 @@ class Target:
         # Another solution q that is nearest to its own anchor v would be at least as near to v as p is. If the
         # solutions form a convex set, the angle at q between v and p would not be acute either.
         v = solutions.anchor(anchors, q)
+        farther, angle = dot(q - v, q - v) - dot(p - v, p - v), dot(v - q, p - q)
 
         def is_rival(excess: Ratio) -> bool:
             return reals.model(self._solves, self._differs, reals.relation(excess, "<=")) is not None
 
-        if is_rival(dot(q - v, q - v) - dot(p - v, p - v)) and (
-            is_rival(dot(v - q, p - q)) or not solutions.are_convex()
-        ):
+        if is_rival(farther) and (is_rival(angle) or not solutions.are_convex()):
             raise Rejected(f"nearest({self._anchors}) was not shown to be a single point")
 
     @property

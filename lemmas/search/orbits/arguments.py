@@ -190,5 +190,5 @@ def _variants(run: Run, quantity: Quantity) -> Iterator[Quantity]:
     yield replace(quantity, weights=tuple(-w for w in quantity.weights), centre=tuple(-c for c in quantity.centre))
     q, r = next(zip(factors.values(), terms.values(), strict=True))
     if q != ONE and (limit := limit_of(run, r / (ONE - q))):
-        moved = tuple(c + limit * (at == quantity.coordinate) for at, c in enumerate(quantity.centre))
+        moved = tuple(c + limit if at == quantity.coordinate else c for at, c in enumerate(quantity.centre))
         yield replace(quantity, centre=moved)

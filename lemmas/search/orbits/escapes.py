@@ -3,12 +3,10 @@
 Its exact steps hold nested roots, so the run is started afresh: at rest, far out, and late in its rules.
 """
 
-from collections.abc import Iterator
-
 from lemmas.checker.orbits.check import Evidence
 from lemmas.checker.orbits.instance import Table
 from lemmas.checker.orbits.trapping import Trap
-from lemmas.formulas.numbers import Vector
+from lemmas.formulas.numbers import Rejected, Vector
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import shifted, walk
 from lemmas.search.orbits.batches import Batch
@@ -28,11 +26,11 @@ def capped_point(setting: Setting) -> str | None:
     return None
 
 
-def escapes(batch: Batch, row: int) -> Iterator[Evidence]:
+def escape(batch: Batch, row: int) -> Evidence:
     setting, table = batch.setting, table_of(batch, row)
     (state, *others), size = setting.unknowns.values(), table["dimension"]
     if others or (loose := capped_point(setting)) is None or (numbers := settled_numbers(batch, row)) is None:
-        return
+        raise Rejected("the run needs one unknown, a capped point, and numbers that come to rest")
     rules = batch.parameters.rules(row)
     rules |= {name: shifted(rule, DELAY) for name, rule in rules.items() if not any(part.name for part in walk(rule))}
     table |= Table(set=written_out(setting, rules, size), start={state: [str(Vector([RADIUS, 0][:size]))]})
@@ -40,4 +38,4 @@ def escapes(batch: Batch, row: int) -> Iterator[Evidence]:
         table["orbit"] = numbers
     older = size * (len(setting.windows()[state]) - 1)
     outside = f"{' + '.join(f's{older + at + 1}^2' for at in range(size))} >= {RADIUS}^2"
-    yield Evidence(table, Trap(outside, outside, loose), head=1)
+    return Evidence(table, Trap(outside, outside, loose), head=1)

@@ -18,7 +18,7 @@ from lemmas.search.orbits.batches import Batch, draw_batch, ready
 from lemmas.search.orbits.breeding import bred
 from lemmas.search.orbits.chosen_orbits import designed
 from lemmas.search.orbits.cycles import cycle
-from lemmas.search.orbits.escapes import capped_point, escapes
+from lemmas.search.orbits.escapes import capped_point, escape
 from lemmas.search.orbits.parameters import Parameters, draw_parameters, given
 from lemmas.search.orbits.shrinking import shrunk
 from lemmas.search.orbits.spectral_radius import least_stable, unstable
@@ -79,14 +79,14 @@ def refutation_near(theorem: Convergence, stalls: Iterable[Table], seed: int) ->
 
 def _can_be_run(theorem: Convergence) -> bool:
     setting = theorem.setting
-    terms = (*setting.step_reads(), *setting.solution, *(theorem.anchors or ()))
+    terms = (*setting.steps, *setting.solution, *(theorem.anchors or ()))
     return abs(setting.start) <= MAX_START and not any(map(setting.is_asymptotic, terms))
 
 
 class _Search:
     def __init__(self, theorem: Convergence, seed: int) -> None:
         self.theorem, self.setting, self.random = theorem, theorem.setting, np.random.default_rng(abs(seed))
-        self.parts = sum(len(self.setting.reads(self.setting.definitions[name].body)) for name in self.setting.memory())
+        self.parts = sum(len(self.setting.reads(step)) for step in self.setting.steps)
         self.tried: set[tuple[str, bool]] = set()
 
     def thorough(self) -> Iterator[Refutation]:
@@ -128,19 +128,25 @@ class _Search:
             yield from self._escaped(batch.where(free & batch.is_affine & (growth(batch) > 4)), effort.runs // 2)
             is_plain = cycles
         yield from self._solved(batch.where(is_plain), effort.runs)
-        for wanted, count in ((~batch.is_planar, effort.deep), (batch.is_planar & is_plain, effort.deep // 3)):
-            for row in islice(simplest(batch, wanted, 1), count):
-                yield from self._checked(_tables(batch, row), thorough=True)
-        on_line = ~cycles & ~batch.is_planar
-        for wanted in (on_line, on_line & (growth(batch) > 1.1)):
-            for row in islice(simplest(batch, wanted, 1), effort.designs):
-                with suppress(Rejected, NotationError):
-                    yield from self._checked(islice(designed(self.theorem, batch, row), DESIGNS_OF_A_RUN))
+        yield from self._as_they_are(batch.where(~batch.is_planar), effort.deep, thorough=True)
+        yield from self._as_they_are(batch.where(batch.is_planar & is_plain), effort.deep // 3, thorough=True)
+        on_line = batch.where(~cycles & ~batch.is_planar)
+        yield from self._designed(on_line, effort.designs)
+        yield from self._designed(on_line.where(growth(on_line) > 1.1), effort.designs)
+
+    def _as_they_are(self, batch: Batch, count: int, thorough: bool = False) -> Iterator[Refutation]:
+        for row in islice(simplest(batch), count):
+            yield from self._checked(_tables(batch, row), thorough)
+
+    def _designed(self, batch: Batch, count: int) -> Iterator[Refutation]:
+        for row in islice(simplest(batch), count):
+            with suppress(Rejected, NotationError):
+                yield from self._checked(islice(designed(self.theorem, batch, row), DESIGNS_OF_A_RUN))
 
     def _solved(self, batch: Batch, count: int) -> Iterator[Refutation]:
         """Cycles, and runs whose step is likely to be linear."""
         cycles = are_cycles(batch)
-        for row in islice(simplest(batch, np.ones(batch.size, bool), 2), count):
+        for row in islice(simplest(batch, tries=2), count):
             tables = _tables(batch, row, cycles[row])
             if any(part.op == "at" for part in self.theorem.parts):  # The cycle itself may fail a start condition.
                 tables = chain(tables, _tables(batch, row))
@@ -148,9 +154,9 @@ class _Search:
                 yield shrunk(self.theorem, found, batch.parameters, row)
 
     def _escaped(self, batch: Batch, count: int) -> Iterator[Refutation]:
-        for row in islice(simplest(batch, np.ones(batch.size, bool), 1), count):
+        for row in islice(simplest(batch), count):
             with suppress(Rejected):
-                yield from (check(self.theorem, evidence) for evidence in escapes(batch, row))
+                yield check(self.theorem, escape(batch, row))
 
     def _checked(self, tables: Iterable[Table], thorough: bool = False) -> Iterator[Refutation]:
         for table in tables:
@@ -161,8 +167,7 @@ class _Search:
 
     def _climbed(self, ranked: Batch) -> Iterator[Refutation]:
         batch = suspects(self.theorem, ready(self.theorem, unstable(self.theorem, ranked, self.random)).run(STEPS))
-        for row in islice(simplest(batch, are_unconditional(self.theorem, batch), 1), MAX_CLIMBED):
-            yield from self._checked(_tables(batch, row))
+        yield from self._as_they_are(batch.where(are_unconditional(self.theorem, batch)), MAX_CLIMBED)
 
     def _cycles(self, ranked: Batch) -> Iterator[Table]:
         """For constant parameters, beginning with those that bring a linear instance nearest to instability."""

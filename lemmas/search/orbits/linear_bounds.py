@@ -31,7 +31,7 @@ def growing_forms(run: Run) -> Iterator[Growth]:
         form = np.round((exact + exact.T) / 2 * scale / np.abs(exact).max())
         if np.linalg.eigvalsh(matrix.T @ form @ matrix - float(rate) * form).min() > scale / np.abs(exact).max() / 2:
             pairs = combinations_with_replacement(range(size), 2)
-            weights = tuple(Fraction(int(form[i, j]) * (1 + (i != j))) for i, j in pairs)
+            weights = tuple(Fraction(int(form[i, j]) * (1 if i == j else 2)) for i, j in pairs)
             yield from (Growth(weights, rate, delay) for delay in DELAYS if delay >= run.head)
             return
 

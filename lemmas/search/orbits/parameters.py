@@ -44,7 +44,8 @@ class Parameters:
         """How far from simple each row is. An irrational rule is harder to follow exactly."""
         total = np.zeros(self.size)
         for name, chosen in self.chosen.items():
-            total += np.array([2 * (not o.is_rational) - np.log(o.weight / 8) for o in self.options[name]])[chosen]
+            costs = [(0 if rule.is_rational else 2) - np.log(rule.weight / 8) for rule in self.options[name]]
+            total += np.array(costs)[chosen]
         return total
 
     def are_rational(self) -> Array:
@@ -149,7 +150,8 @@ def _odds(rule: Rule, boldness: float, is_class_constant: bool) -> float:
     """Where the conditions admit a large constant, a bound may be missing. One that is attained may be unsafe."""
     is_large = rule.term.op == "number" and rule.term.value >= LARGE and not is_class_constant
     is_attained = rule.is_derived and rule.edge and rule.weight >= 2
-    return float(rule.weight ** (1 - boldness / 2) * (1 + boldness * (2 * rule.edge + 8 * (is_large or is_attained))))
+    risk = (2 if rule.edge else 0) + (8 if is_large or is_attained else 0)
+    return float(rule.weight ** (1 - boldness / 2) * (1 + boldness * risk))
 
 
 @lru_cache(maxsize=256)

@@ -45,7 +45,7 @@ def unstable(theorem: Convergence, batch: Batch, random: np.random.Generator) ->
 
 
 def instability(batch: Batch) -> Array:
-    shifts = dict(sorted(batch.setting.windows().items()))
+    shifts = batch.setting.windows()
     places = [(name, k) for name in shifts if np.iscomplexobj(batch.history[name]) for k in range(len(shifts[name]))]
     units = [(name, k, unit) for name, k in places for unit in (1, 1j)]
     if len(units) > MAX_ORDER or not batch.size:
@@ -54,7 +54,7 @@ def instability(batch: Batch) -> Array:
     copies = batch.rows(np.tile(np.arange(batch.size), len(units) + 1))
     history = {name: copies.history[name][: len(window)].copy() for name, window in shifts.items()}
     for name, k in places:
-        history[name][k] = np.repeat([0, *(unit * ((name, k) == (at, j)) for at, j, unit in units)], batch.size)
+        history[name][k] = np.repeat([0, *(unit if (at, j) == (name, k) else 0 for at, j, unit in units)], batch.size)
     period = 2 if any(part.op in ("even", "odd") for part in batch.setting.step_reads()) else 1
     after = replace(copies, history=history, first=FAR).run(period).history
     parts = [part(after[name][k + period]) for name, k in places for part in (np.real, np.imag)]

@@ -36,11 +36,10 @@ def are_cycles(batch: Batch) -> Array:
     return found
 
 
-def simplest(batch: Batch, wanted: Array, tries: int) -> Iterator[int]:
+def simplest(batch: Batch, tries: int = 1) -> Iterator[int]:
     """Instances that differ only in their constants and starts get a few tries. So do the same rules, or slopes."""
     tried, cycles = Counter[object](), are_cycles(batch)
-    order = np.argsort(batch.cost + 3 * ~cycles, kind="stable")
-    for row in order[wanted[order]]:
+    for row in np.argsort(batch.cost + np.where(cycles, 0, 3), kind="stable"):
         shapes = tuple(rule for rule in batch.parameters.rules(row).values() if has_op(rule, "n"))
         kind = cycles[row], shapes, tuple(field[row] for bank in batch.banks.values() for field in bank.fields)
         slopes = tuple((bank.members.slope[row], bank.line[row], bank.curve[row]) for bank in batch.banks.values())

@@ -79,7 +79,7 @@ class Space:
 
     def draw(self, choose: Chooser, sizes: Sequence[int] = NARROW) -> Instance:
         shared = self.rules.draw_shared(choose)
-        return Instance(self.problem(choose, shared, sizes), self.rules.draw_others(choose, shared), choose.record)
+        return Instance(self._problem(choose, shared, sizes), self.rules.draw_others(choose, shared), choose.record)
 
     def sample(self, seed: int, plan: Plan) -> list[Instance]:
         random, found, failure, groups = Random(seed), list[Instance](), Rejected("nothing was drawn"), 0
@@ -97,23 +97,8 @@ class Space:
 
     def _group(self, random: Random, plan: Plan) -> list[Instance]:
         shared = self.rules.draw_shared(common := seeded(random))
-        rules: list[tuple[Rules, Record]] = []
-        problems, failure = [], Rejected()
-        for attempt in range(2 * plan.rules + _ATTEMPTS):
-            if len(rules) == plan.rules or (attempt == 2 * _ATTEMPTS and not rules):
-                break
-            try:
-                rules.append((self.rules.draw_others(choose := seeded(random), shared), choose.record))
-            except Rejected as error:
-                failure = error
-        rules = list({tuple(rule.values()): (rule, record) for rule, record in rules}.values())
-        for _ in range(max(plan.problems, plan.pairs // len(rules)) if rules else 0):
-            try:
-                problems.append((self.problem(choose := seeded(random), shared, plan.sizes), choose.record))
-            except Rejected as error:
-                failure = error
-        if not problems:
-            raise failure
+        rules = self._different_rules(random, shared, plan.rules)
+        problems = self.problems(random, shared, max(plan.problems, plan.pairs // len(rules)), plan.sizes)
         partners = problems[: plan.pairs] + [random.choice(problems) for _ in range(len(problems), plan.pairs)]
         chosen = [(problem, rules[at % len(rules)]) for at, problem in enumerate(partners)]
         if plan.brisk:
@@ -124,13 +109,37 @@ class Space:
             different[problem, *rule.values()] = Instance(problem, rule, common.record | one | other)
         return list(different.values())
 
+    def _different_rules(self, random: Random, shared: Rules, count: int) -> list[tuple[Rules, Record]]:
+        """Raises `Rejected` if the first few draws all fail."""
+        found = []
+        for attempt in range(2 * count + _ATTEMPTS):
+            try:
+                found.append((self.rules.draw_others(choose := seeded(random), shared), choose.record))
+            except Rejected:
+                if not found and attempt + 1 in (2 * _ATTEMPTS, 2 * count + _ATTEMPTS):
+                    raise
+            if len(found) == count:
+                break
+        return list({tuple(rules.values()): (rules, record) for rules, record in found}.values())
+
+    def problems(self, random: Random, shared: Rules, count: int, sizes: Sequence[int]) -> list[tuple[Problem, Record]]:
+        """Those of so many draws that succeed. Raises `Rejected` if none does."""
+        found = []
+        for attempt in range(count):
+            try:
+                found.append((self._problem(choose := seeded(random), shared, sizes), choose.record))
+            except Rejected:
+                if not found and attempt + 1 == count:
+                    raise
+        return found
+
     def _sluggishness(self, rules: Rules) -> tuple[int, float]:
         late = np.array([500.0, 501.0]) + self.setting.start
         sizes = [abs(rules[name].at(late)).mean() for name in self.setting.sequences if name in rules]
         decays = [-np.log(size) for size in sizes if 0 < size < 1 / 4]
         return max((formula.shape.slowness for formula in rules.values()), default=0), float(sum(decays))
 
-    def problem(self, choose: Chooser, shared: Rules, sizes: Sequence[int]) -> Problem:
+    def _problem(self, choose: Chooser, shared: Rules, sizes: Sequence[int]) -> Problem:
         planter = Planter(self.setting, choose, lambda term: self._scalar(term, shared), choose("size", sizes))
         return planter.plant(self.assumptions.aims, self._starts)
 

@@ -4,6 +4,7 @@ One example is a choice of parameters and a family of problems, which numpy runs
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from random import Random
 
@@ -59,12 +60,9 @@ def climb(space: Space, seed: int, examples: int) -> Climb:
 
     def family(number: int, shared: Rules) -> list[tuple[Problem, Record]]:
         if (key := (number, *shared.values())) not in families:
-            random, families[key] = Random(seed * _FAMILIES + number), []
-            for _ in range(_FAMILY_SIZE):
-                try:
-                    families[key].append((space.problem(choose := seeded(random), shared, NARROW), choose.record))
-                except Rejected:
-                    continue
+            families[key] = []
+            with suppress(Rejected):
+                families[key] = space.problems(Random(seed * _FAMILIES + number), shared, _FAMILY_SIZE, NARROW)
         return families[key]
 
     def test(pick: Pick) -> dict[str, float]:

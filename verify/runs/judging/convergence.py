@@ -27,27 +27,9 @@ class Convergence:
         self.target, self._anchors = Target(motion.batch, anchors), anchors
         misses = np.array([self._worst(window) for window in windows(motion.near.path())])
         self._misses, self.error = misses[-1], misses[-1] + motion.spread[-1]
-        far_misses = [self._worst(far.path()[-_SAMPLES:]) for far in motion.far[::2]]
-        first, last = (miss + spread for miss, spread in zip(far_misses, motion.far_spreads[::2], strict=True))
-        rests = motion.rests(first) & (last > VISIBLE) & (last > 0.9 * first)
         tail, doubt = motion.remainder()
-        astray = motion.calm & motion.settles & is_level(misses) & (misses[-1] > 30 * tail) & (last > 0.9 * misses[-1])
-        astray &= (motion.paces[0] < 0.1 * misses[-1]) & (misses[-1] > 5000 * doubt)
-        rises = (drops(misses) < 0).all(axis=0) & (misses[-1] > VISIBLE)
-        ended = self._ended()
-        # The errors level off, and extrapolation leaves them far from 0. Only a slow part could still close the gap.
-        levels = (drops(misses)[-1] < 0.1) & (misses[-1] > np.maximum(4 * tail + 30 * doubt, 1e-3)) & motion.admitted
-        trapped = self._is_held_off(levels & ~rests & (motion.slowness < HAIR))
-        swings = motion.far_spreads[-1] > last / 10
-        self._causes = {
-            "the iterates have no value": motion.undefined & ~ended,
-            "the iterates grow without bound": motion.escapes | (motion.spirals & rises),
-            "the iterates keep oscillating": motion.circles | ((rests | trapped) & swings),
-            "the iterates come to rest away from the stated limit": rests | trapped | astray,
-            "the iterates keep moving away": motion.drifts & ((drops(misses)[-1] < 0.005) | (misses[-1] < VISIBLE)),
-            "the error keeps growing": motion.swells & (misses[-1] > 1.5 * misses[0] + 1e-3),
-        }
-        self.admitted = motion.admitted
+        self.admitted, ended = motion.admitted, self._ended()
+        self._causes = {"the iterates have no value": motion.undefined & ~ended, **self._failures(misses, tail, doubt)}
         self.stalled = np.any(list(self._causes.values()), axis=0) & self.admitted & ~ended & ~motion.in_transit
         if self.stalled.any():
             self.stalled &= motion.admitted_ahead()
@@ -56,6 +38,26 @@ class Convergence:
         clear = self.admitted & ~self.suspect
         self.converged = clear & ((self.error < VISIBLE) | ended)
         self.approaching = clear & ~self.converged & vanishes(misses + motion.spread)
+
+    def _failures(self, misses: Array, tail: Array, doubt: Array) -> dict[str, Array]:
+        """The runs that seem to fail in each way, from their errors by window and what is left of their movement."""
+        motion, miss, drop = self.motion, misses[-1], drops(misses)[-1]
+        first, last = (self._worst(motion.far[at].path()[-_SAMPLES:]) + motion.far_spreads[at] for at in (0, -1))
+        rests = motion.rests(first) & (last > VISIBLE) & (last > 0.9 * first)
+        astray = motion.calm & motion.settles & is_level(misses) & (last > 0.9 * miss)
+        astray &= (miss > 30 * tail) & (miss > 5000 * doubt) & (motion.paces[0] < 0.1 * miss)
+        rises = (drops(misses) < 0).all(axis=0) & (miss > VISIBLE)
+        # The errors level off, and extrapolation leaves them far from 0. Only a slow part could still close the gap.
+        levels = (drop < 0.1) & (miss > np.maximum(4 * tail + 30 * doubt, 1e-3)) & motion.admitted
+        stays = rests | self._is_held_off(levels & ~rests & (motion.slowness < HAIR))
+        swings = motion.far_spreads[-1] > last / 10
+        return {
+            "the iterates grow without bound": motion.escapes | (motion.spirals & rises),
+            "the iterates keep oscillating": motion.circles | (stays & swings),
+            "the iterates come to rest away from the stated limit": stays | astray,
+            "the iterates keep moving away": motion.drifts & ((drop < 0.005) | (miss < VISIBLE)),
+            "the error keeps growing": motion.swells & (miss > 1.5 * misses[0] + 1e-3),
+        }
 
     def _is_held_off(self, rows: Array) -> Array:
         """Whether a run that is put nearer to the planted solution, far ahead, works back to a greater error."""

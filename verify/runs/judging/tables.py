@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice
 
 from lemmas.checker.orbits.instance import MAX_DIMENSION, Table
 from lemmas.checker.orbits.members import coordinate_names
@@ -27,14 +26,12 @@ _STEEP = 1000
 def tables(space: Space, instances: Sequence[Instance]) -> list[Table]:
     """The first few, and before the others those whose rules are constant, as the refuter can solve their runs."""
     ordered = [*instances[:1], *sorted(instances[1:], key=lambda one: not all(f.settles for f in one.rules.values()))]
-    return list(islice(_written(space, ordered), _MAX_TABLES))
-
-
-def _written(space: Space, instances: Sequence[Instance]) -> Iterator[Table]:
-    for instance in instances:
-        if instance.problem.size <= MAX_DIMENSION:
+    found: list[Table] = []
+    for instance in ordered:
+        if instance.problem.size <= MAX_DIMENSION and len(found) < _MAX_TABLES:
             with suppress(Rejected):
-                yield _table(space, instance)
+                found.append(_table(space, instance))
+    return found
 
 
 def _table(space: Space, instance: Instance) -> Table:
