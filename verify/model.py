@@ -92,6 +92,14 @@ class Audit(Table, frozen=True, kw_only=True):
         """The typed setting, built once for each distinct text."""
         return _setting(msgspec.json.encode(self.setting_keys))
 
+    def used_by(self, entry: "Claim | Theorem") -> list["Claim"]:
+        """The claims that it names in `using`, and those that they name, in the order of the file."""
+        ids = set(entry.using)
+        for claim in reversed(self.claims):
+            if claim.id in ids:
+                ids.update(claim.using)
+        return [claim for claim in self.claims if claim.id in ids]
+
     def setting_for(self, entry: Entry) -> Setting:
         """The setting with the entry's own hypotheses, each under its text for a label."""
         assume = dict(self.assume)

@@ -39,7 +39,7 @@ def tampered(data, path=()):
 def test_every_changed_coefficient_is_rejected(name):
     audit, claim = CLAIMS[name]
     outcome = check_claim(audit, claim, 0)
-    copies = list(tampered(outcome.evidence))
+    copies = list(tampered(msgspec.json.decode(msgspec.json.encode(outcome.evidence))))
     assert copies
     assert all(recheck_claim(audit, claim, msgspec.structs.replace(outcome, evidence=found)) for found in copies)
 

@@ -14,7 +14,9 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from lemmas.search.steps.decision import Answer, decide_link
 from verify.checks.proofs import checked_limit, prove_limit
+from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
 from verify.model import Audit, Claim, Outcome
+from verify.runs.judging.watch import watch_claim
 
 _WEAKEST_FIRST = ("refuted", "undecided", "open", "proved")
 _ENOUGH_INSTANCES = 100
@@ -49,19 +51,11 @@ def _pointwise(audit: Audit, claims: Iterable[Claim]) -> list[Term]:
     return [link for claim in claims for link in _links(audit, claim) if not audit.setting.is_asymptotic(link)]
 
 
-def _used(audit: Audit, claim: Claim) -> list[Claim]:
-    """The claims that it names in `using`, and those that they name, in the order of the file."""
-    ids = set(claim.using)
-    for other in reversed(audit.claims):
-        ids.update(other.using if other.id in ids else ())
-    return [other for other in audit.claims if other.id in ids]
-
-
 def decide_links(audit: Audit, claim: Claim, seed: int, effort: int = 2) -> list[Answer]:
     """The answers for the links in turn, up to the first that is refuted. Nothing is run."""
     setting, answers = audit.setting, []
     extra = setting.conditions(claim.assume)
-    hints = _pointwise(audit, _used(audit, claim))
+    hints = _pointwise(audit, audit.used_by(claim))
     earlier = _pointwise(audit, reversed(list(takewhile(lambda other: other.id != claim.id, audit.claims))[-_RECENT:]))
     for link in (links := _links(audit, claim)):
         if setting.is_asymptotic(link):
@@ -80,8 +74,6 @@ def _along_the_run(audit: Audit, claim: Claim, link: Term, seed: int) -> Answer:
 
 def check_claim(audit: Audit, claim: Claim, seed: int) -> Outcome:
     if _is_asymptotic(audit, claim):
-        from verify.checks.sequence_claims import check_sequence_claim
-
         outcome = check_sequence_claim(audit, claim, seed)
         if outcome.verdict in ("proved", "refuted") or not _reads_vectors(audit, claim):
             return outcome
@@ -140,8 +132,6 @@ def _proved(links: Sequence[Term], answers: Sequence[Answer]) -> Outcome:
 def _watch(audit: Audit, claim: Claim, seed: int) -> Outcome | None:
     if not _has_algorithm(audit) or not _reads_vectors(audit, claim):
         return None
-    from verify.runs.judging.watch import watch_claim
-
     return watch_claim(audit, claim, seed)
 
 
@@ -171,8 +161,6 @@ def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:
 def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
     """None if a saved `proved` or `refuted` stands, and otherwise why not. Nothing is searched."""
     if _is_asymptotic(audit, claim) and not {"counterexample", "links"} & set(outcome.evidence or {}):
-        from verify.checks.sequence_claims import recheck_sequence_claim
-
         return recheck_sequence_claim(audit, claim, outcome)
     setting, links, evidence = audit.setting, _links(audit, claim), outcome.evidence or {}
     extra = setting.conditions(claim.assume)

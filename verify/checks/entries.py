@@ -11,6 +11,7 @@ from typing import Any
 
 import msgspec
 
+from lemmas.checker.saved import objects_in
 from lemmas.meaning.setting import listed
 from lemmas.notation.printer import show
 from lemmas.notation.terms import shifted
@@ -72,19 +73,16 @@ class Check:
             return False
         if outcome.verdict != "proved":
             return True
-        if not (lemmas := set(_lemmas(outcome.evidence))):
+        if not (
+            lemmas := {found["says"] for found in objects_in(outcome.evidence) if isinstance(found.get("says"), str)}
+        ):
             return False
         unnamed = set(self.earlier()) - {claim.says for claim in self._used()}
         links = (link for says in unnamed for link in self.audit.setting.conditions(says))
         return any(show(shifted(link, by)) in lemmas for link in links for by in _LEMMA_SHIFTS)
 
     def _used(self) -> list[Claim]:
-        """The claims that it names in `using`, and those that they name."""
-        ids = set() if isinstance(self.entry, Rule) else set(self.entry.using)
-        for claim in reversed(self.audit.claims):
-            if claim.id in ids:
-                ids.update(claim.using)
-        return [claim for claim in self.audit.claims if claim.id in ids]
+        return [] if isinstance(self.entry, Rule) else self.audit.used_by(self.entry)
 
     def decide(self, seed: int) -> Outcome:
         """Search for a verdict, in this process."""
@@ -121,17 +119,6 @@ class Check:
 
 def _asked(entry: Entry) -> dict[str, Any]:
     return {key: value for key, value in msgspec.structs.asdict(entry).items() if key not in _FOR_THE_READER}
-
-
-def _lemmas(evidence: object) -> Iterator[str]:
-    """What each lemma of a proof says."""
-    if isinstance(evidence, dict):
-        if isinstance(says := evidence.get("says"), str):
-            yield says
-        evidence = list(evidence.values())
-    if isinstance(evidence, list):
-        for part in evidence:
-            yield from _lemmas(part)
 
 
 def checks(audit: Audit, only: Sequence[str] = ()) -> Iterator[Check]:

@@ -2,7 +2,7 @@
 
 import re
 
-from lemmas.checker.steps.forms import objects_in
+from lemmas.checker.saved import objects_in
 from lemmas.errors import NotationError
 from lemmas.notation.printer import show
 from verify.conditions.findings import Condition

@@ -11,8 +11,8 @@ from math import gcd, lcm
 
 from flint import fmpq
 
+from lemmas.checker.saved import objects_in
 from lemmas.checker.steps.context import Bindings, Context
-from lemmas.checker.steps.forms import objects_in
 from lemmas.checker.steps.gram import ONE, Combo, expand
 from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import Coef, Ratio, factors, generator, monomials, read, substitute, variables

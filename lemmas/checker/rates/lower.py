@@ -13,6 +13,7 @@ from flint import arb, fmpq
 
 from lemmas.checker.rates.stationary import check_stationary, next_states, state_vectors
 from lemmas.checker.steps.concrete import Concrete
+from lemmas.checker.steps.forms import WrittenOperator
 from lemmas.checker.steps.operators import Formula, operator_from_json
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import Number, Rejected, Vector, dot, sign, vector
@@ -29,7 +30,7 @@ class LinearRun(TypedDict):
 
     dimension: int
     start: dict[str, list[str]]
-    operators: dict[str, Any]
+    operators: dict[str, WrittenOperator]
 
 
 class _AroundZero(Concrete):

@@ -1,12 +1,14 @@
 """Takes the proof of a link apart into statements with a tree of cases each, and checks those."""
 
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import Literal
+
+from msgspec import json
 
 from lemmas.checker.steps import induction
+from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.forms import Induction, Proof, Stops
 from lemmas.checker.steps.induction import Question
 from lemmas.checker.steps.proof import CONTRADICTORY, Contradictory, Leaf, check_proof
@@ -34,7 +36,7 @@ class Part:
     """`tree` must prove `statement`. If it is one of several parts of an induction, `induction` is that question."""
 
     statement: Statement
-    tree: Any
+    tree: Tree | Literal["sequences"]
     headings: tuple[Heading, ...] = ()
     induction: Question | None = None
     leaves: list[Leaf] = field(default_factory=list)
@@ -138,7 +140,9 @@ def _at_one_step(question: Question, proof: Proof) -> Iterator[Part]:
             raise Rejected("a lemma does not hold wherever the claim is made")
         yield from _under(Heading("Lemma", says), _at_one_step(Question(premises, says), entry))
     tree = proof["proof"]
-    yield Part(assuming(claim, lemmas), _without_forks(tree, _idle_guards(claim)) if premises.case else tree)
+    if premises.case and tree != "sequences":
+        tree = _without_forks(tree, _idle_guards(claim))
+    yield Part(assuming(claim, lemmas), tree)
 
 
 def _idle_guards(claim: Statement) -> set[str]:
@@ -148,13 +152,15 @@ def _idle_guards(claim: Statement) -> set[str]:
     return {show(guard) for guard in guards if guard not in asked}
 
 
-def _without_forks(tree: Any, labels: set[str]) -> Any:
+def _without_forks(tree: Tree, labels: set[str]) -> Tree:
     """The first branch in place of each fork on one of the labels. What is left is checked like any other tree."""
-    if not isinstance(tree, dict):
-        return tree
     if tree.get("if") in labels:
         return _without_forks(tree["then"], labels)
-    return {key: _without_forks(value, labels) if key in ("then", "else") else value for key, value in tree.items()}
+    tree = tree.copy()
+    for branch in ("then", "else"):
+        if branch in tree:
+            tree[branch] = _without_forks(tree[branch], labels)
+    return tree
 
 
 def _under(heading: Heading, found: Iterator[Part]) -> Iterator[Part]:
@@ -176,7 +182,7 @@ def _leaves(part: Part) -> list[Leaf]:
             raise Rejected("the inequality is not shown for every n")
         return []
     try:
-        return _checked(part.statement, json.dumps(part.tree))
+        return _checked(part.statement, json.encode(part.tree))
     except Contradictory:
         if part.induction is None:
             raise
@@ -197,6 +203,6 @@ def holds_for_every_n(claim: Statement) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _checked(claim: Statement, tree: str) -> list[Leaf]:
+def _checked(claim: Statement, tree: bytes) -> list[Leaf]:
     """Many claims of a file rest on the same lemma."""
-    return check_proof(claim, json.loads(tree))
+    return check_proof(claim, json.decode(tree, type=Tree))

@@ -8,9 +8,7 @@ from lemmas.checker.steps.gram import Combo, scalar
 from lemmas.checker.steps.ratio import Coef
 from lemmas.errors import Undefined
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Op, Term, compare, number
-
-NEGATION = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+from lemmas.notation.terms import NEGATION, Op, Term, compare, number
 
 
 class Branch(Exception):
@@ -64,7 +62,7 @@ class Branching:
             self.options.append(label)
         return label in self.choices
 
-    def decide(self, condition: Term, value: Combo, relation: str = "", text: str = "") -> bool:
+    def decide(self, condition: Term, value: Combo, relation: Op | None = None, text: str = "") -> bool:
         """Whether the condition holds in this case. It says that `value relation 0`, by default with its own op."""
         label, relation = self.context.label(text or show(condition), condition), relation or condition.op
         if label not in self.choices:

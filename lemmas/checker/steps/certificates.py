@@ -3,12 +3,12 @@
 A coefficient is a rational function as text, with each variable's label in braces.
 """
 
-from typing import Any, TypedDict
+from typing import Literal, TypedDict
 
 Coordinates = dict[str, str]
 """A vector: the coefficient of each basis vector."""
-Weighted = list[Any]
-"""The pair `[coefficient, vector]`."""
+Weighted = tuple[str, Coordinates]
+"""A coefficient and a vector."""
 
 
 class Sum(TypedDict, total=False):
@@ -50,7 +50,7 @@ Tree = TypedDict(
         # A fork: on a condition that the statement asks about, or on whether `split` is "=" 0, or is ">=" 0.
         "if": str,
         "split": str | Coordinates,
-        "is": str,
+        "is": Literal["=", "!=", "<", "<=", ">", ">="],
         "then": "Tree",
         "else": "Tree",
         # With "then" alone: it holds for any vectors in place of these named points, and for any number that is on the

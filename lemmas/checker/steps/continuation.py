@@ -17,6 +17,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from lemmas.checker.steps.argument import check_parts, parts
+from lemmas.checker.steps.coordinates import InCoordinates
 from lemmas.checker.steps.forms import Tail
 from lemmas.checker.steps.induction import Question
 from lemmas.checker.steps.run import REACH, Run, as_term
@@ -203,8 +204,6 @@ class Continuation:
 
         The method's steps are taken to have values: the run does not go on where one has none.
         """
-        from lemmas.checker.steps.coordinates import InCoordinates  # It loads z3.
-
         setting = self.setting
         if self.recursive or not 1 <= depth <= MOST_DEPTH or self.since < self.run.first:
             raise Rejected("the run is not shown to stay in the region")

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import reduce
-from operator import eq, ge, gt, le, lt, ne
+from operator import gt, lt
 from typing import Any
 
 import z3
@@ -18,10 +18,9 @@ from lemmas.meaning.evaluator import Evaluator, as_quotient
 from lemmas.meaning.indices import moving
 from lemmas.meaning.memberships import as_equation
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Term, number, shifted
+from lemmas.notation.terms import COMPARISONS, Term, number, shifted
 
 MOST_DEGREE = 8
-_RELATIONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 
 
 class InCoordinates(Evaluator):
@@ -58,11 +57,11 @@ class InCoordinates(Evaluator):
             return (z3.And if op == "and" else z3.Or)(*map(self.is_met, args))
         if op in ("even", "odd") and args[0].op == "n":
             return self.is_even == ((args[0].shift % 2 == 0) == (op == "even"))
-        if op not in _RELATIONS:
+        if op not in COMPARISONS:
             raise Rejected(f"'{show(condition)}' is not written in coordinates")
         gap = self.value(args[0]) - self.value(args[1])
         if args[0].kind == "scalar":
-            return _RELATIONS[op](gap, 0)
+            return COMPARISONS[op](gap, 0)
         return z3.And(*(entry == 0 for entry in gap)) == (op == "=")
 
     def has_value(self, term: Term) -> Any:

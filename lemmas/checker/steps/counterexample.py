@@ -81,9 +81,7 @@ def refutable(question: Question, later: int, ahead: int = 0) -> Statement:
 
 
 def read_instance(setting: Setting, data: Counterexample) -> Concrete:
-    values = {
-        k: Vector(exact(str(a)) for a in v) if isinstance(v, list) else exact(str(v)) for k, v in data["values"].items()
-    }
+    values = {name: Vector(map(exact, v)) if isinstance(v, list) else exact(v) for name, v in data["values"].items()}
     operators = {name: operator_from_json(data["operators"][name]) for name in setting.operators}
     vectors = [v for v in values.values() if isinstance(v, Vector)]
     for operator in operators.values():

@@ -11,10 +11,9 @@ from lemmas.checker.steps.gram import scalar
 from lemmas.checker.steps.ratio import Coef, Ratio, monomials
 from lemmas.formulas import numbers
 from lemmas.notation.printer import show
-from lemmas.notation.terms import Op, Term, number
+from lemmas.notation.terms import INDEX, Op, Term, number
 
 MAX_DEGREE = 200
-INDEX = Term("n", "scalar")
 
 
 def _label(case: Branching, text: str, operation: str, *arguments: Coef) -> str:

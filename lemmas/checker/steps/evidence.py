@@ -5,10 +5,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Literal
 
 from lemmas.checker.steps import counterexample
 from lemmas.checker.steps.argument import Part, check_parts, parts
+from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.counterexample import Claimed, Refutation
 from lemmas.checker.steps.forms import Disproof, Proof, read
 from lemmas.errors import Undefined
@@ -60,7 +61,7 @@ def check_refuted(
 
 def steps_of(
     setting: Setting, link: Term, extra: Sequence[Term], evidence: Evidence, says: Sequence[Term] = ()
-) -> Iterator[tuple[Statement, Any]]:
+) -> Iterator[tuple[Statement, Tree | Literal["sequences"]]]:
     """Each statement of a proof, with its lemmas assumed, and its tree of cases. No tree is checked."""
     for part in parts(claimed(setting, link, extra, says).question(), read(evidence, Proof)):
         yield part.statement, part.tree

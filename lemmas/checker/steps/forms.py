@@ -1,10 +1,11 @@
 """The evidence for one link of a claim, as the plain JSON that is saved. Numbers and formulas are text."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NotRequired, TypedDict, TypeVar
+from collections.abc import Mapping
+from typing import Literal, NotRequired, TypedDict, TypeVar
 
 import msgspec
 
+from lemmas.checker.steps.certificates import Tree
 from lemmas.formulas.numbers import Rejected
 
 Form = TypeVar("Form")
@@ -22,7 +23,7 @@ class Proof(TypedDict, total=False):
     says, since    what a lemma or an invariant says, and the index from which an invariant holds
     """
 
-    proof: Any
+    proof: Tree | Literal["sequences"]
     lemmas: list["Proof"]
     general: bool
     invariants: list["Proof"]
@@ -71,6 +72,24 @@ class Tail(TypedDict):
     depth: NotRequired[int]
 
 
+class WrittenPoint(TypedDict):
+    """`u` is an image of `x`. If the operator is a function, it has the `value` there."""
+
+    x: list[str]
+    u: list[str]
+    value: str
+
+
+class WrittenOperator(TypedDict, total=False):
+    """The `points` of a `Table`, or else the four parts of a `Formula`."""
+
+    points: list[WrittenPoint]
+    matrix: list[list[str]]
+    offset: list[str]
+    weight: str
+    box: list[list[str | None]]
+
+
 class Counterexample(TypedDict):
     """A run. `values` are at one index n, which is the first step if states matter; the claim fails `later` steps on.
 
@@ -79,8 +98,8 @@ class Counterexample(TypedDict):
     """
 
     dimension: int
-    values: dict[str, Any]
-    operators: dict[str, Any]
+    values: dict[str, str | list[str]]
+    operators: dict[str, WrittenOperator]
     sequences: NotRequired[dict[str, str]]
     recursions: NotRequired[dict[str, str]]
     later: NotRequired[int]
@@ -96,13 +115,3 @@ def read(data: Mapping[str, object], form: type[Form]) -> Form:
         return msgspec.convert(data, form)
     except (msgspec.ValidationError, RecursionError) as error:
         raise Rejected(f"the evidence is malformed ({error})") from None
-
-
-def objects_in(evidence: object) -> Iterator[dict[str, Any]]:
-    """Each JSON object of the evidence, at any depth."""
-    if isinstance(evidence, dict):
-        yield evidence
-        evidence = list(evidence.values())
-    if isinstance(evidence, list):
-        for part in evidence:
-            yield from objects_in(part)

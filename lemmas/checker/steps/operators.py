@@ -1,12 +1,13 @@
 """The operators of a counterexample, exact, and the test that they exist on the whole space in their classes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 from flint import fmpq, fmpq_mat
 
+from lemmas.checker.steps.forms import WrittenOperator, WrittenPoint
 from lemmas.formulas.numbers import Number, Rejected, Vector, dot, exact, is_semidefinite, rational, sign, vector
 from lemmas.meaning.classes import Classes, Operator, Point, inequalities, sufficient
 
@@ -109,7 +110,7 @@ class Formula:
         forms = [[margins(e + f) - margins(e - f) for f in units] for e in units]
         return all(is_semidefinite([[entry[k] for entry in row] for row in forms]) for k in range(len(forms[0][0])))
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> WrittenOperator:
         return {
             "matrix": [list(map(str, row)) for row in self.matrix],
             "offset": list(map(str, self.offset)),
@@ -126,9 +127,9 @@ class Formula:
 
     def _clip(self, x: Vector) -> Vector:
         def clip(a: Number, low: Number | None, high: Number | None) -> Number:
-            return (
-                low if low is not None and sign(a - low) < 0 else high if high is not None and sign(a - high) > 0 else a
-            )
+            if low is not None and sign(a - low) < 0:
+                return low
+            return high if high is not None and sign(a - high) > 0 else a
 
         return Vector(clip(a, *bounds) for a, bounds in zip(x, self.box, strict=True)) if self.box else x
 
@@ -209,8 +210,8 @@ class Table:
         sharp = [cls for cls in classes if cls.name not in ("monotone", "maximal_monotone", "convex")]
         return not sharp or len(classes) == 1 or (len(sharp) == 1 and (sharp[0].monotone or operator.is_function))
 
-    def to_json(self) -> dict[str, Any]:
-        rows = ({"x": list(map(str, p.x)), "u": list(map(str, p.u)), "value": str(p.value)} for p in self.points)
+    def to_json(self) -> WrittenOperator:
+        rows = (WrittenPoint(x=list(map(str, p.x)), u=list(map(str, p.u)), value=str(p.value)) for p in self.points)
         return {"points": list(rows)}
 
 
@@ -220,14 +221,13 @@ def _turns_back(first: Point, second: Point) -> bool:
     return sign(dot(first.u, way)) >= 0 > sign(dot(second.u, way))
 
 
-def operator_from_json(data: Mapping[str, Any]) -> Formula | Table:
+def operator_from_json(data: WrittenOperator) -> Formula | Table:
     def bounds(ends: Sequence[str | None]) -> Bounds:
         low, high = (None if end is None else rational(end) for end in ends)
         return low, high
 
-    def point(row: Mapping[str, Any]) -> Point:
-        x, u = (Vector(exact(str(a)) for a in row[key]) for key in "xu")
-        return Point(x, u, exact(str(row["value"])))
+    def point(row: WrittenPoint) -> Point:
+        return Point(Vector(map(exact, row["x"])), Vector(map(exact, row["u"])), exact(row["value"]))
 
     if "points" in data:
         return Table(tuple(map(point, data["points"])))

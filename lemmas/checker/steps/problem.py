@@ -9,7 +9,6 @@ from flint import fmpq
 from lemmas.checker.steps.branching import Branch
 from lemmas.checker.steps.certificates import Coordinates
 from lemmas.checker.steps.context import Bindings, Context, Restart, Unsupported
-from lemmas.checker.steps.elementary import INDEX
 from lemmas.checker.steps.gram import Combo, Fact, expand, inner, scalar, total
 from lemmas.checker.steps.graphs import Graph, Hypothesis, Implication
 from lemmas.checker.steps.names import Names
@@ -19,7 +18,7 @@ from lemmas.checker.steps.symbolic import Symbolic
 from lemmas.errors import Undefined
 from lemmas.meaning.evaluator import NoStep
 from lemmas.meaning.statement import Statement
-from lemmas.notation.terms import RELATIONS, Term
+from lemmas.notation.terms import INDEX, RELATIONS, Term
 
 ABSURD = Fact(Combo(), ">")
 Written = str | Coordinates

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from flint import fmpq
 
-from lemmas.checker.steps.branching import NEGATION, Branch
+from lemmas.checker.steps.branching import Branch
 from lemmas.checker.steps.certificates import Coordinates, Step, Sum, Tree
 from lemmas.checker.steps.context import Context, Unsupported
 from lemmas.checker.steps.gram import Combo, Fact, expand, inner, scalar, total
@@ -15,8 +14,8 @@ from lemmas.checker.steps.problem import ABSURD, Case, Problem, derive
 from lemmas.checker.steps.ratio import Coef, read
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.statement import Statement
+from lemmas.notation.terms import NEGATION
 
-Json = Mapping[str, Any]
 CONTRADICTORY = "the assumptions are contradictory"
 
 

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from lemmas.checker.steps import elementary
 from lemmas.checker.steps.backtracking import backtrack
-from lemmas.checker.steps.branching import NEGATION, Branch, Branching, signed
+from lemmas.checker.steps.branching import Branching, signed
 from lemmas.checker.steps.context import Context, Unsupported
 from lemmas.checker.steps.gram import ONE, Combo, inner, scalar, unit
 from lemmas.checker.steps.graphs import Graph
@@ -19,9 +19,7 @@ from lemmas.meaning.evaluator import Evaluator, as_quotient
 from lemmas.meaning.indices import some_part_holds
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, OPERATOR_CALLS, RELATIONS, Op, Term, compare, number, times
-
-__all__ = ["NEGATION", "Branch", "Symbolic"]
+from lemmas.notation.terms import FUNCTIONS, INDEX, OPERATOR_CALLS, RELATIONS, Op, Term, compare, number, times
 
 QUOTIENTS = "[irrational quotients]"
 
@@ -117,7 +115,7 @@ class Symbolic(Evaluator, Branching):
         if term.op == "pi":
             return scalar(elementary.pi(self))
         if term.op == "n":
-            return scalar(self.context.variable(elementary.INDEX) + term.shift)
+            return scalar(self.context.variable(INDEX) + term.shift)
         if term.kind == "scalar":
             return scalar(self.context.variable(term))
         return Combo() if term.op == "zero" else self.context.point(term)

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
+from lemmas.checker.saved import objects_in
 from lemmas.checker.steps.evidence import check_proved
-from lemmas.checker.steps.forms import Proof, objects_in
+from lemmas.checker.steps.forms import Proof
 from lemmas.checker.theorems.facts import PLAINLY, Shown, both, every
 from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run

@@ -97,7 +97,7 @@ class Leaves:
         terms, factors = Sum(), self.program.factors
         if uses := {label: self._text(w, factors.get(label, 1)) for label, w in weights.items() if label != REST}:
             terms["uses"] = uses
-        if written := [[self._text(weight), self._coordinates(vector)] for weight, vector in found]:
+        if written := [(self._text(weight), self._coordinates(vector)) for weight, vector in found]:
             terms["squares"] = written
         if REST in weights:
             terms["rest"] = [self._text(weights[REST])]

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from lemmas.checker.steps.branching import Branch
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.problem import Case, Problem
-from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.problems import problem_of
 from lemmas.search.steps.prover import Prover

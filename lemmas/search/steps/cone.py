@@ -165,7 +165,7 @@ def write_sum(context: Context, weights: Weights) -> Sum:
     found = Sum()
     if uses:
         found["uses"] = {label: write(c, names) for label, c in uses.terms.items()}
-    if squared := [[write(w, names), write_vector(context, c.square)] for c, w in weights.items() if c.square]:
+    if squared := [(write(w, names), write_vector(context, c.square)) for c, w in weights.items() if c.square]:
         found["squares"] = squared
     if any(rest):
         found["rest"] = [write(c, names) for c in rest if c]

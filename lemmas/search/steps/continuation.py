@@ -81,9 +81,7 @@ class Continuer:
 
     def _with_sequences(self, instance: Concrete, window: dict[Term, int], end: int) -> Iterator[Counterexample]:
         """First the sequences keep their last values, then they drop to 0, and then they follow formulas."""
-        written = to_json(instance)
-        held = Counterexample(dimension=instance.dimension, values=written["values"], operators=written["operators"])
-        yield held
+        yield (held := to_json(instance))
         last = {term.name: term for term in sorted(window, key=lambda term: term.shift) if term.op == "sequence"}
         vectors = [term for term in last.values() if term.kind == "vector"]
         quiet = _with_zeros(held, vectors)

@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from lemmas.checker.saved import objects_in
 from lemmas.checker.steps.argument import assuming, can_assume, check_parts, parts
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.forms import Proof
@@ -132,14 +133,14 @@ class Attempts:
     def _from(self, hints: Iterable[tuple[Term, tuple[Term, ...]]], effort: int, thorough: bool) -> Proof | None:
         """A thorough search takes the lemmas in place of the operators that their proofs use."""
         lemmas = dict(self._lemmas(hints, effort))
-        facts = set(_facts_used(list(lemmas.values()))) if thorough else set()
+        facts = _facts_used(list(lemmas.values())) if thorough else set()
         idle = frozenset(name for name in self.setting.operators if any(f.startswith(f"{name} is ") for f in facts))
         opaque = summarised(self.statement, (lemma.goal for lemma in lemmas), idle)
         prover = Prover(assuming(self.statement, list(lemmas)), self.seed, idle, opaque)
         found = self._search(prover, thorough) if lemmas else None
         if found is None:
             return None
-        cited = set(_facts_used(found))
+        cited = _facts_used(found)
         fewer: Proof = {
             **found,
             "lemmas": [e for lemma, e in lemmas.items() if any(show(lemma.goal) in f for f in cited)],
@@ -157,14 +158,9 @@ def _written(setting: Setting, term: Term) -> set[Term]:
     return found.union(*(_written(setting, body) for body in map(setting.body, names) if body is not None))
 
 
-def _facts_used(evidence: object) -> Iterator[str]:
+def _facts_used(evidence: object) -> set[str]:
     """The labels of the facts that the sums of a proof add up."""
-    if isinstance(evidence, dict):
-        yield from evidence.get("uses", ())
-        evidence = list(evidence.values())
-    if isinstance(evidence, list):
-        for part in evidence:
-            yield from _facts_used(part)
+    return {label for found in objects_in(evidence) for label in found.get("uses", ())}
 
 
 def _slopes(setting: Setting, link: Term) -> Iterator[Term]:

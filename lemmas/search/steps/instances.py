@@ -9,6 +9,7 @@ from flint import arb, fmpq, fmpq_mat
 
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.checker.steps.counterexample import violates
+from lemmas.checker.steps.forms import Counterexample
 from lemmas.checker.steps.gram import Combo
 from lemmas.checker.steps.graphs import Graph
 from lemmas.checker.steps.operators import Formula, Table
@@ -174,7 +175,7 @@ def shrink(statement: Statement, instance: Concrete) -> Concrete:
     return instance
 
 
-def to_json(instance: Concrete) -> dict[str, Any]:
+def to_json(instance: Concrete) -> Counterexample:
     values = {k: list(map(str, v)) if isinstance(v, Vector) else str(v) for k, v in instance.values.items()}
     operators = {name: operator.to_json() for name, operator in instance.operators.items()}
     return {"dimension": instance.dimension, "values": values, "operators": operators}

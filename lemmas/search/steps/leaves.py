@@ -3,8 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
+from lemmas.checker.steps.certificates import Step, Tree
 from lemmas.checker.steps.gram import ONE, Combo, Fact, expand, inner, scalar
 from lemmas.checker.steps.problem import ABSURD, Problem
+from lemmas.checker.steps.proof import sums
 from lemmas.checker.steps.ratio import (
     Coef,
     Ratio,
@@ -19,12 +21,12 @@ from lemmas.checker.steps.ratio import (
 from lemmas.search.steps.cone import CONSTANT, distinct, parameters, squares, write_sum, write_vector
 from lemmas.search.steps.implications import draw_conclusions
 from lemmas.search.steps.lift import Linear
-from lemmas.search.steps.norms import Node, prove_with_norms, with_names
+from lemmas.search.steps.norms import prove_with_norms, with_names
 from lemmas.search.steps.quadratic import Leads, coordinates_for, fact_columns, prove_quadratic, shown_vectors
 from lemmas.search.steps.samples import Generic
 
 
-def close(problem: Problem, leads: Leads) -> Node | None:
+def close(problem: Problem, leads: Leads) -> Tree | None:
     """A leaf for one case, by the first method that finds one."""
     if found := _at_once(problem) or _by_quotient(problem, leads):
         return found
@@ -34,13 +36,13 @@ def close(problem: Problem, leads: Leads) -> Node | None:
         is_quick = method in (_by_clearing, _by_squares, prove_with_norms)
         if (leads.thorough or is_quick) and (found := method(problem, problem.goal, leads)):
             leads.suspects.clear()
-            sums = [node["sum"] for node in (*found.get("steps", ()), found) if "sum" in node]
-            used = {label: terms for label, terms in implied.items() if any(label in s.get("uses", ()) for s in sums)}
+            cited = {label for terms in sums(found) for label in terms.get("uses", ())}
+            used = {label: terms for label, terms in implied.items() if label in cited}
             return {**found, "implied": used} if used else found
     return None
 
 
-def _at_once(problem: Problem) -> Node | None:
+def _at_once(problem: Problem) -> Tree | None:
     """An identity, or a sign that the domain settles."""
     context, goal = problem.context, problem.goal
     if goal.relation != ">" and not expand(context.lower(goal.value)):
@@ -50,7 +52,7 @@ def _at_once(problem: Problem) -> Node | None:
     return None
 
 
-def _by_quotient(problem: Problem, leads: Leads) -> Node | None:
+def _by_quotient(problem: Problem, leads: Leads) -> Tree | None:
     """A bound on a quotient, such as an adaptive step, usually follows from the Lipschitz constants alone."""
     context, goal, facts = problem.context, problem.goal, problem.context.facts
     if not goal.value.is_plain or not any(variables(q) & variables(goal.value[ONE]) for q in context.quotients):
@@ -67,12 +69,12 @@ def _by_quotient(problem: Problem, leads: Leads) -> Node | None:
         context.facts = facts
 
 
-def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def _by_squares(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     weights = prove_quadratic(problem, goal, leads)
     return None if weights is None else {"sum": write_sum(problem.context, weights)}
 
 
-def _by_clearing(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def _by_clearing(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     """A quotient that is only compared, as the one that a `min` passes over, gives way to its two sides."""
     context, facts = problem.context, problem.context.facts
     read = parameters([goal.value, *(v for key in goal.value.terms if isinstance(key, tuple) for v in key)])
@@ -97,7 +99,7 @@ def _by_clearing(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     return found and {"steps": [{"have": text, "sum": {"rest": [text]}} for text in texts], **found}
 
 
-def _by_absurdity(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def _by_absurdity(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     """The facts about vectors may leave no room for this case."""
     if goal is ABSURD or not _may_clash(problem):
         return None
@@ -136,7 +138,7 @@ def tie(problem: Problem) -> Ratio | None:
     return top if isinstance(top, Ratio) else None
 
 
-def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     """A goal such as `(a*|u| + b*|v|)^2 - |w|^2`, or one with quotients, has one factor whose sign is in question."""
     context, names = problem.context, problem.context.bindings.names
     if len(goal.value.terms) > 5 or not parameters([goal.value]) & context.derived:
@@ -152,7 +154,7 @@ def _by_factor(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
                 continue
             inside = Fact(scalar(part), goal.relation)
             if found := _by_squares(problem, inside, leads) or prove_with_norms(problem, inside, leads):
-                step = {"have": write(part, names), "strict": goal.relation == ">", "sum": found["sum"]}
+                step = Step(have=write(part, names), strict=goal.relation == ">", sum=found["sum"])
                 return with_names(problem, [*found.get("steps", []), step], {"rest": [write(plain, names)]})
     return None
 
@@ -161,7 +163,7 @@ def _replacing(variable: Coef, meaning: Coef, index: int) -> Coef:
     return meaning if generator(index) == variable else generator(index)
 
 
-def _by_scalars(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def _by_scalars(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     """With few inner products, make them all variables, add Cauchy-Schwarz, and leave the rest to the signs."""
     context = problem.context
     values = [goal.value, *(meaning for _, meaning in context.meaning.values())]
@@ -170,7 +172,7 @@ def _by_scalars(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
     is_quadratic = leads.suspects and goal.value and not parameters([goal.value]) & context.derived
     if len(pairs) > 6 or is_quadratic or any(isinstance(key, str) for key in goal.value.terms):
         return None
-    steps: list[Node] = []
+    steps: list[Step] = []
     context.measure(Combo((pair, 1) for pair in pairs))
     for u, v in (pair for pair in pairs if pair[0] != pair[1]):
         for w in (v, -v):

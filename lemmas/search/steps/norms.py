@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from flint import fmpq
 
-from lemmas.checker.steps.certificates import Sum
+from lemmas.checker.steps.certificates import Step, Sum, Tree
 from lemmas.checker.steps.gram import ONE, Combo, Fact, inner, scalar
 from lemmas.checker.steps.problem import Problem
 from lemmas.checker.steps.ratio import (
@@ -53,7 +53,6 @@ from lemmas.search.steps.quadratic import (
 )
 from lemmas.search.steps.samples import Sample, Sampler
 
-Node = dict[str, Any]
 Means = Literal["plain", "triangles", "wide", "semidefinite"]
 
 
@@ -156,10 +155,10 @@ class _Search:
         self.pairs = [key for key in lowered.terms if key != ONE and not isinstance(key, str) and key[0] != key[1]]
         self.shown = distinct([*self.context.norms, *(v for key in self.pairs for v in key)])
         self.squared = list(shown_vectors(lowered))
-        self.proofs: dict[Comparison, Node | None] = {}
+        self.proofs: dict[Comparison, Step | None] = {}
         self.steps: dict[str, Comparison | tuple[Combo, Combo]] = {}
 
-    def attempt(self, comparisons: Sequence[Comparison], means: Means) -> Node | None:
+    def attempt(self, comparisons: Sequence[Comparison], means: Means) -> Tree | None:
         """Solve, prove the comparisons that were used, and solve again without any that fail."""
         for _ in range(6):
             usable = [c for c in comparisons if self.proofs.get(c, True) and c.small and c.large]
@@ -249,19 +248,21 @@ class _Search:
                     tied = Combo((f"~{k},{at},{name}", c * (sign or -1)) for name, c in v.terms.items())
                     yield Column(tied + costs[v] * (1 if sign else -1)), (u, scale, v * sign)
 
-    def _write(self, weights: Weights, fans: dict[Column, Any]) -> Node:
+    def _write(self, weights: Weights, fans: dict[Column, Any]) -> Tree:
         context, names = self.context, self.context.bindings.names
-        steps: dict[Any, Node] = {}
+        steps: dict[object, Step] = {}
         terms: Weights = {}
         for column, weight in weights.items():
             if column in fans:
                 u, scale, v = fans[column]
                 if (u, str(scale)) not in steps:
-                    steps[u, str(scale)] = {"triangle": [], "of": ["0", write_vector(context, u)]}
+                    steps[u, str(scale)] = {"triangle": [], "of": ("0", write_vector(context, u))}
                     terms[Column(Combo(), f"step {len(steps)}", factor=scale)] = fmpq(1)
                 step = steps[u, str(scale)]
-                entry = [write(weight, names), write_vector(context, v or u)]
-                step.update({"triangle": [*step["triangle"], entry]} if v else {"of": entry})
+                if v:
+                    step["triangle"].append((write(weight, names), write_vector(context, v)))
+                else:
+                    step["of"] = write(weight, names), write_vector(context, u)
                 continue
             known = self.steps.get(column.fact)
             if isinstance(known, Comparison):
@@ -272,7 +273,7 @@ class _Search:
         return with_names(self.problem, list(steps.values()), write_sum(context, terms))
 
 
-def with_names(problem: Problem, steps: list[Node], total: Sum) -> Node:
+def with_names(problem: Problem, steps: list[Step], total: Sum) -> Tree:
     """A leaf. The norms and inner products that it speaks of are named first, by steps that take no number."""
     context, text = problem.context, str([steps, total])
     pairs = [
@@ -280,11 +281,13 @@ def with_names(problem: Problem, steps: list[Node], total: Sum) -> Node:
         for i, (_, value) in context.meaning.items()
         if f"{{{context.bindings.names[i]}}}" in text
     ]
-    named = [[write_vector(context, v) for v in pair] for pair in pairs if not isinstance(pair, str)]
-    return {key: value for key, value in {"names": named, "steps": steps}.items() if value} | {"sum": total}
+    leaf: Tree = {}
+    if named := [[write_vector(context, v) for v in pair] for pair in pairs if not isinstance(pair, str)]:
+        leaf["names"] = named
+    return {**leaf, "steps": steps, "sum": total} if steps else {**leaf, "sum": total}
 
 
-def by_squaring(problem: Problem, a: Coef, b: Coef, strict: bool, leads: Leads) -> Node | None:
+def by_squaring(problem: Problem, a: Coef, b: Coef, strict: bool, leads: Leads) -> Step | None:
     """The step `b <= a`, from its square."""
     context, names = problem.context, problem.context.bindings.names
     if not context.domain.holds(a, ">="):
@@ -294,9 +297,8 @@ def by_squaring(problem: Problem, a: Coef, b: Coef, strict: bool, leads: Leads) 
     )
     if weights is None:
         return None
-    return {"root": [write(a, names), write(b, names)], "sum": write_sum(context, weights)} | (
-        {"strict": True} if strict else {}
-    )
+    step = Step(root=[write(a, names), write(b, names)], sum=write_sum(context, weights))
+    return {**step, "strict": True} if strict else step
 
 
 def _splits(problem: Problem, value: Coef) -> Iterator[tuple[Coef, Coef]]:
@@ -309,7 +311,7 @@ def _splits(problem: Problem, value: Coef) -> Iterator[tuple[Coef, Coef]]:
             yield from ((value - term, -term), (term, term - value))
 
 
-def prove_with_norms(problem: Problem, goal: Fact, leads: Leads) -> Node | None:
+def prove_with_norms(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     context = problem.context
     if goal.value.is_plain:
         for a, b in list(_splits(problem, goal.value[ONE]))[:4]:

@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
+from lemmas.checker.steps.branching import Branch
+from lemmas.checker.steps.certificates import Tree
 from lemmas.checker.steps.context import Unsupported
 from lemmas.checker.steps.problem import Case, Problem, Written
 from lemmas.checker.steps.ratio import Ratio, variables, write
-from lemmas.checker.steps.symbolic import Branch
 from lemmas.meaning.statement import Statement
 from lemmas.search.steps.cone import write_vector
 from lemmas.search.steps.forgetting import forgettable
 from lemmas.search.steps.leaves import close, deciding_sign, tie, vanishing
-from lemmas.search.steps.norms import Node
 from lemmas.search.steps.problems import problem_of
 from lemmas.search.steps.quadratic import Leads
 from lemmas.search.steps.samples import Sample
@@ -31,10 +32,10 @@ class Prover:
     idle: frozenset[str] = frozenset()  # operators whose classes are not to be used
     opaque: tuple[str, ...] = ()  # points whose definitions are not to be used
     stuck: list[tuple[Case, list[Sample]]] = field(default_factory=list)
-    _proved: dict[Case, Node] = field(default_factory=dict)
+    _proved: dict[Case, Tree] = field(default_factory=dict)
     _visited: int = 0
 
-    def prove(self, thorough: bool) -> Node | None:
+    def prove(self, thorough: bool) -> Tree | None:
         """A proof for the checker. Raises `Unsupported` if the statement is beyond the algebra."""
         self.stuck, self._visited = [], 0
         turns = MOST_TURNS if thorough else 0
@@ -51,7 +52,7 @@ class Prover:
         """Whether a case in which the statement is undefined cannot occur."""
         return self._tree(case, True, 1) is not None
 
-    def _tree(self, case: Case, thorough: bool, turns: int) -> Node | None:
+    def _tree(self, case: Case, thorough: bool, turns: int) -> Tree | None:
         if case in self._proved:
             return self._proved[case]
         self._visited += 1
@@ -74,16 +75,17 @@ class Prover:
         graphs = {name: graph for name, graph in problem.graphs.items() if name not in self.idle}
         return replace(problem, graphs=graphs, hypotheses={name: problem.hypotheses[name] for name in graphs})
 
-    def _both(self, head: Node, cases: tuple[Case, Case], thorough: bool, turns: int) -> Node | None:
-        first = self._tree(cases[0], thorough, turns)
-        second = None if first is None else self._tree(cases[1], thorough, turns)
+    def _both(self, head: Tree, cases: tuple[Case, Case], thorough: bool, turns: int) -> Tree | None:
+        if (first := self._tree(cases[0], thorough, turns)) is None:
+            return None
+        second = self._tree(cases[1], thorough, turns)
         return None if second is None else {**head, "then": first, "else": second}
 
-    def _split(self, case: Case, text: Written, relation: str, turns: int) -> Node | None:
+    def _split(self, case: Case, text: Written, relation: Literal["=", ">="], turns: int) -> Tree | None:
         cases = case.split(text, relation), case.split(text, "!=" if relation == "=" else "<")
         return self._both({"split": text, "is": relation}, cases, True, turns)
 
-    def _leaf(self, case: Case, problem: Problem, thorough: bool, turns: int) -> Node | None:
+    def _leaf(self, case: Case, problem: Problem, thorough: bool, turns: int) -> Tree | None:
         known = len(problem.context.bindings.names)
         if problem.context.domain.is_empty():
             return {}
@@ -106,7 +108,7 @@ class Prover:
                 return found
         return self._by_splitting(case, problem, leads, known, turns)
 
-    def _without_tie(self, case: Case, problem: Problem) -> Node | None:
+    def _without_tie(self, case: Case, problem: Problem) -> Tree | None:
         """Where the two sides are equal some vectors vanish, and that case may be plainly impossible."""
         if (gap := tie(problem)) is None:
             return None
@@ -116,7 +118,7 @@ class Prover:
                 return self._split(case, text, "=", 0)
         return None
 
-    def _by_splitting(self, case: Case, problem: Problem, leads: Leads, known: int, turns: int) -> Node | None:
+    def _by_splitting(self, case: Case, problem: Problem, leads: Leads, known: int, turns: int) -> Tree | None:
         """The first `known` variables are the statement's own, and the rest were named by the search."""
         context, names = problem.context, problem.context.bindings.names
         usable = sorted((poly for poly in leads.turns if max(variables(poly)) < known), key=lambda poly: len(str(poly)))
@@ -136,11 +138,12 @@ class Prover:
                 return self._split(case, write(poly, names), "=", turns - 1)
         return self._split(case, write(usable[0], names), ">=", turns - 1) if usable else None
 
-    def _with_poles(self, case: Case, problem: Problem, leaf: Node, poles: list[Ratio], turns: int) -> Node | None:
+    def _with_poles(self, case: Case, problem: Problem, leaf: Tree, poles: list[Ratio], turns: int) -> Tree | None:
         """The leaf holds where its denominators are not 0. Where one is, the statement is proved anew."""
         if not poles:
             return leaf
         text = write(poles[0], problem.context.bindings.names)
-        edge = None if (text, "=") in case.splits else self._tree(case.split(text, "="), True, min(turns, 1))
-        rest = None if edge is None else self._with_poles(case.split(text, "!="), problem, leaf, poles[1:], turns)
+        if (text, "=") in case.splits or (edge := self._tree(case.split(text, "="), True, min(turns, 1))) is None:
+            return None
+        rest = self._with_poles(case.split(text, "!="), problem, leaf, poles[1:], turns)
         return None if rest is None else {"split": text, "is": "=", "then": edge, "else": rest}
