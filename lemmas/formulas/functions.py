@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache, reduce
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
 from lemmas.formulas.forms import (
     INDEX,
@@ -28,7 +28,8 @@ from lemmas.formulas.forms import (
 from lemmas.formulas.numbers import fraction
 
 MAX_DEGREE = 200
-TRIAL_DIVISORS = 1000
+TRIAL_PRIMES = 168  # Those below 1000, so a factor below `SURELY_PRIME` is prime.
+SURELY_PRIME = 1000**2
 (_PI_MONOMIAL,) = PI.terms
 
 
@@ -96,24 +97,16 @@ def factorised(form: Form) -> Form:
 def _primes(value: Fraction) -> Monomial:
     """A positive number as a product of small primes and of what they leave."""
     found: Monomial = ()
-    for left, sign in ((value.numerator, 1), (value.denominator, -1)):
-        for p in range(2, TRIAL_DIVISORS):
-            if p * p > left:
-                break
-            count = 0
-            while left % p == 0:
-                left, count = left // p, count + 1
-            if count:
-                found = merged(found, ((atom("integer", constant(p)), sign * count),))
-        if left > 1:
-            root, count = _perfect_power(left)
-            found = merged(found, ((atom("integer", constant(root)), sign * count),))
+    for whole, sign in ((value.numerator, 1), (value.denominator, -1)):
+        for factor, count in fmpz(whole).factor(trial_limit=TRIAL_PRIMES):
+            root, times = _perfect_power(int(factor))
+            found = merged(found, ((atom("integer", constant(root)), sign * int(count) * times),))
     return found
 
 
 def _perfect_power(value: int) -> tuple[int, int]:
     for k in (2, 3, 5, 7):
-        root = int(fmpq(value).p.root(k))
+        root = int(fmpz(value).root(k))
         if root**k == value:
             base, count = _perfect_power(root)
             return base, count * k

@@ -31,7 +31,7 @@ from lemmas.formulas.forms import (
     single,
     total,
 )
-from lemmas.formulas.functions import TRIAL_DIVISORS, cos, polynomial, substituted
+from lemmas.formulas.functions import SURELY_PRIME, cos, polynomial, substituted
 from lemmas.formulas.intervals import NEGATIVE, Encloser, Interval, ball, exact
 from lemmas.formulas.scales import Scales
 
@@ -41,7 +41,7 @@ MAX_BOXES = 300
 
 def _is_algebraic_power(phase: Monomial) -> bool:
     """Whether it is a positive power of n, times roots of primes. Distinct such roots are linearly independent."""
-    roots = all(a.kind == "integer" and 0 < e < 1 and a.arg.first < TRIAL_DIVISORS**2 for a, e in phase[1:])
+    roots = all(a.kind == "integer" and 0 < e < 1 and a.arg.first < SURELY_PRIME for a, e in phase[1:])
     return roots and phase[0][0] is INDEX and phase[0][1] > 0
 
 

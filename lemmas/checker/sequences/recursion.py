@@ -29,7 +29,7 @@ class Recursion:
     """
 
     def __init__(self, frame: SequenceClaim, given: Entries) -> None:
-        self.start = frame.setting.start
+        self.setting, self.start = frame.setting, frame.setting.start
         self.formulas, self.steps, self.open = dict[str, Term](), dict[str, Always](), list[Term]()
         given = {frame.as_sequences(key): frame.as_sequences(formula) for key, formula in given.items()}
         self.values = {key: formula for key, formula in given.items() if key.op == "at"}

@@ -1,6 +1,6 @@
 """Whether a rule meets a condition: by its formulas, or for a recursion by its first terms and by deduction."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -8,11 +8,11 @@ from functools import cached_property, lru_cache
 
 from flint import arb
 
-from lemmas.checker.sequences.bounds import contraries, negation, upper_bounds
+from lemmas.checker.sequences.bounds import contraries, negation
 from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, names_in
 from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.entailment import MAX_UNROLLED
-from lemmas.checker.sequences.reals import OO, ZERO, Real
+from lemmas.checker.sequences.reals import ZERO, Real
 from lemmas.checker.sequences.recursion import Entries, Recursion, bearing_on, name_of
 from lemmas.checker.sequences.spikes import decide_spiked, has_spikes
 from lemmas.checker.sequences.unrolling import Terms
@@ -20,7 +20,7 @@ from lemmas.errors import Undefined
 from lemmas.formulas import Decision, decide
 from lemmas.formulas.forms import Unknown
 from lemmas.formulas.numbers import Number, Rejected, spell
-from lemmas.meaning.indices import Always, has_value
+from lemmas.meaning.indices import Always, has_value, termwise
 from lemmas.meaning.rewriting import as_numbers, fixed_lengths, is_pointwise
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
@@ -187,12 +187,12 @@ class RecursiveRule:
         ties = self.terms.scan(condition, indices, MAX_UNROLLED).unsettled
         return [n for n in ties if n >= indices.start + MAX_UNROLLED or not known.facts.give_at(condition, n)]
 
-    def failure(self, condition: Term, first: int, count: int, known: Deduction) -> Decision | None:
+    def _failure(self, condition: Term, first: int, count: int, known: Deduction) -> Decision | None:
         """A refutation by one of the first `count` terms."""
         if not is_pointwise(condition):
-            for termwise, begins in self._termwise(condition):
-                if found := self.failure(termwise, begins, count, known):
-                    return Decision("refuted", f"it needs {show(termwise)}, and {found.reason}")
+            for bound in termwise(self.claim.setting, condition):
+                if found := self._failure(bound, self.claim.begins(bound), count, known):
+                    return Decision("refuted", f"it needs {show(bound)}, and {found.reason}")
             return None
         n, ties = self.terms.scan(condition, range(first, first + count), MAX_UNROLLED)
         is_first, opposite = True, negation(condition)
@@ -208,16 +208,10 @@ class RecursiveRule:
             return Decision("refuted", f"it first fails at n = {n}{where}", n)
         return Decision("refuted", f"it fails at n = {n}{where}")
 
-    def _termwise(self, condition: Term) -> Iterator[tuple[Term, int]]:
-        """No term exceeds a bound on the supremum."""
-        for bound in upper_bounds(condition):
-            if bound.op == "sup" and bound.c not in (OO, -OO):
-                yield bound.termwise, self.claim.begins(bound.f.term)
-
     def _refutation(
         self, condition: Term, first: int, known: Deduction, lemmas: Sequence[Term], horizon: int
     ) -> Decision | None:
-        if found := self.failure(condition, first, horizon if is_pointwise(condition) else FEW_TERMS, known):
+        if found := self._failure(condition, first, horizon if is_pointwise(condition) else FEW_TERMS, known):
             return found
         if is_pointwise(condition) and horizon < MANY_TERMS:
             return None

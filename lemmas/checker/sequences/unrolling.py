@@ -1,15 +1,18 @@
 """The terms of a recursion one by one: rationals while they are short, and rigorous balls from then on."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import ctx, fmpq
 
 from lemmas.checker.sequences.recursion import Recursion, name_of
+from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import Undefined
-from lemmas.formulas.numbers import PRECISION, Number, Rejected, function, power, rational, satisfies, sign
-from lemmas.meaning.indices import some_part_holds
+from lemmas.formulas.numbers import PRECISION, Number, Rejected, function
+from lemmas.formulas.surds import ball
+from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
-from lemmas.notation.terms import FUNCTIONS, RELATIONS, Term, at_index, named_sequence
+from lemmas.notation.terms import Term, at_index, named_sequence
 
 MAX_RATIONAL_BITS = 2000
 
@@ -31,11 +34,11 @@ class Terms:
 
     def scan(self, condition: Term, indices: range, patience: int) -> Scan:
         """Stops at the first failure, or after more than `patience` unsettled indices."""
-        condition, unsettled = self.recursion.written(condition), list[int]()
+        setting, condition, unsettled = self.recursion.setting, self.recursion.written(condition), list[int]()
         with ctx.workprec(PRECISION):
             for n in indices:
                 try:
-                    if not self._holds(condition, n):
+                    if not _AtIndex(setting, n, self._entry).holds(condition):
                         return Scan(n, unsettled)
                 except Undefined as undefined:
                     raise Undefined(f"at n = {n}: {undefined}") from None
@@ -48,6 +51,9 @@ class Terms:
     def at(self, term: Term, n: int) -> Number:
         with ctx.workprec(PRECISION):
             return self._value(self.recursion.written(term), n)
+
+    def _value(self, term: Term, n: int) -> Number:
+        return _AtIndex(self.recursion.setting, n, self._entry).value(term)
 
     def _entry(self, name: str, index: int) -> Number:
         start = self.recursion.start
@@ -65,65 +71,26 @@ class Terms:
                 known.append(self._value(self.recursion.written(first_term), n))
         return known[index - start]
 
-    def _holds(self, condition: Term, n: int) -> bool:
-        op, args = condition.op, condition.args
-        if op == "and":
-            return all(self._holds(part, n) for part in args)
-        if op == "or":
-            return some_part_holds(args, lambda part: self._holds(part, n))
-        if op in RELATIONS:
-            return satisfies(self._value(args[0], n) - self._value(args[1], n), op)
-        if op in ("even", "odd"):
-            half = (self._value(args[0], n) + int(op == "odd")) / 2
-            return sign(half - function("floor", half)) == 0
-        raise Rejected(f"{show(condition)} cannot be evaluated")
 
-    def _value(self, term: Term, n: int) -> Number:
-        match term.op:
-            case "number":
-                return rational(term.value)
-            case "n":
-                return fmpq(n + term.shift)
-            case "pi":
-                return arb.pi()
-            case "sequence":
-                return self._entry(term.name, n + term.shift)
-            case "at":
-                return self._entry(name_of(term), term.shift)
-            case "if":
-                return self._value(term.args[1 if self._holds(term.args[0], n) else 2], n)
-            case "min":
-                try:
-                    return _apply(term, [self._value(arg, n) for arg in term.args])
-                except Undefined:  # Here a positive number over 0 is infinite.
-                    raise Rejected("an argument of min may be infinite") from None
-        return _apply(term, [self._value(arg, n) for arg in term.args])
+class _AtIndex(Concrete):
+    """Exact values at one n. `entry` gives a term of a sequence by its name and index."""
 
+    def __init__(self, setting: Setting, n: int, entry: Callable[[str, int], Number]) -> None:
+        super().__init__(setting, 1, {"n": fmpq(n)}, {})
+        self.n, self.entry = n, entry
 
-def _apply(term: Term, values: list[Number]) -> Number:
-    match term.op, values:
-        case "add", [first, *rest]:
-            return sum(rest, first)
-        case "neg", [x]:
-            return -x
-        case "mul", [x, y]:
-            return x * y
-        case "div", [x, y]:
-            if sign(y) == 0:
-                raise Undefined("a division by 0")
-            return x / y
-        case "pow", [x, y]:
-            return power(x, y)
-        case "abs", [x]:
-            return abs(x)
-        case "min" | "max", [best, *rest]:
-            for other in rest:
-                best = other if satisfies(other - best, "<" if term.op == "min" else ">") else best
-            return best
-        case op, [x] if op in (*FUNCTIONS, "factorial"):
-            return function(op, x)
-    raise Rejected(f"{show(term)} cannot be evaluated")
+    def leaf(self, term: Term) -> Number:
+        if term.op == "sequence":
+            return self.entry(term.name, self.n + term.shift)
+        return self.entry(name_of(term), term.shift) if term.op == "at" else super().leaf(term)
+
+    def primitive(self, term: Term) -> Number:
+        """A root is a ball at once, as a surd would become one with the next step."""
+        return function("sqrt", self.value(term.args[0])) if term.op == "sqrt" else super().primitive(term)
+
+    def call(self, term: Term) -> Number:
+        raise Rejected(f"{show(term)} cannot be evaluated")
 
 
 def _short(value: Number) -> Number:
-    return value if isinstance(value, fmpq) and value.height_bits() <= MAX_RATIONAL_BITS else arb(value)
+    return value if isinstance(value, fmpq) and value.height_bits() <= MAX_RATIONAL_BITS else ball(value)
