@@ -4,7 +4,6 @@ The search is imported where it is used, so that checking saved results loads no
 """
 
 from collections.abc import Mapping
-from typing import Any
 
 import msgspec
 
@@ -42,7 +41,7 @@ def _outcome(proof: Proof | None, progress: str, conclusion: str) -> Outcome:
     return Outcome(verdict="proved", reason=proof_reason(proof), details=details, evidence=evidence)
 
 
-def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, Any]) -> Proof:
+def checked_proof(audit: Audit, theorem: Theorem, evidence: Mapping[str, object]) -> Proof:
     """The saved proof of a theorem, checked with no search. Raises `Rejected`."""
     if evidence.get("kind") != KIND:
         raise Rejected("the evidence is no proof of a theorem")
@@ -58,7 +57,7 @@ def prove_limit(audit: Audit, claim: Claim, link: Term, seed: int) -> Outcome:
     return _outcome(attempt.proof, attempt.progress, "the claim holds")
 
 
-def checked_limit(audit: Audit, claim: Claim, link: Term, evidence: Mapping[str, Any]) -> Proof:
+def checked_limit(audit: Audit, claim: Claim, link: Term, evidence: Mapping[str, object]) -> Proof:
     """The saved proof of such a link, checked with no search. Raises `Rejected`."""
     if evidence.get("kind") != KIND:
         raise Rejected("the evidence is no proof about a run")

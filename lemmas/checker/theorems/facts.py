@@ -117,6 +117,7 @@ def is_a_number(setting: Setting, bound: Term) -> bool:
 
 
 def _against_infinity(op: Op, term: Term, relation: Op) -> Iterator[tuple[Kind, Term]]:
+    """A term whose liminf is oo is positive for large n, and its reciprocal tends to 0."""
     if relation == "<" and op in ("sup", "limsup", "lim", "sum"):
         yield ("series" if op == "sum" else "capped"), term
     elif relation == "=" and op == "sum":

@@ -104,7 +104,8 @@ def _need_one_nearest(reading: Reading, line: Projection, anchors: tuple[Term, .
     for text in line.anchors:
         reading.term(text, "vector")
     for found in run.requirements:
-        _need_closed_and_convex(reading, found)
+        if not _is_closed_and_convex(reading, found):
+            raise Rejected(f"the set where {show(found.condition)} is not known to be closed and convex")
     _need_coercive(reading, monotonicity(run, anchors), line.modulus)
 
 
@@ -127,30 +128,32 @@ def _is_lipschitz(run: Run, term: Term) -> bool:
     return term.op in ("add", "neg", "apply", "grad", "adj", "P") and all(_is_lipschitz(run, arg) for arg in term.args)
 
 
-def _need_closed_and_convex(reading: Reading, found: Requirement) -> None:
+def _is_closed_and_convex(reading: Reading, found: Requirement) -> bool:
     """Each of these is closed and convex, and so is its preimage under an affine map.
 
-    A convex set, and a sublevel set of a convex function. The fixed points of a demicontractive map, which are those
-    of a quasi-nonexpansive average. The zeros of a maximally monotone operator plus continuous monotone maps. The zeros
-    of a sum of convex subdifferentials: if there is one, they are the minimisers. The solutions of a continuous
-    pseudomonotone variational inequality, by Minty's lemma. The zeros of two set-valued operators need not be closed.
+    A point, a convex set, and a sublevel set of a convex function. The fixed points of a demicontractive map, which
+    are those of a quasi-nonexpansive average.
     """
     run = reading.run
-    if found.shape == "inclusion" and found.parts:
-        need_monotone_shape(reading, found)
-        operators = [run.setting.operators[part.operator] for part in found.parts]
-        rough = [part for part, operator in zip(found.parts, operators, strict=True) if not is_continuous(operator)]
-        is_sum = len(rough) <= 1 and not any(part.adjoints for part in rough)
-        is_monotone = all(map(is_maximal, operators)) and (is_sum or all(each.is_convex for each in operators))
-        is_fine = is_monotone or is_variational(run, found)
-    elif found.shape == "inclusion":
-        is_fine = is_affine(run, found.rest)
-    elif found.shape == "other":
-        is_fine = False
-    else:
-        operator = run.setting.operators[found.operator]
-        is_tame = operator.has_fixed_point or operator.has(*PSEUDOCONTRACTIONS, "linear")
-        is_fine = is_tame if found.shape == "fixed" else operator.is_convex and not run.reads_solution(found.rest)
-        is_fine = is_fine and is_affine(run, found.point)
-    if not is_fine:
-        raise Rejected(f"the set where {show(found.condition)} is not known to be closed and convex")
+    if found.shape == "inclusion":
+        return _has_closed_convex_zeros(reading, found) if found.parts else is_affine(run, found.rest)
+    if found.shape == "other" or not is_affine(run, found.point):
+        return False
+    operator = run.setting.operators[found.operator]
+    if found.shape == "fixed":
+        return operator.has_fixed_point or operator.has(*PSEUDOCONTRACTIONS, "linear")
+    return operator.is_convex and not run.reads_solution(found.rest)
+
+
+def _has_closed_convex_zeros(reading: Reading, found: Requirement) -> bool:
+    """A maximally monotone operator plus continuous monotone maps has, and so has a sum of convex subdifferentials.
+
+    If the latter has a zero, its zeros are the minimisers. For a continuous pseudomonotone variational inequality it
+    follows from Minty's lemma. The zeros of two set-valued operators need not be closed.
+    """
+    need_monotone_shape(reading, found)
+    operators = [reading.run.setting.operators[part.operator] for part in found.parts]
+    rough = [part for part, operator in zip(found.parts, operators, strict=True) if not is_continuous(operator)]
+    is_sum = len(rough) <= 1 and not any(part.adjoints for part in rough)
+    is_monotone = all(map(is_maximal, operators)) and (is_sum or all(each.is_convex for each in operators))
+    return is_monotone or is_variational(reading.run, found)

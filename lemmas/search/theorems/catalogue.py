@@ -20,6 +20,7 @@ from lemmas.search.theorems.spelling import difference
 
 # What the program gains by one unit of a square: of the difference of two points, of two images, and of anything else.
 POINTS, IMAGES, OTHER = 1.0, 0.3, 0.0
+SLIGHT = -1e-3  # by one unit of an inequality, so that few are used
 _LINEAR: tuple[Op, ...] = ("apply", "adj")
 
 
@@ -104,7 +105,7 @@ class Catalogue:
     steps: list[Coef] = field(default_factory=list)  # the parameters of resolvents
     _seen: dict[Combo, Column] = field(default_factory=dict)
 
-    def add(self, value: Combo, worth: float = -1e-3, free: bool = False) -> Column:
+    def add(self, value: Combo, worth: float = SLIGHT, free: bool = False) -> Column:
         column = Column(value, free=free)
         if value:
             self.columns.append(column)

@@ -146,11 +146,10 @@ class Draft(Parts):
         parts = set[Term]().union(*map(self.setting.reads, [*read, *self.setting.ranges]))
         letters = [self.form(p)[()] for p in sorted(parts, key=write) if self._is_parameter(p)]
         allowed = set[int]().union(*map(variables, letters))
-        premises = {premise for letter in letters for premise in self.parameters.pointwise(letter)}
-        usable = sorted(
-            (p for p in premises if variables(p.value) and variables(p.value) <= allowed), key=lambda p: str(p.value)
-        )
-        return list(dict.fromkeys(filter(None, (self._sign(p.value) for p in usable if p.relation != "="))))
+        premises = [premise for letter in letters for premise in self.parameters.pointwise(letter)]
+        values = {p.value for p in premises if p.relation != "=" and variables(p.value)}
+        usable = sorted((value for value in values if variables(value) <= allowed), key=str)
+        return list(dict.fromkeys(filter(None, map(self._sign, usable))))
 
     def _is_parameter(self, term: Term) -> bool:
         return term.kind == "scalar" and term.op in ("scalar", "sequence", "defined") and self.form(term).is_plain

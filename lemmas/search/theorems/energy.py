@@ -11,7 +11,7 @@ from lemmas.checker.theorems.certificate import Converge
 from lemmas.meaning.indices import is_state
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import programs
-from lemmas.search.theorems.catalogue import POINTS, Space, catalogue
+from lemmas.search.theorems.catalogue import POINTS, SLIGHT, Space, catalogue
 from lemmas.search.theorems.clusters import vanishing
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.lyapunov import Lyapunov
@@ -76,7 +76,7 @@ def _squares_below(rest: Rest, found: Lyapunov) -> tuple[Weighted, Term] | None:
     draft = rest.draft
     space = Space(draft, [state for state in _states(draft, found) if draft.written(state).op in (*CALLS, "defined")])
     listed = catalogue(space, rest, found.basis, [], _states(draft, found))
-    listed.worth = dict.fromkeys(listed.worth, -1e-3)
+    listed.worth = dict.fromkeys(listed.worth, SLIGHT)
     for vector in (*found.basis, *_completed(draft, found)):
         listed.add_square(vector)
     for column, vector in listed.vectors.items():

@@ -6,7 +6,7 @@ from lemmas.checker.steps.ratio import Coef, factors
 from lemmas.checker.theorems import terms
 from lemmas.notation.terms import Term, compare
 from lemmas.search.theorems import programs
-from lemmas.search.theorems.catalogue import Space, catalogue
+from lemmas.search.theorems.catalogue import SLIGHT, Space, catalogue
 from lemmas.search.theorems.draft import Draft
 from lemmas.search.theorems.references import Reference
 
@@ -35,7 +35,7 @@ def floor_of(draft: Draft, top: Term, bottom: Term) -> tuple[Term, Term] | None:
     found = catalogue(space, Reference(draft), vectors, cuts)
     for vector in vectors:
         found.add_square(vector)
-    found.worth = dict.fromkeys(found.columns, -0.001)
+    found.worth = dict.fromkeys(found.columns, SLIGHT)
     wanted = found.add(below)
     for weights in programs.decompositions(found, above, wanted):
         c = weights.get(wanted, fmpq(0))

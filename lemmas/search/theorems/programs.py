@@ -18,7 +18,7 @@ from lemmas.notation.terms import Term
 from lemmas.search.steps.cone import Column, Weights, eliminate, keys_of, matrix, parameters, replace
 from lemmas.search.steps.lift import Linear
 from lemmas.search.steps.samples import Sample, Sampler, Style
-from lemmas.search.theorems.catalogue import POINTS, Catalogue, Space
+from lemmas.search.theorems.catalogue import POINTS, SLIGHT, Catalogue, Space
 from lemmas.search.theorems.draft import Draft
 
 SAMPLES = 5
@@ -98,12 +98,10 @@ def decompositions(found: Catalogue, target: Combo, wanted: Column | None = None
         return
     combos = [target, *(column.value for column in columns)]
     keys, program, tried = keys_of(combos), Linear(target, columns), set()
-    worth = [found.worth[column] for column in columns]
+    worth = {column: found.worth[column] for column in columns}
     if wanted is not None:  # Only a contraction comes before it.
-        worth = [
-            WANTED if column is wanted else w if w > WANTED else -1e-3 for column, w in zip(columns, worth, strict=True)
-        ]
-    cost = -np.array(worth)
+        worth = {column: w if w > WANTED else SLIGHT for column, w in worth.items()} | {wanted: WANTED}
+    cost = -np.array(list(worth.values()))
     bounds = [(-1e5 if column.free else 0, 1e5) for column in columns]
     for sample in _samples(sampler(draft, parameters(combos)), combos):
         table = matrix(combos, keys, sample)
