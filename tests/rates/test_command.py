@@ -118,6 +118,20 @@ def test_the_worst_case_after_some_steps_has_evidence_for_both_sides(rate, text,
         check_refuted(setting, true, (), instance)
 
 
+def test_a_step_that_reads_the_term_before_begins_one_index_later(rate):
+    lagged = 'sequences = ["a"]\nsolution = "z = 0"\nalgorithm = "x[n+1] = a[n-1]*x[n]"\n'
+    assert bounds(rate, lagged, "--steps", "2", "--set", "a=1/(n + 1)")[1] == Fraction(1, 6) ** 2
+    assert bounds(rate, lagged.replace("a[n-1]", "a"), "--steps", "2", "--set", "a=1/(n + 1)")[1] == Fraction(1, 6) ** 2
+    assert bounds(rate, lagged, "--steps", "2", "--set", "a=1/(n + 2)")[1] == Fraction(1, 12) ** 2
+
+
+def test_an_assumption_still_binds_the_iterates_before_a_late_first_step(rate):
+    text = 'sequences = ["a"]\nsolution = "z = 0"\nalgorithm = "x[n+1] = a[n-1]*x[n-1]"\n'
+    words = "--steps", "1", "--set", "a=1/(n + 1)", "--per", "|x[n]|^2 + 1"
+    assert bounds(rate, text, *words)[1] is None
+    assert bounds(rate, text + 'assume = { ball = "|x[n]|^2 <= 1" }', *words)[1] == Fraction(1, 4)
+
+
 def test_momentum_needs_its_first_iterates_bounded(rate):
     low, high, _ = bounds(rate, HEAVY_BALL, "--steps", "2")
     assert high is None and low >= 10**4

@@ -11,8 +11,8 @@ from lemmas.checker.rates.stationary import check_stationary, next_states
 from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import NotationError, Undefined, suggestion
 from lemmas.formulas.numbers import PRECISION, Rejected
-from lemmas.meaning.fixed import MOST_STEPS
-from lemmas.meaning.indices import fixed_terms, has_value, is_state, of_the_file
+from lemmas.meaning.fixed import MOST_STEPS, unfolded_at
+from lemmas.meaning.indices import begins, first_step, fixed_terms, has_value, is_state, of_the_file
 from lemmas.meaning.setting import Setting, listed
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show, write
@@ -124,6 +124,12 @@ def _assumed_values(setting: Setting) -> dict[str, str]:
 
 
 def _with_values(audit: Audit, values: Mapping[str, str]) -> Audit:
+    """A formula has no beginning, as a sequence has. So the start moves to the first step, which may read `a[n-1]`."""
+    setting, start = audit.setting, first_step(audit.setting)
+    on_runs = [c for c in of_the_file(setting) if setting.moves(c) and not setting.is_asymptotic(c)]
+    before = [write(unfolded_at(setting, c, n)) for c in on_runs for n in range(begins(setting, c), start)]
+    assume = {"in the file": [text for texts in audit.assume.values() for text in listed(texts)] + before}
+    audit = replace(audit, start=start, assume=assume) if start > setting.start else audit
     scalars = [name for name in audit.scalars if plain_name(name) not in values]
     let = [*listed(audit.let), *(f"{name} = {value}" for name, value in values.items())]
     edited = replace(audit, scalars=scalars, let=let, claims=[], rules=[], theorems=[], coverage=[])
