@@ -108,6 +108,8 @@ def _evidence(lemmas: list[list[str]]) -> dict[str, object]:
 
 def _proof(link: SequenceClaim, lemmas: Sequence[Term] | None = None) -> Outcome | None:
     """A proof, or the finding that any proof would be empty. With no `lemmas`, some are searched for."""
+    if fault := link.too_early([link.goal, *link.assumptions]):
+        return Outcome(verdict="undecided", reason=fault)
     try:
         root, (decision, _, is_empty) = Deduction(link), as_rule(link)
         for tried in lemma_lists(root, link.goal) if lemmas is None else [lemmas]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from lemmas.meaning import indices
+from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import with_states, written_in
 from lemmas.meaning.setting import Setting
@@ -61,6 +62,11 @@ class SequenceClaim:
 
     def begins(self, term: Term) -> int:
         return indices.begins(self.setting, self.as_declared(term))
+
+    def too_early(self, terms: Iterable[Term]) -> str:
+        """A sentence on a term such as `a[0]`, if there is one. A formula for `a` does not give it a value."""
+        early = before_its_beginning(self.setting, map(self.as_declared, terms))
+        return "" if early is None else f"{show(early)} has no value: {early.args[0].name} begins at a later index"
 
 
 def names_in(terms: Iterable[Term]) -> dict[str, Op]:

@@ -60,6 +60,8 @@ class ParameterRule:
 
     def recursive(self, condition: Term) -> "RecursiveRule | None":
         """The rule as a recursion, if the condition reads one. May raise `Unknown`."""
+        if fault := self.frame.too_early([condition, *self.given.values()]):
+            raise Unknown(fault)
         if not self._has_first_terms(condition) or not self._recursion.steps:
             return None
         return _recursive(self.frame, tuple(self._plain.items()), tuple(map(self.frame.as_sequences, self.assuming)))
