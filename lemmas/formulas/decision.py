@@ -1,12 +1,12 @@
 """Whether a rule meets a condition."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, product
-from typing import Literal
+from typing import Literal, TypeVar
 
 from lemmas.formulas.builder import Context
 from lemmas.formulas.conditions import Finding, Judge
@@ -24,6 +24,8 @@ from lemmas.formulas.wording import listed_values, numeral, written
 from lemmas.meaning.indices import begins, moving
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import ASYMPTOTICS, Term, number, rewritten, walk
+
+K = TypeVar("K")
 
 SIMPLE = tuple(map(Fraction, ("1", "1/2", "2", "0", "-1", "1/10", "9/10", "10", "3/2", "3/4", "1/1000", "1000")))
 MAX_DOUBTFUL_WORLDS = 6
@@ -185,6 +187,8 @@ def _step_lengths(problem: _Problem) -> tuple[list[str], list[Form]]:
     inner = [part.args[0] for part in walk(problem.condition) if part.op in ASYMPTOTICS and reads_iterates(part)]
     names, values = switches(context, inner[0] if inner else problem.condition)
     leading = [expanded(value, context.world, lambda _, series: as_form(series.parts[:1])) for value in values]
+    if not names:
+        return [], []
     return names, list(dict.fromkeys([ONE, *filter(None, leading), power(N, -1), ZERO, N, power(N, -4), N**4, exp(N)]))
 
 
@@ -193,7 +197,7 @@ def _failing_lengths(problem: _Problem) -> str:
     failures: list[tuple[Form, Finding]] = []
     with suppress(Unknown):
         names, lengths = _step_lengths(problem)
-        for length in lengths if names else ():
+        for length in lengths:
             with suppress(Unknown):
                 found = Judge(Context(World(), problem.first, length=length)).condition(problem.condition)
                 if not found.holds:
@@ -253,22 +257,21 @@ def _symbolic(problem: _Problem) -> Decision:
         return Decision("proved", f"for all admissible {listed}: {reasons[0]}{cases}")
     if not doubts:
         return Decision("undecided", f"no values of {listed} meet the assumptions")
-    for values in islice(_simple_values(problem, names), MAX_TRIES):
+    for values in _simple_values(problem, names):
         if refuted := _refuted_at(problem, values):
             return refuted
     doubt = f"for some {listed}, {doubts[0]}"
     return _not_guaranteed(doubt) if reads_iterates(problem.condition) else Decision("undecided", doubt)
 
 
-def simple_points(size: int) -> Iterator[list[Fraction]]:
-    """Lists of simple numbers, the simplest first."""
-    grid = sorted(islice(product(range(len(SIMPLE)), repeat=size), MAX_POINTS), key=sum)
-    return ([SIMPLE[k] for k in point] for point in grid)
+def simple_points(names: Collection[K]) -> Iterator[dict[K, Fraction]]:
+    """Simple numbers for the names, the simplest first."""
+    grid = sorted(islice(product(range(len(SIMPLE)), repeat=len(names)), MAX_POINTS), key=sum)
+    return ({name: SIMPLE[k] for name, k in zip(names, point, strict=True)} for point in grid)
 
 
 def _simple_values(problem: _Problem, names: list[str]) -> Iterator[dict[str, Fraction]]:
-    points = (dict(zip(names, point, strict=True)) for point in simple_points(len(names)))
-    return (values for values in points if _is_admissible(problem, values))
+    return islice(filter(partial(_is_admissible, problem), simple_points(names)), MAX_TRIES)
 
 
 def _with(term: Term, values: Mapping[str, Fraction]) -> Term:
@@ -293,7 +296,7 @@ def _refuted_at(problem: _Problem, values: Mapping[str, Fraction]) -> Decision |
 
 def _explained(problem: _Problem) -> Decision | None:
     """Constants and step lengths for which the condition fails."""
-    for values in islice(_simple_values(problem, _symbols(problem)), MAX_TRIES):
+    for values in _simple_values(problem, _symbols(problem)):
         if _concrete(fixed := _at(problem, values)).verdict != "proved" and (lengths := _failing_lengths(fixed)):
             return _not_guaranteed(f"with {listed_values(values)}, {lengths}")
     return None

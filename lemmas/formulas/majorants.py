@@ -80,7 +80,9 @@ def _options(signer: Signer, form: Form, guards: tuple[Fact, ...]) -> Iterator[F
 
 def _settle_constants(signer: Signer, form: Form) -> None:
     """Split the world until each symbol of the form has one sign, if the form has not."""
-    for a in form.atoms() if len(signer(form)) > 1 else ():
+    if len(signer(form)) <= 1:
+        return
+    for a in form.atoms():
         if a.kind == "symbol":
             signer.world.sign(a.form)
 

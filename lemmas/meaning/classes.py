@@ -233,7 +233,9 @@ def _function_inequalities(classes: Classes, first: Point, second: Point, inner:
             yield Inequality(cls.name, -inner(first.u, first.u) + c * c)
         else:
             yield Inequality(cls.name, gap)
-        for other, low in classes if cls.name in ("smooth", "smooth_convex") else ():
+        if cls.name not in ("smooth", "smooth_convex"):
+            continue
+        for other, low in classes:
             if other.name == "strongly_convex":
                 yield Inequality("smooth_strongly_convex", between(low, c))
             elif cls.name == "smooth" and other.name == "weakly_convex":

@@ -11,7 +11,7 @@ from lemmas.errors import NotationError
 from lemmas.formulas import decide
 from lemmas.meaning.indices import begins
 from lemmas.meaning.reachability import reachable
-from lemmas.meaning.rewriting import mentioned, written_in
+from lemmas.meaning.rewriting import written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import RELATIONS, Term
 from lemmas.search.floats import is_numeric
@@ -37,6 +37,18 @@ class Stream(Generic[T]):
                 return None
             self._seen.append(item)
         return self._seen[at]
+
+
+def mentioned(setting: Setting, terms: Iterable[Term]) -> list[str]:
+    """The declared sequences in the terms, in the order of declaration. Operators and steps are not entered."""
+
+    def inside(part: Term) -> Iterable[Term]:
+        if (body := setting.abbreviated(part)) is not None:
+            return [body]
+        return () if part.name else part.args
+
+    found = {part.name for part in reachable(terms, inside) if part.op == "sequence"}
+    return [name for name in setting.sequences if name in found]
 
 
 def linked(groups: Collection[Collection[str]], names: Iterable[str]) -> list[str]:

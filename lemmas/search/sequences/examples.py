@@ -13,10 +13,11 @@ from lemmas.formulas.forms import Unknown
 from lemmas.formulas.functions import factorised
 from lemmas.formulas.limits import tail_forms
 from lemmas.formulas.wording import written
-from lemmas.meaning.rewriting import is_pointwise, isolated, numbers_in, written_in
+from lemmas.meaning.rewriting import is_pointwise, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import INFINITY, Term, compare, has_op, named_sequence, neg, number, rewritten, walk
+from lemmas.search.isolation import isolated, numbers_in
 from lemmas.search.sequences.backtracking import Backtracking, linked
 from lemmas.search.stock import shapes
 from lemmas.search.stock.rules import Rule, options
@@ -140,8 +141,8 @@ class Stock:
     def derived(self, name: str, rules: Mapping[str, Term]) -> Iterator[str]:
         """What alternates against the other sequences, and what makes a condition tight once those are chosen."""
         start = self.claim.setting.start
-        for formula in rules.values() if self.kinds[name] == "sequence" else ():
-            if _takes_turns(formula):
+        for formula in rules.values():
+            if self.kinds[name] == "sequence" and _takes_turns(formula):
                 yield show(replace(formula, args=(formula.args[0], formula.args[2], formula.args[1])))
         for condition in self.conditions:
             bound = isolated(condition, name)

@@ -22,10 +22,11 @@ from lemmas.formulas.forms import Form, Unknown, single
 from lemmas.formulas.intervals import POSITIVE
 from lemmas.formulas.limits import NoLimit, limit, tail_forms
 from lemmas.formulas.wording import written
-from lemmas.meaning.rewriting import is_pointwise, isolated
+from lemmas.meaning.rewriting import is_pointwise
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, at_index, both, has_op, links, number, rewritten, shifted, walk
 from lemmas.search.floats import evaluate, is_numeric, tabulated
+from lemmas.search.isolation import isolated
 
 EXPONENTS = tuple(map(Fraction, ("1", "2", "1/2", "3")))
 MAX_RESTING_STEPS = 2000

@@ -98,16 +98,17 @@ class _Constants:
         return rewritten(self.recursion.written(term), image)
 
     def simple(self) -> Iterator[Values]:
-        for point in simple_points(len(self.symbols)):
-            values = dict(zip(self.symbols, point, strict=True))
+        for values in simple_points(self.symbols):
             numbers = {show(key): number(value) for key, value in values.items()}
             if all(decide(self.setting, link, numbers).verdict == "proved" for link in self.assuming):
                 yield values
 
     def failing(self) -> Iterator[Values]:
         """Those that the solver finds for one of the first terms."""
+        if not is_pointwise(self.goal):
+            return
         names = frozenset(map(show, self.symbols))
-        for n in range(self.first, self.first + UNROLLED) if is_pointwise(self.goal) else ():
+        for n in range(self.first, self.first + UNROLLED):
             found = decide(self.setting, self._unrolled(at_index(self.goal, n)), {}, self.assuming, symbols=names)
             if found.values:
                 yield {key: found.values.get(show(key), Fraction(1)) for key in self.symbols}

@@ -12,9 +12,10 @@ from lemmas.checker.sequences.reals import OO, sequence
 from lemmas.checker.sequences.rule import FEW_TERMS, ParameterRule, RecursiveRule
 from lemmas.errors import Undefined
 from lemmas.formulas.forms import Unknown
-from lemmas.meaning.rewriting import is_pointwise, numbers_in, written_in
+from lemmas.meaning.rewriting import is_pointwise, written_in
 from lemmas.notation.printer import indexed, show, write
 from lemmas.notation.terms import Term, at_index
+from lemmas.search.isolation import numbers_in
 from lemmas.search.sequences.backtracking import Backtracking
 from lemmas.search.sequences.examples import Stock, completed
 from lemmas.search.sequences.invariants import Step, lemma_lists, steps_in

@@ -5,11 +5,12 @@ from fractions import Fraction
 from itertools import pairwise
 
 from lemmas.formulas import decide
-from lemmas.meaning.rewriting import as_numbers, isolated, mentioned, numbers_in, written_in
+from lemmas.meaning.rewriting import as_numbers, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term, links, walk
-from lemmas.search.sequences.backtracking import Backtracking, linked
+from lemmas.search.isolation import isolated, numbers_in
+from lemmas.search.sequences.backtracking import Backtracking, linked, mentioned
 from lemmas.search.sequences.windows import Window, completions
 
 BUDGETS = (150, 600)

@@ -21,11 +21,11 @@ from lemmas.meaning.indices import first_step, fixed_terms, following_states, ha
 from lemmas.meaning.memberships import as_equation
 from lemmas.meaning.premises import condition_of
 from lemmas.meaning.recursions import is_recursion
-from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import INDEX, Term, compare, number, shifted
 from lemmas.search.direct import direct, is_large
+from lemmas.search.isolation import isolated
 from lemmas.search.steps.continuation import Continuer
 from lemmas.search.steps.guess import leaves
 from lemmas.search.steps.instances import fails, shrink

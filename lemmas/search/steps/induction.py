@@ -13,10 +13,10 @@ from lemmas.checker.steps.induction import Question
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.indices import first_step, moving
 from lemmas.meaning.premises import Premises
-from lemmas.meaning.rewriting import numbers_in
 from lemmas.meaning.statement import statement
 from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, walk
+from lemmas.search.isolation import numbers_in
 from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.hints import Attempts, at_one_step, is_about_numbers
 from lemmas.search.steps.invariants import Candidate, bounds_and_sets, one_step_earlier, signs

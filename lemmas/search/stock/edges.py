@@ -5,8 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from lemmas.meaning.rewriting import isolated, numbers_in, rational
-from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, minus, number, quotient, rewritten, walk
+from lemmas.meaning.rewriting import rational
+from lemmas.notation.terms import ASYMPTOTICS, RELATIONS, Term, minus, number, rewritten, walk
+from lemmas.search.isolation import isolated, numbers_in, secant_root
 
 Monomial = dict[str, Fraction]
 """The degree of each sequence in a product. The name of n is empty."""
@@ -27,7 +28,8 @@ def bounds(name: str, conditions: Sequence[Term]) -> list[Term]:
         if not reads(part, name) or any(p.op in ("sum", "oo", "if") or p.kind == "vector" for p in walk(part)):
             continue
         level = rewritten(part, _levelled)
-        bound = isolated(level, name) or _secant_root(minus(*level.args), name)
+        entries = [p for p in walk(level) if p.op in ("scalar", "sequence") and p.name == name]
+        bound = isolated(level, name) or secant_root(minus(*level.args), entries)
         if (value := rational(bound)) is not None:
             found.append(number(value))
         elif not _reads_two_indices(part) and any(p.op not in _ARITHMETIC for p in walk(bound)):
@@ -40,12 +42,6 @@ def _levelled(term: Term) -> Term | None:
     if term.op in (*ASYMPTOTICS, "at"):
         return rewritten(term.args[0], _levelled)
     return replace(term, shift=0) if term.op == "sequence" else None
-
-
-def _secant_root(term: Term, name: str) -> Term:
-    entries = [part for part in walk(term) if part.op in ("scalar", "sequence") and part.name == name]
-    at_0, at_1 = (rewritten(term, dict.fromkeys(entries, number(value)).get) for value in (0, 1))
-    return quotient(at_0, minus(at_0, at_1))
 
 
 def exponents(name: str, conditions: Sequence[Term], decays: Mapping[str, Fraction]) -> list[Fraction]:

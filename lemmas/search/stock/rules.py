@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise
 
-from lemmas.meaning.rewriting import numbers_in, written_in
+from lemmas.meaning.rewriting import written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term, has_op, number, plus, times
+from lemmas.search.isolation import numbers_in
 from lemmas.search.stock import shapes
 from lemmas.search.stock.edges import beginnings, bounds, reads
 from lemmas.search.stock.shapes import Rule, constant, delayed, stretched, written

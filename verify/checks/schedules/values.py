@@ -132,8 +132,8 @@ def _constants(audit: Audit, untraced: Mapping[str, Values]) -> list[dict[str, f
     if not names_in(assumed).keys() <= {*names} or not all(map(is_tabulated, assumed)):
         raise InputError("for a rule that is tested on its values, assume may limit only the constants")
     found: list[dict[str, float]] = []
-    for point in simple_points(len(names)):
-        values = dict(zip(names, map(float, point), strict=True))
+    for point in simple_points(names):
+        values = {name: float(value) for name, value in point.items()}
         table = {name: np.array([[value]]) for name, value in {"": setting.start, **values}.items()}
         if len(found) < MAX_CONSTANTS and all(rows(link, table).all() for link in assumed):
             found.append(values)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from lemmas.meaning.indices import Conditions
-from lemmas.meaning.rewriting import isolated
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import (
     ASYMPTOTICS,
@@ -23,6 +22,7 @@ from lemmas.notation.terms import (
     times,
     walk,
 )
+from lemmas.search.isolation import isolated
 from verify.runs.drawing.unnamed import PARAMETERS, Unnamed, as_a_length
 
 

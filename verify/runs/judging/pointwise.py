@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from lemmas.meaning.indices import begins
-from lemmas.meaning.rewriting import numbers_in
 from lemmas.notation.printer import show
 from lemmas.notation.terms import RELATIONS, Term, length, links, minus, walk
+from lemmas.search.isolation import numbers_in
 from solvers.arithmetic import Array
 from verify.model import Outcome
 from verify.runs.drawing.instances import Instance, Plan, Space
