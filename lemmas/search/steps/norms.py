@@ -326,9 +326,9 @@ def prove_with_norms(problem: Problem, goal: Fact, leads: Leads) -> Tree | None:
     near = [c for c in suggested if c in close or len(distinct([*search.shown, c.large])) == len(search.shown)]
     plans: list[tuple[list[Comparison], Means]] = [([], "triangles"), (suggested, "triangles")]
     if not linear:
-        slow: list[tuple[list[Comparison], Means]] = [(near, "wide"), (suggested, "triangles"), (close, "semidefinite")]
-        plans = [([], "plain"), (close, "plain")]
-        plans = plans[: 1 + bool(close)] + slow * leads.thorough
+        plans = [([], "plain"), (close, "plain")] if close else [([], "plain")]
+        if leads.thorough:
+            plans += [(near, "wide"), (suggested, "triangles"), (close, "semidefinite")]
     for comparisons, means in plans:
         if found := search.attempt(comparisons, means):
             return found
