@@ -23,7 +23,8 @@ from lemmas.search.steps.sdp import Program, row_space
 from lemmas.search.steps.squares import as_squares, pivots
 from lemmas.search.steps.tight import echelon, polish
 
-FEASIBLE, HOPELESS = -2e-8, -1e-5  # margins: the first allows for rounding, and the second is far beyond it
+FEASIBLE = -2e-8
+HOPELESS = -1e-3  # On a tight proof the solver may miss the margin 0 by as much as 1e-5.
 PRECISION = 1e-7  # of the ends of an interval, which in a tight proof is a single point
 Solved = dict[Any, Combo]
 
