@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from verify.checks.claims import recheck_claim
+from verify.checks.saved_claims import recheck_claim
 from verify.conditions.question import Question
 from verify.model import Audit, Claim
 from verify.reading.sources import find_sources

@@ -6,7 +6,8 @@ import msgspec
 import pytest
 
 from tests.steps.mutants import step_claims
-from verify.checks.claims import check_claim, recheck_claim
+from verify.checks.claims import check_claim
+from verify.checks.saved_claims import recheck_claim
 
 CLAIMS = {f"{name}/{claim.id}": (audit, claim) for name, audit, claim in step_claims("settings")}
 

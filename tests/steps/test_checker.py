@@ -11,7 +11,8 @@ from lemmas.checker.steps.evidence import check_proved, check_refuted
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.setting import Setting
 from tests.steps.mutants import step_claims
-from verify.checks.claims import check_claim, recheck_claim
+from verify.checks.claims import check_claim
+from verify.checks.saved_claims import recheck_claim
 
 CLAIMS = {f"{name}/{claim.id}": (audit, claim) for name, audit, claim in step_claims("cases", "textbook")}
 SETTING = Setting(

@@ -7,7 +7,8 @@ import pytest
 
 from lemmas.meaning.setting import listed
 from tests.steps.mutants import step_claims
-from verify.checks.claims import check_claim, recheck_claim
+from verify.checks.claims import check_claim
+from verify.checks.saved_claims import recheck_claim
 
 CLAIMS = {
     f"{name}/{claim.id}": (audit, claim) for name, audit, claim in step_claims("cases", "textbook", "steps/along")

@@ -1,20 +1,16 @@
 """A `[[claims]]` entry: each link of its chain is decided, and then the claim is watched along random runs."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
 from msgspec.structs import replace
 
-from lemmas.checker.steps.evidence import check_proved, check_refuted
-from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
 from lemmas.notation.terms import Term
 from lemmas.search.steps.decision import Answer, decide_link
-from verify.checks.proofs import checked_limit, prove_limit
-from verify.checks.sequence_claims import check_sequence_claim, recheck_sequence_claim
+from verify.checks.proofs import prove_limit
+from verify.checks.sequence_claims import check_sequence_claim
 from verify.model import Audit, Claim, Outcome
 from verify.runs.judging.watch import watch_claim
 
@@ -23,13 +19,8 @@ _ENOUGH_INSTANCES = 100
 _RECENT = 12  # earlier claims that are tried as lemmas
 
 
-@lru_cache(maxsize=256)
-def _read(setting: Setting, says: str) -> tuple[Term, ...]:
-    return setting.conditions(says)
-
-
 def _links(audit: Audit, claim: Claim) -> tuple[Term, ...]:
-    return _read(audit.setting, claim.says)
+    return audit.setting.conditions(claim.says)
 
 
 def _is_asymptotic(audit: Audit, claim: Claim) -> bool:
@@ -156,27 +147,3 @@ def _unproved(answer: Answer, watched: Outcome | None, seed: int) -> Outcome:
         return Outcome(verdict="undecided", reason=reason, runs=runs)
     reason = f"no proof{obstacle}, and no violation on {answer.tried} small instances"
     return Outcome(verdict="supported", reason=reason + (f"; {watched.reason}" if watched and ran else ""), runs=runs)
-
-
-def recheck_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str | None:
-    """None if a saved `proved` or `refuted` stands, and otherwise why not. Nothing is searched."""
-    if _is_asymptotic(audit, claim) and not {"counterexample", "links"} & set(outcome.evidence or {}):
-        return recheck_sequence_claim(audit, claim, outcome)
-    setting, links, evidence = audit.setting, _links(audit, claim), outcome.evidence or {}
-    extra = setting.conditions(claim.assume)
-    try:
-        if outcome.verdict == "refuted":
-            if evidence.get("link") not in range(1, len(links) + 1):
-                return "the evidence is no counterexample to a link of the claim"
-            check_refuted(setting, links[int(evidence["link"]) - 1], extra, evidence, links)
-        elif not isinstance(proofs := evidence.get("links"), list) or len(proofs) != len(links):
-            return "the evidence does not hold a proof of each link"
-        else:
-            for link, proof in zip(links, proofs, strict=True):
-                if setting.is_asymptotic(link):
-                    checked_limit(audit, claim, link, proof if isinstance(proof, dict) else {})
-                else:
-                    check_proved(setting, link, extra, proof, links)
-    except Rejected as error:
-        return str(error)
-    return None

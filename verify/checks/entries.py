@@ -101,7 +101,7 @@ class Check:
     def recheck(self, outcome: Outcome) -> str | None:
         """Why a saved `proved` or `refuted` does not stand, or None if it does."""
         if isinstance(self.entry, Claim):
-            from verify.checks.claims import recheck_claim
+            from verify.checks.saved_claims import recheck_claim
 
             return recheck_claim(self.audit, self.entry, outcome)
         if isinstance(self.entry, Rule):

@@ -4,9 +4,9 @@ from msgspec.structs import replace
 
 from lemmas.checker.theorems.values import step_claims
 from lemmas.notation.printer import show
-from verify.checks.claims import recheck_claim
 from verify.checks.proofs import prove_theorem
 from verify.checks.refutations import refute_theorem
+from verify.checks.saved_claims import recheck_claim
 from verify.checks.theorems import check_theorem
 from verify.conditions.classes import classes, used_classes, weakened
 from verify.conditions.findings import Condition, Necessity, Spared, Trial

@@ -11,7 +11,8 @@ from lemmas.meaning.statement import state
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show
 from lemmas.notation.terms import OPERATOR_CALLS, Term, compare, number, walk
-from verify.checks.claims import chain_outcome, check_claim, decide_links, recheck_claim, weakest_link
+from verify.checks.claims import chain_outcome, check_claim, decide_links, weakest_link
+from verify.checks.saved_claims import recheck_claim
 from verify.conditions.findings import Trial
 from verify.model import Audit, Claim, Outcome, Theorem
 
