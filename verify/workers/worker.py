@@ -17,10 +17,13 @@ from typing import Any
 
 import msgspec
 
+from verify.namesakes import PACKAGES
+
 # Each unrolled step of an algorithm is several calls deep.
 _RECURSION_LIMIT = 6000
 # Most objects here live long, in caches. At Python's own threshold, walking them takes a tenth of the time.
 _GC_THRESHOLD = 50_000
+_MOST_OBJECTS = 1_200_000  # beyond which the caches are emptied, since that costs less than a new process
 
 
 def _plain(value: object) -> object:
@@ -52,6 +55,15 @@ def _report_imports(say: Callable[[str], None]) -> None:
             say("run")
 
     builtins.__import__ = reporting
+
+
+def _empty_caches() -> None:
+    """Ours that have a bound. Each holds what recurs within a file, and little of it serves the next."""
+    modules = [module for name, module in sys.modules.items() if name.partition(".")[0] in PACKAGES]
+    for function in (value for module in modules for value in vars(module).values()):
+        if hasattr(function, "cache_clear") and function.cache_parameters()["maxsize"]:
+            function.cache_clear()
+    gc.collect()
 
 
 def describe(error: BaseException) -> str:
@@ -88,6 +100,8 @@ def serve() -> None:
         while True:
             module, name, sent, arguments = msgspec.json.decode(calls.get())
             shared = shared if sent is None else sent
+            if sent is not None and sys.getallocatedblocks() > _MOST_OBJECTS:
+                _empty_caches()
             try:
                 function = getattr(import_module(module), name)
                 say("run")
