@@ -211,7 +211,12 @@ def rewritten(term: Term, image: Callable[[Term], Term | None]) -> Term:
     found = image(term)
     if found is not None:
         return found
-    return replace(term, args=tuple(rewritten(arg, image) for arg in term.args)) if term.args else term
+    return _with_args(term, tuple(rewritten(arg, image) for arg in term.args))
+
+
+def _with_args(term: Term, args: tuple[Term, ...]) -> Term:
+    """The very same object if nothing changes, which a dictionary finds without comparing its parts."""
+    return term if args == term.args else Term(term.op, term.kind, args, term.name, term.shift, term.value, term.form)
 
 
 def links(condition: Term) -> tuple[Term, ...]:
@@ -228,7 +233,7 @@ def shifted(term: Term, by: int) -> Term:
         return term
     if term.op in INDEXED:
         return replace(term, shift=term.shift + by)
-    return replace(term, args=tuple(shifted(arg, by) for arg in term.args))
+    return _with_args(term, tuple(shifted(arg, by) for arg in term.args))
 
 
 def at_index(term: Term, n: int) -> Term:
