@@ -11,8 +11,10 @@ from pathlib import Path
 import pytest
 
 import verify
+from lemmas.checker.steps.ratio import generator
+from lemmas.notation.terms import INDEX, shifted
 from tests.shell import faults
-from verify.workers import pool
+from verify.workers import pool, worker
 from verify.workers.pool import stop_idle_workers
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -100,5 +102,11 @@ def test_a_worker_that_has_grown_too_large_is_replaced(limit, processes, monkeyp
 
 
 @posix
+def test_a_worker_empties_its_bounded_caches_and_keeps_the_others():
+    shifted(INDEX, 3), generator(0)
+    worker._empty_caches()
+    assert shifted.cache_info().currsize == 0 < generator.cache_info().currsize
+
+
 def test_the_pipe_of_calls_is_not_the_standard_input_of_a_worker():
     assert [reply.value for reply in pool.run_calls([pool.Call(faults.input_is_null, "")], 1, 60)] == [True]

@@ -23,7 +23,7 @@ from verify.namesakes import PACKAGES
 _RECURSION_LIMIT = 6000
 # Most objects here live long, in caches. At Python's own threshold, walking them takes a tenth of the time.
 _GC_THRESHOLD = 50_000
-_MOST_OBJECTS = 1_200_000  # beyond which the caches are emptied, since that costs less than a new process
+_MOST_OBJECTS = 1_000_000  # beyond which the caches are emptied, since that costs less than a new process
 
 
 def _plain(value: object) -> object:
