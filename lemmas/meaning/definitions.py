@@ -113,21 +113,43 @@ def early_abbreviations(equations: Mapping[str, Equation]) -> list[NotationError
     return found
 
 
+def _carried(equations: Mapping[str, Equation], uses: Mapping[str, list[Use]]) -> set[str]:
+    """The names at n+1, those that read their own past, and on any other cycle those that are read from before.
+
+    In `s = 2*t[n-1]` and `t = min(s, 1)` that is `t`, whichever comes first: `t[0]` is given, and is no `min(s[0], 1)`.
+    """
+    at_n = {name for name, equation in equations.items() if equation.path[0] == "algorithm" and not equation.lead}
+
+    def written_out(use: Use) -> list[Use]:
+        name, step = use
+        is_abbreviation = name not in at_n and not equations[name].lead and abs(step) <= MAX_CHAIN
+        return [(used, step + at) for used, at in uses[name]] if is_abbreviation else []
+
+    reads = {name: reachable(uses[name], written_out) for name in at_n}
+    others = {name for name in at_n if not any(used == name and at < 0 for used, at in reads[name])}
+
+    def rests_on(name: str) -> list[str]:
+        return [used for used, _ in reads[name] if used in others]
+
+    from_before = {(name, used) for name in others for used, at in reads[name] if used in others and at < 0}
+    on_cycles = {used for name, used in from_before if name in reachable([used], rests_on)}
+    return {name for name, equation in equations.items() if equation.lead} | (at_n - others) | on_cycles
+
+
 def find_states(equations: Mapping[str, Equation]) -> set[str]:
     """The names defined at n+1, or through their own past. Any other cycle is an error that names it."""
-    states = {name for name, equation in equations.items() if equation.lead}
     uses = {
         name: _search_uses(name, equation.search, equations) if equation.search else _uses(equation.right, equations)
         for name, equation in equations.items()
     }
+    states = _carried(equations, uses)
     height: dict[tuple[str, int], int] = {}
 
     def visit(name: str, step: int, trail: dict[str, int]) -> int:
         equation = equations[name]
         if name in trail:
             if step < trail[name] and (name in states or equation.path[0] == "algorithm"):
-                states.add(name)
-                return 0
+                return 0  # A state lies on this cycle, and ends it.
             cycle = " -> ".join([*list(trail)[list(trail).index(name) :], name])
             advice = ""
             if equation.script and cycle == f"{name} -> {name}":

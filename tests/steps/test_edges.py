@@ -1,10 +1,13 @@
 """Statements at the edge of their domains, and what the answers say."""
 
+from itertools import permutations
+
 import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lemmas.meaning.setting import Setting
 from verify.checks.claims import check_claim
 from verify.model import Audit, Claim
 
@@ -165,3 +168,19 @@ def test_a_vanishing_vector_is_not_illustrated_by_a_nonzero_norm():
 def test_a_claim_in_n_alone_is_not_proved_under_contradictory_assumptions():
     assert decide("log(n) <= sqrt(n)", "<u, v> > 0").verdict == "proved"
     assert "contradictory" in decide("log(n) <= sqrt(n)", "<u, v> > |u|*|v|").reason
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "let", "states"),
+    [
+        (["u = x - F(y[n-1])", "y = P(C, u)", "x[n+1] = x - F(y)"], [], "xy"),
+        (["u = x - g[n-1]", "y = P(C, u)", "x[n+1] = x - F(y)"], ["g = F(y)"], "xy"),
+        (["y = y[n-1] - g[n-1]", "g = F(y)", "x[n+1] = x - g"], [], "xy"),
+        (["g = F(x)", "x[n+1] = x - 2g + g[n-1]"], [], "x"),
+        (["d = x[n+1] - x", "x[n+1] = x - F(x) + d[n-1]/2"], [], "x"),
+    ],
+)
+def test_the_order_of_the_equations_does_not_change_which_first_values_are_arbitrary(algorithm, let, states):
+    for order in permutations(algorithm):
+        setting = Setting(algorithm=order, let=let, operators={"F": "monotone", "C": "convex_set"})
+        assert {state.name for state in setting.states} == set(states)
