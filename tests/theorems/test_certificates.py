@@ -195,6 +195,18 @@ def test_a_proof_cannot_make_an_operator_maximal_by_naming_its_resolvent():
         shows(setting_of(operators={"A": "monotone"}), "sup(|u|) < oo", line)
 
 
+def test_a_formula_that_binds_from_the_second_index_gives_no_first_term():
+    setting = setting_of("e = w[n-1]", sequences=["e"], let="w = 1/sqrt(n + 1)")
+
+    def by_formula(says):
+        evidence = {"witness": {"e": "1/sqrt(n)"}, "lines": [{"by": "formula", "says": says}]}
+        return check_claim(setting, setting.conditions(f"eventually({says})"), evidence).because
+
+    assert by_formula("e <= 1")
+    with pytest.raises(Rejected, match="not shown that"):
+        by_formula("e <= e[1]")
+
+
 # Weak limits
 
 

@@ -36,10 +36,9 @@ def formula(line: Formula, reading: Reading) -> None:
     constants = [at for at, h in enumerate(run.hypotheses, 1) if _is_on_constants(run, h.condition)]
     assuming = [run.hypotheses[at - 1].condition for at in constants]
     symbols = frozenset(setting.scalars)
-    if (
-        setting.reads_vectors(says)
-        or decide(setting, says, run.formulas, assuming, symbols=symbols).verdict != "proved"
-    ):
+    # An equation may bind only from a later index, so its formula gives no term such as `a[1]`.
+    is_plain = not any(part.kind == "vector" or part.op == "at" for part in setting.reads(says))
+    if not is_plain or decide(setting, says, run.formulas, assuming, symbols=symbols).verdict != "proved":
         raise Rejected(f"it is not shown that {line.says}")
     reading.because |= {-at for at in constants}
     for kind, term in read_condition(setting, says):
@@ -65,6 +64,8 @@ def step_statement(line: Step, reading: Reading) -> Statement:
         raise Rejected(f"'{line.says}' is no pointwise statement")
     if any(part.op == "value" for part in run.setting.reads(goal)):  # The check of a step takes them to be finite.
         reading.term(line.says, "condition")
+    for part in sorted((part for part in run.setting.reads(goal) if part.op == "at"), key=show):
+        reading.need(has_value(reading.known, part), f"{show(part)} has a value")  # A step takes it for a constant.
     given = [*run.setting.ranges, *given, *run.solution([goal, *given])]
     abstract = [run.abstracted(condition, opaque) for condition in dict.fromkeys(given)]
     return Statement(run.setting, run.abstracted(goal, opaque), tuple(abstract), (), run.setting.start, 0)

@@ -11,6 +11,7 @@ from lemmas.checker.theorems.knowledge import NEARBY, Knowledge
 from lemmas.checker.theorems.run import Run
 from lemmas.formulas.numbers import Rejected
 from lemmas.meaning.evaluator import always_evaluated, finite_functions
+from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import begins, first_step, following_states, is_state
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
@@ -89,6 +90,8 @@ def has_value(known: Knowledge, term: Term) -> Shown:
         return None if setting.is_asymptotic(term) else PLAINLY
     if (body := setting.body(term)) is not None:
         return has_value(known, body)
+    if op == "at":
+        return PLAINLY if _has_value_at(known.run, term) else None
     inside = every(has_value(known, arg) for arg in args)
     if not inside or is_total(setting, term):
         return inside
@@ -100,6 +103,14 @@ def has_value(known: Knowledge, term: Term) -> Shown:
     if op == "value":
         return both(inside, _is_in_the_domain(known, term.name, args[0]))
     return None
+
+
+def _has_value_at(run: Run, term: Term) -> bool:
+    """What is known of large n says nothing of a term at a fixed index, such as `y[1]`."""
+    setting, [name] = run.setting, term.args
+    if is_state(setting, name):
+        return before_its_beginning(setting, [term]) is None
+    return term.shift >= begins(setting, name) and always_has_value(run, name)
 
 
 def taken_as_finite(setting: Setting, claim: Term) -> list[Term]:
