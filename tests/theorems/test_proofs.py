@@ -109,6 +109,13 @@ def test_a_degenerate_step_ends_the_search_with_a_reason(algorithm, reason):
     assert outcome.verdict == "undecided" and reason in outcome.reason
 
 
+@pytest.mark.parametrize(("weights", "verdict"), [("1/4 <= a <= 1/2", "proved"), ("1/4 <= a <= 1", "undecided")])
+def test_a_sequence_that_equals_a_state_is_not_written_out_for_ever(weights, verdict):
+    algorithm = ["t[n+1] = (t + a[n+1])/2", "x[n+1] = (1 - a)*x[n] + a*T(x[n])"]
+    audit = Audit(algorithm=algorithm, sequences=["a"], solution="z = T(z)", operators={"T": "nonexpansive"})
+    assert prove_theorem(audit, Theorem(id="mann", assume=["a = t", weights]), 0).verdict == verdict
+
+
 def test_a_claim_on_a_sequence_with_no_algorithm_ends_the_search_with_a_reason():
     audit, claim = (
         Audit(solution="z = T(z)", operators={"T": "nonexpansive"}),

@@ -9,7 +9,7 @@ from lemmas.checker.theorems.algebra import Algebra
 from lemmas.checker.theorems.solutions import requirement
 from lemmas.errors import NotationError
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.indices import conditions
+from lemmas.meaning.indices import conditions, is_state
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import write
 from lemmas.notation.terms import ASYMPTOTICS, BINDERS, Kind, Term, addends, eventually, rewritten, shifted, walk
@@ -137,6 +137,9 @@ class Run:
         if any(part.kind == "vector" or part.op in (*BINDERS, "oo") or part.name == name.name for part in parts):
             return False
         if name.op == "scalar" and self.setting.moves(formula):
+            return False
+        reads_ahead = any(part.op == "sequence" and part.shift > 0 for part in self.setting.step_reads())
+        if reads_ahead and any(is_state(self.setting, part) for part in parts):  # With a = t, a[n+1] is a step.
             return False
         return all(self._may_stand_for(name, solved[part.name], solved) for part in parts if part.name in solved)
 
