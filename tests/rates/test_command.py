@@ -132,6 +132,37 @@ def test_an_assumption_still_binds_the_iterates_before_a_late_first_step(rate):
     assert bounds(rate, text + 'assume = { ball = "|x[n]|^2 <= 1" }', *words)[1] == Fraction(1, 4)
 
 
+def test_an_assumption_that_reads_the_term_before_leaves_the_first_step_free(rate):
+    text = 'sequences = ["a"]\nvector_sequences = ["e"]\nsolution = "z = 0"\nalgorithm = "x[n+1] = x[n]/2 + e"\n'
+    text += 'assume = { small = "|e|^2 <= a[n-1]*|x[n]|^2" }'
+    words = "--steps", "1", "--set", "a=1/100"
+    assert bounds(rate, text, *words)[1] is None
+    assert bounds(rate, text.replace("a[n-1]", "a"), *words)[1] == Fraction(9, 25)
+    assert Fraction(9, 25) <= bounds(rate, text, "--set", "a=1/100")[1] < Fraction(37, 100)
+
+
+def test_an_equation_that_reads_the_term_before_gives_no_value_to_the_first(rate):
+    text = 'sequences = ["a", "b"]\nsolution = "z = 0"\nalgorithm = "x[n+1] = a*x[n]"\nassume = { lag = "a = b[n-1]" }'
+    words = "--steps", "1", "--set", "b=1/2"
+    assert "needs a number for a" in rate(text, *words)[2]
+    assert bounds(rate, text.replace("b[n-1]", "b"), *words)[1] == Fraction(1, 4)
+
+
+def test_a_state_that_has_taken_a_step_is_not_arbitrary_in_an_instance(rate):
+    text = 'sequences = ["a"]\nalgorithm = ["x[n+1] = a[n-1]*x[n] + y[n]", "y[n+1] = 0*x[n]"]'
+    words = "--steps", "1", "--set", "a=1/2", "--of", "|x[n]|^2", "--per", "|x[n]|^2 + |y[n]|^2"
+    low, high, _ = bounds(rate, text, *words)
+    assert low <= Fraction(1, 4) <= high
+    assert bounds(rate, text.replace("a[n-1]", "a"), *words)[:2] == (Fraction(5, 4), Fraction(5, 4))
+
+
+def test_a_step_with_no_value_and_a_quantity_that_starts_at_zero_give_no_bound(rate):
+    text = 'start = 0\nsequences = ["a"]\nsolution = "z = 0"\nalgorithm = "x[n+1] = a*x[n]"'
+    assert "has no value" in bounds(rate, text, "--steps", "2", "--set", "a=1/n")[2]["reason"]
+    at_rest = HEAVY_BALL + 'assume = { first = "x[0] = x[1]" }'
+    assert "no multiple" in bounds(rate, at_rest, "--steps", "1", "--per", "|x[n] - x[n-1]|^2")[2]["reason"]
+
+
 def test_momentum_needs_its_first_iterates_bounded(rate):
     low, high, _ = bounds(rate, HEAVY_BALL, "--steps", "2")
     assert high is None and low >= 10**4

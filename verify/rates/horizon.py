@@ -18,6 +18,7 @@ from lemmas.notation.printer import write
 from lemmas.notation.terms import Term, compare, number
 from lemmas.search.direct import direct, least_factor
 from lemmas.search.rates.constants import beside, blur, simple
+from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.counterexamples import Counterexamples
 from verify.rates.bounds import Bound
 from verify.rates.question import RateQuestion, fresh_names
@@ -35,7 +36,11 @@ def after_steps(question: RateQuestion, steps: int, seed: int) -> tuple[Bound, B
     except Rejected as error:
         return (Bound(value=None, lines=[str(error)]),) * 2
     no_instance = Bound(value=None, lines=["no instance was found"])
+    if question.ahead:
+        no_instance = Bound(value=None, lines=[f"the steps of {question.ahead[0]} begin before those of the others"])
     if constant is None:
+        if lack := where_undefined(horizon.statement(Fraction(1)), seed):
+            return (Bound(value=None, lines=[f"a step or a quantity has no value: {lack}"]),) * 2
         cause = "no multiple was found; --per must bound all that the first step reads, unless [assume] does"
         return horizon.refuted(_HUGE) or no_instance, Bound(value=None, lines=[cause])
     below = map(horizon.refuted, beside(constant, -1, _GAPS) if constant > _TINY else ())
@@ -52,6 +57,7 @@ class _Horizon:
 
     def __init__(self, question: RateQuestion, steps: int, seed: int) -> None:
         setting, self.seed, self.explain = question.audit.setting, seed, question.proofs
+        self.starts_anywhere = not question.ahead
         names = fresh_names(setting, "Q")
         of, per = next(names), next(names)
         self.let = [f"{of} = {question.of}", f"{per} = {question.per}"]
@@ -79,6 +85,8 @@ class _Horizon:
         return None
 
     def refuted(self, factor: Fraction) -> Bound | None:
+        if not self.starts_anywhere:  # No run need come to the first values of an instance.
+            return None
         link = self.link(factor)
         search = Counterexamples(claimed(self.setting, link, ()), self.seed)
         for data in chain(search.quickly(), search.directly()):

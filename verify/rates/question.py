@@ -12,11 +12,20 @@ from lemmas.checker.steps.concrete import Concrete
 from lemmas.errors import NotationError, Undefined, suggestion
 from lemmas.formulas.numbers import PRECISION, Rejected
 from lemmas.meaning.fixed import MOST_STEPS, unfolded_at
-from lemmas.meaning.indices import begins, first_step, fixed_terms, has_value, is_state, of_the_file
+from lemmas.meaning.indices import (
+    begins,
+    first_computed,
+    first_step,
+    fixed_terms,
+    has_value,
+    is_state,
+    moving,
+    of_the_file,
+)
 from lemmas.meaning.setting import Setting, listed
 from lemmas.notation.lexer import plain_name
 from lemmas.notation.printer import show, write
-from lemmas.notation.terms import Term, compare, number
+from lemmas.notation.terms import INDEX, Term, compare, either, number
 from verify.model import Audit
 from verify.results import InputError
 
@@ -25,6 +34,7 @@ class RateQuestion(Struct, frozen=True, kw_only=True):
     """`of` and `per` are texts in the setting of `audit`, which defines each of the `values`.
 
     With `is_squared` they are the squares of the norms that were asked for. `set_aside` is no longer assumed.
+    The states that are `ahead` have taken steps before the start of `audit`, which takes them as arbitrary there.
     The `proofs` are written out only on request, since that can take longer than to find them.
     """
 
@@ -35,6 +45,7 @@ class RateQuestion(Struct, frozen=True, kw_only=True):
     is_squared: bool
     values: dict[str, str]
     set_aside: list[str]
+    ahead: list[str]
     proofs: bool = False
 
 
@@ -47,7 +58,8 @@ def pose(audit: Audit, of: str, per: str, steps: int | None, values: Mapping[str
     if steps is not None and not 1 <= steps <= MOST_STEPS:
         raise InputError(f"--steps takes a number from 1 to {MOST_STEPS}")
     known = _assumed_values(audit.setting) | _given_values(audit.setting, values)
-    audit, set_aside = _with_assumptions_settled(_with_values(audit, known))
+    ahead = _ahead(audit.setting)
+    audit, set_aside = _with_assumptions_settled(_with_values(audit if steps is None else _dated(audit), known))
     setting, of = audit.setting, of or distance(audit.setting)
     quantities = [setting.parse(text, "scalar") for text in (of, per or of)]
     if any(setting.is_asymptotic(quantity) or not setting.moves(quantity) for quantity in quantities):
@@ -71,6 +83,7 @@ def pose(audit: Audit, of: str, per: str, steps: int | None, values: Mapping[str
         is_squared=is_squared,
         values=known,
         set_aside=set_aside,
+        ahead=ahead,
     )
 
 
@@ -117,10 +130,36 @@ def _given_values(setting: Setting, values: Mapping[str, str]) -> dict[str, str]
 
 
 def _assumed_values(setting: Setting) -> dict[str, str]:
-    """From assumptions such as `L = 1`."""
-    equations = (link.args for link in of_the_file(setting) if link.op == "=" and link.args[0].kind == "scalar")
+    """From assumptions such as `L = 1`. One that begins late, as `a = b[n-1]`, leaves the first terms free."""
+    throughout = (link for link in of_the_file(setting) if begins(setting, link) == setting.start)
+    equations = (link.args for link in throughout if link.op == "=" and link.args[0].kind == "scalar")
     named = ((left, right) for left, right in equations if left.op in ("scalar", "sequence") and not left.shift)
     return {left.name: write(right) for left, right in named if _can_stand_for(setting, left.name, right)}
+
+
+def _ahead(setting: Setting) -> list[str]:
+    return [d.name for d in setting.states if first_computed(setting, d.name) < first_step(setting) + d.lead]
+
+
+def _dated(audit: Audit) -> Audit:
+    """An assumption on the iterates that begins late for reading `a[n-1]` says so, as it must once `a` is a formula."""
+    setting = audit.setting
+
+    def dated(link: Term) -> Term:
+        parts = moving(setting, link, True)
+        is_late = any(part.op == "sequence" and begins(setting, part) > first_step(setting) for part in parts)
+        if is_late and _is_on_iterates(setting, link) and not setting.is_asymptotic(link):
+            return either(compare(INDEX, "<", number(begins(setting, link))), link)
+        return link
+
+    if all(dated(link) == link for link in of_the_file(setting)):
+        return audit
+    assume = {label: [write(dated(link)) for link in links] for label, links in setting.assumptions.items()}
+    return replace(audit, assume=dict(assume))
+
+
+def _is_on_iterates(setting: Setting, condition: Term) -> bool:
+    return any(part.kind == "vector" or is_state(setting, part) for part in setting.reads(condition))
 
 
 def _with_values(audit: Audit, values: Mapping[str, str]) -> Audit:
@@ -144,12 +183,11 @@ def _with_assumptions_settled(audit: Audit) -> tuple[Audit, list[str]]:
     """Those on numbers must hold. Those on the iterates stay, and those on limits and idle parameters go."""
     setting, kept, set_aside = audit.setting, [], []
     for link in of_the_file(setting):
-        parts = setting.reads(link)
         if setting.is_asymptotic(link):
             set_aside.append(show(link))
-        elif any(part.kind == "vector" or is_state(setting, part) for part in parts):
+        elif _is_on_iterates(setting, link):
             kept.append(write(link))
-        elif any(part.op in ("scalar", "sequence", "n", "at", "oo") for part in parts):
+        elif any(part.op in ("scalar", "sequence", "n", "at", "oo") for part in setting.reads(link)):
             set_aside.append(show(link))
         elif not _holds(setting, link):
             raise InputError(f"the values of the parameters contradict the assumption {show(link)}")

@@ -149,5 +149,5 @@ def least_factor(statement: Statement) -> float | None:
         )
         per = twice.goal - once.goal
         cone = once.cone_of(once.goal - per, once.labels, {**Defects(once).facts, "per": (-per, True)})
-        return cone.least("per")
+        return cone.least("per") if "per" in cone.labels else None
     return None
