@@ -184,3 +184,17 @@ def test_the_order_of_the_equations_does_not_change_which_first_values_are_arbit
     for order in permutations(algorithm):
         setting = Setting(algorithm=order, let=let, operators={"F": "monotone", "C": "convex_set"})
         assert {state.name for state in setting.states} == set(states)
+
+
+@pytest.mark.parametrize(
+    ("says", "step", "twin"),
+    [
+        ("|x[n+1]| <= |x[n]|", "x + u/(n - 30)", "x + u/(n + 30)"),
+        ("|x[n+1]| <= |x[n]|", "J(A, 1 - n/30, x)", "J(A, 1 + n/30, x)"),
+        ("a[20] <= 1", "J(A, 1 - a, x)", "J(A, a^2, x)"),
+        ("a[n+10] <= 1", "J(A, 1 - a, x)", "J(A, a^2, x)"),
+    ],
+)
+def test_a_run_whose_parameters_have_no_value_at_a_late_step_refutes_nothing(says, step, twin):
+    assert decide(says, algorithm=f"x[n+1] = {step}").verdict == "undecided"
+    assert decide(says, algorithm=f"x[n+1] = {twin}").verdict == "refuted"

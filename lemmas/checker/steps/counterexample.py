@@ -12,6 +12,7 @@ from lemmas.checker.steps.continuation import Continuation
 from lemmas.checker.steps.forms import Counterexample
 from lemmas.checker.steps.induction import Question, from_first_step, is_reached, solved_by
 from lemmas.checker.steps.operators import Formula, operator_from_json
+from lemmas.checker.steps.parameters import step_with_no_value
 from lemmas.checker.steps.run import Run
 from lemmas.errors import Undefined
 from lemmas.formulas.numbers import PRECISION, Rejected, Vector, exact, sign
@@ -146,18 +147,22 @@ def _formula(setting: Setting, name: str, text: str) -> Term:
 def check_steps(question: Question, run: Run, later: int) -> None:
     """A step with no value refutes nothing, unless the run has found a solution and ends there after the failure.
 
-    The steps are taken as far as a table of points covers them, and a few past the failure.
+    The steps are taken as far as a table of points covers them, and a few past the failure. Their numbers are
+    followed further.
     """
     try:
         run.walk(later + STEPS_AHEAD)
     except FailedSearch:
         raise
     except Rejected:
-        return
+        pass
     except Undefined as error:
         index = run.first + run.steps
         if run.steps < later or not _has_found_solution(question, run, index):
             raise Rejected(f"the step at n = {index} has no value: {error}") from None
+        return
+    if cause := step_with_no_value(run):
+        raise Rejected(cause)
 
 
 def _has_found_solution(question: Question, run: Run, index: int) -> bool:
