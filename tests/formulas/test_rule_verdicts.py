@@ -141,3 +141,15 @@ def test_the_length_of_a_fixed_vector_is_a_constant():
     found, twin = (check_rule(audit, rule, label) for label in audit.assume)
     assert (found.verdict, twin.verdict) == ("proved", "undecided")
     assert recheck_rule(audit, rule, "limit", found) is None
+
+
+def test_the_constants_of_a_line_search_keep_their_ranges():
+    rule = Rule(id="r", set={"a": "l/n"})
+    audit = Audit(
+        scalars=["g", "l"],
+        sequences=["a"],
+        algorithm=["t = backtrack(g, l, t*|x[n]| <= 1)", "x[n+1] = t*x[n]"],
+        assume={"range": "0 < a < 1", "twin": "a < 1/2"},
+    )
+    found, twin = (check_rule(audit, rule, label) for label in audit.assume)
+    assert (found.verdict, twin.verdict) == ("proved", "refuted")

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from lemmas.checker.sequences.claims import NAMED
 from lemmas.checker.sequences.recursion import Entries, bearing_on, name_of
+from lemmas.meaning.indices import of_the_file
 from lemmas.meaning.setting import Setting
 from lemmas.notation.terms import Term
 
@@ -32,7 +33,7 @@ def admissibility(
     def is_about_the_rule(link: Term) -> bool:
         return any(part.op in NAMED and part.name in set_names for part in setting.reads(link))
 
-    stated = (link for links in setting.assumptions.values() for link in links if not is_about_the_rule(link))
+    stated = (link for link in of_the_file(setting) if not is_about_the_rule(link))
     waiting = [link for link in dict.fromkeys([*setting.ranges, *stated]) if link not in own]
     assumed, reached = list(own), unset([*checked, *own, *given.values()])
     while linked := [link for link in waiting if unset([link]) & reached]:
