@@ -306,7 +306,10 @@ class Deduction:
 
     def _comes_back(self, bound: Bound) -> bool:
         """`liminf(f) <= c`, because otherwise a divergent series would converge."""
-        if bound.strict or not self.known.summable or not self.known.gives(bound.f.has_value):
+        if bound.strict or not self.known.summable:
+            return False
+        gap = bound.f if bound.c == -OO else bound.f - bound.c
+        if not self.known.gives(gap.has_value):  # The contrary is assumed next, and an assumption has a value.
             return False
         otherwise = self.known.fork()
         otherwise.learn_bound(Bound("limsup", -bound.f, True, -bound.c))
