@@ -75,7 +75,7 @@ class ParameterRule:
         try:
             if (recursive := self.recursive(condition)) is not None:
                 return recursive.decide(plain, first, lemmas)
-            if self._has_first_terms(condition):
+            if any(map(self._has_first_terms, (condition, *self.assuming))):
                 formulas = self._recursion.formulas
         except Unknown as unknown:
             return Decision("undecided", str(unknown))
