@@ -182,3 +182,18 @@ def test_the_last_rise_bounds_the_sequence(values):
     for n, k in enumerate(last_rises(values)):
         assert k == max((rise for rise in rises if rise <= n), default=None)
         assert k is None or max(values[k], values[n]) <= values[k + 1]
+
+
+@pytest.mark.parametrize(
+    ("step", "says", "twin"),
+    [
+        ("J(A, r, x[n])", "liminf(r) >= 0", "liminf(r) > 0"),
+        ("x[n]/r", "eventually(r != 0)", "eventually(r > 0)"),
+    ],
+)
+def test_parameters_at_which_a_step_has_no_value_refute_nothing(step, says, twin):
+    audit = Audit(sequences=["r"], algorithm=[f"x[n+1] = {step}"], operators={"A": "maximal_monotone"})
+    found = outcome(twin, audit=audit)
+    assert found.verdict == "refuted"
+    assert recheck_sequence_claim(audit, Claim(id="claim", says=twin), found) is None
+    assert outcome(says, audit=audit).verdict != "refuted"

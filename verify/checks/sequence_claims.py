@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import msgspec
 
 from lemmas.checker.sequences.bounds import negation
-from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, sequence_claim, with_free_length
+from lemmas.checker.sequences.claims import SequenceClaim, has_vectors, sequence_claim, to_refute
 from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, check_counterexample
 from lemmas.checker.sequences.deduction import Deduction
 from lemmas.checker.sequences.explicit import as_rule
@@ -70,7 +70,7 @@ def recheck_sequence_claim(audit: Audit, claim: Claim, outcome: Outcome) -> str 
         saved = msgspec.convert(evidence, Refutation)
         if not 0 <= saved.link < len(links) or _case(audit, claim):
             return "the evidence is not a counterexample to a link of this claim"
-        check_counterexample(with_free_length(links[saved.link]), saved)
+        check_counterexample(to_refute(links[saved.link]), saved)
     except (msgspec.ValidationError, NotationError) as error:
         return f"the evidence cannot be read: {error}"
     except NoCounterexample as error:
@@ -146,7 +146,7 @@ def _verdict(link: SequenceClaim, at: int, seed: int) -> Outcome:
     """The cheaper tries come first: a proof with no lemmas, explicit formulas, plain recursions, and lemmas."""
     if found := _proof(link, ()):
         return found
-    free = with_free_length(link)
+    free = to_refute(link)
     decision, formulas, _ = as_rule(free)
     if decision.verdict == "refuted":
         found = _refutation(free, at, Counterexample(formulas=formulas))

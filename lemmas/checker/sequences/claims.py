@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from lemmas.meaning import indices
+from lemmas.meaning.evaluator import always_evaluated
 from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import Always
 from lemmas.meaning.rewriting import with_states, written_in
@@ -12,6 +13,10 @@ from lemmas.notation.printer import show
 from lemmas.notation.terms import Op, Term, as_difference, at_index, compare, named_sequence, number, rewritten, walk
 
 NAMED = ("scalar", "sequence")
+# The argument that an operation restricts, and how that must compare with 0.
+_DOMAINS: dict[Op, tuple[int, Op]] = {
+    "div": (1, "!="), "sqrt": (0, ">="), "log": (0, ">"), "J": (0, ">="), "prox": (0, ">="),
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -138,7 +143,7 @@ def _is_free(vector: Term) -> bool:
     return first != second and is_iterate(first) and (is_iterate(second) or second.op == "vector")
 
 
-def with_free_length(claim: SequenceClaim) -> SequenceClaim:
+def _with_free_length(claim: SequenceClaim) -> SequenceClaim:
     """One length can be any sequence that is not negative: `|e|`, or with no algorithm `|x[n] - x[n-1]|`.
 
     If the claim reads vectors through that length alone, it becomes a sequence, named as it is written.
@@ -160,3 +165,23 @@ def with_free_length(claim: SequenceClaim) -> SequenceClaim:
     always.append(Always(compare(length, ">=", number(0)), setting.start))
     found = replace(claim, goal=named(claim.goal), always=tuple(always), others=tuple(map(named, claim.others)))
     return claim if any(map(has_vectors, (found.goal, *found.assumptions))) else found
+
+
+def _needs_of_the_steps(setting: Setting) -> Iterator[Term]:
+    """Conditions on the parameters alone, without which a step on vectors has no value."""
+    for step in filter(setting.reads_vectors, setting.steps):
+        for part in always_evaluated(setting, step):
+            if part.op in _DOMAINS:
+                place, relation = _DOMAINS[part.op]
+                need = compare(part.args[place], relation, number(0))
+                if not any(p.kind == "vector" or indices.is_state(setting, p) for p in setting.reads(need)):
+                    yield need
+
+
+def to_refute(claim: SequenceClaim) -> SequenceClaim:
+    """The claim as a counterexample must meet it. Parameters at which a step has no value refute nothing."""
+    needs, first = [], indices.first_step(claim.setting)
+    for need in dict.fromkeys(map(claim.as_sequences, _needs_of_the_steps(claim.setting))):
+        if (names := names_in([need]).keys()) and names <= claim.names.keys() and need not in claim.assumptions:
+            needs.append(Always(need, first))
+    return _with_free_length(replace(claim, always=(*claim.always, *needs)))
