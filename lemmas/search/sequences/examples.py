@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
+from lemmas.checker.sequences.bounds import is_about_the_tail
 from lemmas.checker.sequences.claims import NAMED, SequenceClaim, has_vectors, is_explicit, names_in
 from lemmas.checker.sequences.reals import ONE, N, Real
 from lemmas.checker.sequences.spikes import SPIKE_TEXT
@@ -29,6 +30,8 @@ _SPIKES = "1/k", "1/sqrt(k)", "1/2", "1/k^1.5", "1", "1/k^2", "1/log(l)^2", "j"
 _BETWEEN_SPIKES = "0", "1/k^2", "1/k^4", "1/2", "1/k"
 _RIPPLES = "(-1)^n", "sqrt(j)", "(-1)^n/k", "(-1)^n*sqrt(j)", "1/k", "log(k)"
 _WAVES = "(2 + (-1)^n)", "if(even(n), 1, 0)"
+_BUMPS = "1000", "-1000", "0.999", "0.001"
+BUMP = 3  # Past the first terms, which a bound may name.
 MAX_DISTURBED = 4
 
 
@@ -135,6 +138,13 @@ class Stock:
             yield from (f"{text} + {self._shape(ripple)}" for ripple in _RIPPLES)
             yield from (f"({text})*{wave}" for wave in _WAVES)
 
+    def bumped(self, name: str) -> Iterator[str]:
+        """The simplest formulas that meet the conditions on the name, made large, or with one early term changed."""
+        early = self.claim.setting.start + BUMP
+        for text, _ in islice(self.search([name]).fitting(name, self.options(name)), MAX_DISTURBED):
+            yield f"1000*({text})"
+            yield from (f"if(n = {early}, {value}, {text})" for value in _BUMPS)
+
     def _shape(self, text: str) -> str:
         return show(shapes.written(text, self.claim.setting.start, 1).term)
 
@@ -177,7 +187,8 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
     """Formulas for the names that bear on the goal and fail it, and how many choices were tried.
 
     The tries are constants; the stock alone; the stock, and what makes a condition tight; that alone, for each name
-    that a condition can be solved for; sequences that all change sign, or all take turns; ripples; and spikes.
+    that a condition can be solved for; sequences that all change sign, or all take turns; ripples; spikes; and,
+    where the early terms count, bumps.
     """
     stock = Stock(claim)
     if not (names := stock.order()):
@@ -199,6 +210,8 @@ def counterexample(claim: SequenceClaim) -> tuple[dict[str, str] | None, int]:
     if lead is not None and not is_pointwise(claim.goal):
         searches += (replace(plain, options=family) for family in (stock.signed, stock.alternating))
         searches += map(led_by, (stock.disturbed, stock.spiked))
+        if has_op(claim.goal, "sum", "sup", "inf") and not is_about_the_tail(claim.goal):
+            searches.append(led_by(stock.bumped))
     for search in searches:
         found = search.first()
         tried += search.tried
