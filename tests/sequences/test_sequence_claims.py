@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lemmas.checker.sequences.claims import sequence_claim
+from lemmas.checker.sequences.claims import sequence_claim, to_refute
 from lemmas.checker.sequences.counterexample import Counterexample, NoCounterexample, check_counterexample
 from lemmas.search.sequences.solving import recursive_counterexample
 from lemmas.sequence_lemmas import SEQUENCE_LEMMAS, last_rises
@@ -197,3 +197,13 @@ def test_parameters_at_which_a_step_has_no_value_refute_nothing(step, says, twin
     assert found.verdict == "refuted"
     assert recheck_sequence_claim(audit, Claim(id="claim", says=twin), found) is None
     assert outcome(says, audit=audit).verdict != "refuted"
+
+
+def test_a_running_sum_counts_in_a_counterexample_only_where_it_is_read():
+    audit = Audit(sequences=["a"], let=["S[n+1] = S + a"])
+    assert outcome("lim(n*a) = 0", "a >= 0", "sum(a) < oo", audit=audit).verdict == "refuted"
+    for step, assume in (("S + a", ["sup(S) < oo"]), ("S + 1/(a - 1)", [])):
+        setting = Audit(sequences=["a"], let=[f"S[n+1] = {step}"]).setting
+        claim = sequence_claim(setting, setting.parse("lim(a) = 0"), setting.conditions(assume))
+        with pytest.raises(NoCounterexample, match="no formula for S"):
+            check_counterexample(to_refute(claim), Counterexample(formulas={"a": "1"}))

@@ -7,6 +7,7 @@ from lemmas.meaning import indices
 from lemmas.meaning.evaluator import always_evaluated
 from lemmas.meaning.fixed import before_its_beginning
 from lemmas.meaning.indices import Always
+from lemmas.meaning.reachability import reachable
 from lemmas.meaning.rewriting import with_states, written_in
 from lemmas.meaning.setting import Setting
 from lemmas.notation.printer import show
@@ -17,6 +18,7 @@ NAMED = ("scalar", "sequence")
 _DOMAINS: dict[Op, tuple[int, Op]] = {
     "div": (1, "!="), "sqrt": (0, ">="), "log": (0, ">"), "J": (0, ">="), "prox": (0, ">="),
 }  # fmt: skip
+_TOTAL = (*NAMED, "number", "n", "add", "neg", "mul", "abs", "min", "max")  # These always have a value.
 
 
 @dataclass(frozen=True)
@@ -178,8 +180,18 @@ def _needs_of_the_steps(setting: Setting) -> Iterator[Term]:
                     yield need
 
 
+def _bearing_steps(claim: SequenceClaim) -> tuple[Always, ...]:
+    """The steps, but for those of a state that nothing reads and that has values in any run, as a running sum has."""
+    bodies = {step.condition.args[0].name: step.condition.args[1] for step in claim.steps}
+    partial = [name for name, body in bodies.items() if any(part.op not in _TOTAL for part in walk(body))]
+    read = [*partial, *replace(claim, steps=()).names]
+    needed = reachable(read, lambda name: names_in([bodies[name]]) if name in bodies else ())
+    return tuple(step for step in claim.steps if step.condition.args[0].name in needed)
+
+
 def to_refute(claim: SequenceClaim) -> SequenceClaim:
     """The claim as a counterexample must meet it. Parameters at which a step has no value refute nothing."""
+    claim = replace(claim, steps=_bearing_steps(claim))
     needs, first = [], indices.first_step(claim.setting)
     for need in dict.fromkeys(map(claim.as_sequences, _needs_of_the_steps(claim.setting))):
         if (names := names_in([need]).keys()) and names <= claim.names.keys() and need not in claim.assumptions:
