@@ -8,6 +8,7 @@ import msgspec
 from lemmas.checker.sequences.admissible import admissibility
 from lemmas.checker.sequences.claims import SequenceClaim
 from lemmas.checker.sequences.counterexample import NoCounterexample, check_run
+from lemmas.checker.sequences.recursion import bearing_on
 from lemmas.checker.sequences.rule import ParameterRule
 from lemmas.errors import NotationError
 from lemmas.formulas import Decision
@@ -39,7 +40,8 @@ def check_rule(audit: Audit, rule: Rule, label: str, seed: int = 0) -> Outcome:
     general, joint = _read(setting, rule, conditions)
     settled, constants = list[Settled](), dict[str, Fraction]()
     for condition in conditions:
-        settled.append(Settled(_ASSUMED) if condition in general.assuming else settle(general, condition))
+        is_assumed = condition in general.assuming
+        settled.append(Settled(_assumed(general, condition)) if is_assumed else settle(general, condition))
         if constants := dict(settled[-1].decision.values):
             break
     witnesses: dict[str, str] = {}
@@ -78,8 +80,8 @@ def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str 
         if fault := _inadmissible(general, checked, lemmas, _beside(checked, joint), saved.sequences):
             return fault
     settled = [
-        Settled(_ASSUMED if condition in checked.assuming else checked.decide(condition, None, own), own)
-        for condition, own in zip(conditions, lemmas, strict=True)
+        Settled(_assumed(checked, link) if link in checked.assuming else checked.decide(link, None, own), own)
+        for link, own in zip(conditions, lemmas, strict=True)
     ]
     again = _outcome(conditions, settled, constants, {})
     if again.verdict != outcome.verdict or any(found.decision.values for found in settled):
@@ -89,7 +91,13 @@ def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str 
     return None
 
 
-_ASSUMED = Decision("proved", "only constants that meet it are admissible")
+def _assumed(rule: ParameterRule, condition: Term) -> Decision:
+    """Of a condition that the rule assumes. If the formulas fail it whatever the constants are, a proof is empty."""
+    if bearing_on(rule.given, [condition], rule.setting.reads):
+        found = ParameterRule(rule.setting, rule.given).decide(condition)
+        if found.verdict == "refuted" and not found.values:
+            return Decision("undecided", f"the rule assumes it, but its formulas do not meet it: {found.reason}")
+    return Decision("proved", "only constants that meet it are admissible")
 
 
 def _read(setting: Setting, rule: Rule, conditions: Sequence[Term]) -> tuple[ParameterRule, list[Term]]:
