@@ -163,6 +163,13 @@ def test_a_step_with_no_value_and_a_quantity_that_starts_at_zero_give_no_bound(r
     assert "no multiple" in bounds(rate, at_rest, "--steps", "1", "--per", "|x[n] - x[n-1]|^2")[2]["reason"]
 
 
+def test_a_negative_constant_is_not_bounded_below_by_zero(rate):
+    words = "--steps", "1", "--per", "|x[n]|^2", "--json", "--of"
+    for of, known in (("|x[n+1]|^2 - |x[n]|^2", (None, "-3/16")), ("|x[n]|^2 - |x[n+1]|^2", ("3/16", "3/16"))):
+        [result] = json.loads(rate('algorithm = "x[n+1] = x[n]/2"', *words, of)[1])["results"]
+        assert (result["low"], result["high"]) == known
+
+
 def test_momentum_needs_its_first_iterates_bounded(rate):
     low, high, _ = bounds(rate, HEAVY_BALL, "--steps", "2")
     assert high is None and low >= 10**4

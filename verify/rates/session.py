@@ -59,7 +59,7 @@ def run_rate(
         details=_details(question, low, high, below, above),
         evidence={"audit": msgspec.to_builtins(question.audit), "low": below.evidence, "high": above.evidence},
         extra={
-            "low": str(low or 0),
+            "low": None if low is None and _is_negative(high) else str(low or 0),
             "high": None if high is None else str(high),
             "lyapunov": above.lyapunov,
             **asked,
@@ -85,6 +85,11 @@ def _as_asked(question: RateQuestion, bound: Bound, is_upper: bool) -> Fraction 
         return root
     scale = 10**_ROOT_DIGITS * (1 + math.isqrt(math.floor(1 / value)) // 10 * 10)
     return Fraction(math.isqrt(math.floor(value * scale**2)) + is_upper, scale)
+
+
+def _is_negative(high: Fraction | None) -> bool:
+    """Then 0 is no lower bound."""
+    return high is not None and high < 0
 
 
 def _spelt(value: Fraction) -> str:
@@ -128,7 +133,7 @@ def _details(
         lines += [f"high: {_spelt(high)}, proved", *_indented(above.lines), *_indented(above.proofs)]
     if low is not None:
         lines += [f"low: {_spelt(low)}, by an exact instance", *_indented(below.lines)]
-    elif below.lines != above.lines:
+    elif below.lines != above.lines and not _is_negative(high):
         lines.append(f"low: 0; {below.lines[0]}")
     return lines
 
