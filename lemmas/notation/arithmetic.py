@@ -198,7 +198,10 @@ class Arithmetic:
 
     def _product(self, first: Syntax, *rest: Syntax | Token) -> Term:
         term, sign, last = self.read(first, "scalar", "vector", "set"), "", ""
+        limit = None
         for before, part in pairwise((first, *rest)):
+            if not isinstance(before, Token) and is_limit(before):
+                limit = before
             if isinstance(part, Token):
                 sign = str(part)
                 continue
@@ -214,6 +217,8 @@ class Arithmetic:
                 if not sign and is_limit(before) and self.scope.moves(factor):
                     word = first_token(before)
                     self.fail(f"how far '{word}' reaches is ambiguous: write {word}(a*b), or {word}(a)*b", part)
+                if limit is not None and self.scope.moves(factor):
+                    self._refuse_loose_limit(limit, "*b", part)
                 term = self._multiply(term, factor, part)
             last, sign = sign, ""
         return term
