@@ -24,6 +24,7 @@ MAX_PREFIXES = 200
 
 _BREAKS = RELATES | {"COMMA", "SEMI", "AND", "OR", "COLON"}
 _NUMERAL_POWER = re.compile(r"\^ (?:\{ )?[\d.]+(?: \})?")
+_FRACTION = re.compile(r"\\[a-z]*frac")
 _AGAINST_INFINITY = re.compile(r"(?:=|<) (?:\+ )?oo")
 
 
@@ -44,6 +45,7 @@ class Calls:
             lexeme, following = found[at], found[at + 1].kind if at + 1 < len(found) else ""
             size = len(found)
             if lexeme.kind == "NAME" and following == "LPAR" and self._is_called(found, at):
+                self._refuse_loose_angle(found, at)
                 found[at] = lexeme._replace(kind="CALL")
             elif lexeme.kind == "LIMIT":
                 found[at:] = self._limit(found[at:])
@@ -69,6 +71,17 @@ class Calls:
         has_commas = any(lexeme.kind == "COMMA" for _, lexeme in outermost(lexemes, at + 2))
         return has_commas and (first[0].text in ("halfspace", "{") or _is_name_first(lexemes[at + 2 : at + 5]))
 
+    def _refuse_loose_angle(self, lexemes: list[Lexeme], at: int) -> None:
+        """A fraction prints no brackets, so the angle of `\\sin\\frac{\\pi}{2}n` may hold the n."""
+        name = lexemes[at]
+        if name.text in ("sin", "cos") and _FRACTION.match(self.text, lexemes[at + 1].at):
+            self._refuse_further_factor(name, lexemes, closing(lexemes, at + 1) + 1, STARTS)
+
+    def _refuse_further_factor(self, name: Lexeme, lexemes: list[Lexeme], end: int, kinds: frozenset[str]) -> None:
+        """Only another function surely ends an argument that has no brackets."""
+        if end < len(lexemes) and lexemes[end].kind in kinds and lexemes[end].text not in self._functions:
+            self.fail(f"how far '{name.text}' reaches is ambiguous: put its argument in brackets", name)
+
     def _function(self, lexemes: list[Lexeme]) -> list[Lexeme]:
         """`log n` takes one factor, and `log^2 n` is its square."""
         name = lexemes[0]
@@ -83,9 +96,7 @@ class Calls:
         if lexemes[start].kind != "LPAR":
             while end < len(lexemes) and lexemes[end].kind in ("CARET", "POSTFIX"):
                 end = _atom_end(lexemes, end + 1) if lexemes[end].kind == "CARET" else end + 1
-            goes_on = end < len(lexemes) and lexemes[end].kind in STARTS | {"SLASH"}
-            if goes_on and lexemes[end].text not in self._functions:
-                self.fail(f"how far '{name.text}' reaches is ambiguous: put its argument in brackets", name)
+            self._refuse_further_factor(name, lexemes, end, STARTS | {"SLASH"})
         return [name._replace(kind="CALL"), *bracketed(lexemes[start:end]), *power, *lexemes[end:]]
 
     def _limit(self, lexemes: list[Lexeme]) -> list[Lexeme]:
