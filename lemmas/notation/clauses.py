@@ -25,6 +25,7 @@ _STOPS = ("COMMA", "SEMI", "DOT")
 _TENDS = re.compile(r"(?:as )?n → (?:\+ )?oo")
 _WHOLE = re.compile(rf"∀ n|(?:∀ )?n in NN?(?:star)?(?: \^ \{{ \+ \}})?|{_TENDS.pattern}")
 _FROM_ZERO = re.compile(r"(?:∀ )?n in NN?(?:_0| ∪ \{ 0 \})")
+_FROM_ONE = re.compile(r"(?:∀ )?n in NN?(?:star| \^ \{ \+ \})")
 _FROM = re.compile(r"(?:∀ )?n (>=|>) ((?:- )?\d{1,10})\.?")
 _LISTED = re.compile(r"n = (\d{1,10}(?: , \d{1,10})+) (?:, )?…")
 _LARGE = re.compile(r"∀ (?:(?:sufficiently )?large (?:enough )?n|n (?:sufficiently large|large(?: enough)?))")
@@ -199,7 +200,7 @@ class Clauses:
         first = _first(words)
         if _TENDS.fullmatch(words) and not all(map(_is_limit, formulas)):
             self.fail("'as n tends to infinity' is ambiguous here: write a limit, or eventually(...)", part[0])
-        if _WHOLE.fullmatch(words) or first == start:
+        if first == start or (first is None and _WHOLE.fullmatch(words)):
             return formulas
         if first is not None and first < start:
             self.fail(f"this range begins at {first}, and the file at {start}: say start = {first}", part[0])
@@ -230,6 +231,8 @@ class Clauses:
 def _first(words: str) -> int | None:
     if _FROM_ZERO.fullmatch(words):
         return 0
+    if _FROM_ONE.fullmatch(words):
+        return 1
     found = _FROM.fullmatch(words)
     return int(found[2].replace(" ", "")) + (found[1] == ">") if found else None
 

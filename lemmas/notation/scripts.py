@@ -77,8 +77,9 @@ def first_of(text: str, vocabulary: Vocabulary) -> int | None:
     """Where the range `n`, `n=1`, `n>=1` or `n in N` begins, or None if the text is no such range."""
     if found := re.fullmatch(rf"{vocabulary.index}(=|≥|>=|>)(-?[0-9]{{1,10}})", text):
         return int(found[2]) + (found[1] == ">")
-    is_whole = re.fullmatch(rf"{vocabulary.index}(?:inNN?(?:[_^]\{{?[0+*]\}}?)?)?", text)
-    return vocabulary.start if is_whole else None
+    if found := re.fullmatch(rf"{vocabulary.index}inNN?[_^]\{{?([0+*])\}}?", text):
+        return 0 if found[1] == "0" else 1
+    return vocabulary.start if re.fullmatch(rf"{vocabulary.index}(?:inNN?)?", text) else None
 
 
 def index_advice(text: str, vocabulary: Vocabulary) -> str:

@@ -132,3 +132,17 @@ def test_shift_jis_is_read(title):
     """The second byte of 表 is a backslash."""
     text = f'title = "{title}"\nsequences = ["θ"]\n[[claims]]\nid = "a"\nsays = "θ^2 ≧ 0"\n'
     assert decode(text.encode("cp932")) == text
+
+
+@pytest.mark.parametrize(
+    ("printed", "from_zero", "from_one"),
+    [
+        (r"a_n>0\quad\forall n\in\mathbb{N}^*", "n < 1 or a > 0", "a > 0"),
+        (r"a_n>0\quad\forall n\in\mathbb{N}^{+}", "n < 1 or a > 0", "a > 0"),
+        (r"\sum_{n\in\mathbb{N}^*}a_n=1", "sum(if(n < 1, 0, a)) = 1", "sum(a) = 1"),
+    ],
+)
+def test_the_positive_whole_numbers_begin_at_one(printed, from_zero, from_one):
+    for start, plain in enumerate((from_zero, from_one)):
+        setting = Setting(sequences=["a"], start=start)
+        assert setting.parse(printed) == setting.parse(plain)
