@@ -71,7 +71,7 @@ class Clauses:
     def _refuse_cases(self, formulas: list[list[Lexeme]]) -> None:
         """Beside a formula, a condition on n alone or in a column of its own may say when that formula holds."""
         for part in formulas:
-            is_on_index = {lexeme.text for lexeme in part if lexeme.kind == "NAME"} == {"n"}
+            is_on_index = {lexeme.text for lexeme in part if lexeme.kind == "NAME"} - {"even", "odd"} == {"n"}
             is_in_column = COLUMN in part[0].gap and ROW not in part[0].gap and part is not formulas[0]
             if is_on_index or (is_in_column and not any(COLUMN in lexeme.gap for lexeme in part[1:])):
                 self.fail(SIDE_CONDITION, part[0])
