@@ -92,11 +92,11 @@ def recheck_rule(audit: Audit, rule: Rule, label: str, outcome: Outcome) -> str 
 
 
 def _assumed(rule: ParameterRule, condition: Term) -> Decision:
-    """Of a condition that the rule assumes. If the formulas fail it whatever the constants are, a proof is empty."""
+    """Of a condition that the rule assumes. That limits constants, so it cannot excuse formulas that have none."""
     if bearing_on(rule.given, [condition], rule.setting.reads):
         found = ParameterRule(rule.setting, rule.given).decide(condition)
         if found.verdict == "refuted" and not found.values:
-            return Decision("undecided", f"the rule assumes it, but its formulas do not meet it: {found.reason}")
+            return found
     return Decision("proved", "only constants that meet it are admissible")
 
 
