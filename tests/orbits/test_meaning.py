@@ -39,6 +39,25 @@ def test_assumptions_on_the_run(met, missed):
     assert "assumption" in failure(REFLECTION, SWING, assume=[missed])
 
 
+@pytest.mark.parametrize(
+    ("met", "missed"),
+    [
+        ("a[1] = 0", "a[0] = 0"),
+        ("V[1] >= 0", "V[0] >= 0"),
+        ("w[2] = 0", "w[1] = 0"),
+        ("sum(a*abs(f(x[n] - x[n]))) < oo", "sum(a*abs(f(x[n]))) < oo"),
+        ("lim(a*|prox(f, 1, x[n-1])|) = 0", "lim(a*|prox(f, a - 1, x[n-1])|) = 0"),
+        ("sum(a*|P(halfspace(z, z, -1), x[n])|) < oo", "sum(a*|P(halfspace(z, z, 1), x[n])|) < oo"),
+    ],
+)
+def test_an_assumption_that_holds_whatever_the_iterates_do_must_have_a_value(met, missed):
+    operators = {"T": "nonexpansive", "f": "convex"}
+    file = REFLECTION | {"sequences": ["a"], "let": ["V = |x[n]|^2", "w = a[n-1]"], "operators": operators}
+    offer = SWING | {"operators": {"T": "-x", "f": "indicator([0, oo])"}, "set": {"a": "0"}}
+    assert failure(file, offer, assume=[met]) is None
+    assert failure(file, offer, assume=[missed]) is not None
+
+
 @pytest.mark.parametrize("name", ["a", "|e|"])
 def test_the_first_term_of_a_rule_reads_the_first_iterate(name):
     file = REFLECTION | {"sequences": ["a"], "vector_sequences": ["e"], "operators": {"T": "lipschitz(2)"}}

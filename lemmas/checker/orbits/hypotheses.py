@@ -1,6 +1,6 @@
 """That a run meets every assumption, at the indices that `lemmas.meaning.indices` gives it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -8,7 +8,8 @@ from lemmas.checker.orbits.runs import Run
 from lemmas.checker.orbits.steps import Step
 from lemmas.formulas import decide
 from lemmas.formulas.numbers import Rejected
-from lemmas.meaning.indices import begins, conditions
+from lemmas.meaning.fixed import before_its_beginning
+from lemmas.meaning.indices import begins, conditions, has_value
 from lemmas.notation.printer import show
 from lemmas.notation.terms import ASYMPTOTICS, Term, eventually, has_op, shifted
 
@@ -16,6 +17,8 @@ _OF_THE_WHOLE = (*ASYMPTOTICS, "eventually")
 
 
 def check_hypotheses(run: Run) -> None:
+    if (early := before_its_beginning(run.setting, run.theorem.hypotheses)) is not None:
+        raise Rejected(f"an assumption reads {show(early)}, which has no value")
     found, start = conditions(run.setting, run.theorem.assume), run.setting.start
     for condition in found.start:
         _check(run, condition, partial(_holds_at, run, [run.exact(start)], condition))
@@ -41,6 +44,19 @@ def _check(run: Run, condition: Term, holds: Callable[[], bool]) -> None:
     if decision.verdict != "proved":
         fault = f"fails: {decision.reason}" if decision.verdict == "refuted" else f"was not proved{cause}"
         raise Rejected(f"the assumption {show(condition)} {fault}")
+    for call in _partial_calls(run, condition):  # `decide` takes each to have a value.
+        if not _always(run, has_value(_begun(run, call))):
+            raise Rejected(f"the assumption {show(condition)} reads {show(call)}, which was not shown to have a value")
+
+
+def _partial_calls(run: Run, term: Term) -> Iterator[Term]:
+    """The outermost calls that may have no value. Those in the steps of states are checked with the steps."""
+    if (body := run.setting.abbreviated(term)) is not None:
+        yield from _partial_calls(run, body)
+    elif term.op in ("J", "prox", "project", "value", "backtrack", "at"):
+        yield term
+    else:
+        yield from (call for arg in term.args for call in _partial_calls(run, arg))
 
 
 def _holds_at(run: Run, steps: list[Step], condition: Term) -> bool:
