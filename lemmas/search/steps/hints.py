@@ -21,6 +21,7 @@ from lemmas.meaning.statement import Statement, statement
 from lemmas.notation.printer import show, write
 from lemmas.notation.terms import OPERATOR_CALLS, TRIAL, Term, compare, minus, shifted, times, walk
 from lemmas.search.direct import direct, is_large
+from lemmas.search.steps.cases import where_undefined
 from lemmas.search.steps.forgetting import summarised
 from lemmas.search.steps.guess import drawn
 from lemmas.search.steps.prover import Prover
@@ -190,8 +191,10 @@ def at_one_step(lemma: Attempts, effort: int) -> Proof | None:
         return found
     has_slopes = effort > 0 and is_about_numbers(lemma.setting, lemma.link)
     found = (lemma.from_slopes() if has_slopes else None) or lemma.alone(False)
-    if found or not effort or Refuter(lemma.statement, lemma.seed).looks_false():
+    if found or not effort:
         return found
+    if Refuter(lemma.statement, lemma.seed).looks_false() or where_undefined(lemma.statement, lemma.seed):
+        return None
     found = lemma.from_hints(False) or lemma.directly()
     found = found or (lemma.from_comparisons() if effort > 1 and lemma.is_long else None)
     return found or lemma.alone(True)

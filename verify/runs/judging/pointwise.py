@@ -41,8 +41,8 @@ class _Watch:
         firsts = [max(begins(setting, link, *case), trace.span([margin(setting, link)]).start) for link in self.links]
         span = trace.span([*terms, *tests])
         self.at = range(max(*firsts, span.start), min(span.stop, last + 1))
-        speaks = is_admitted & (trace.values(tests, self.at) >= 0).all(axis=0)
-        self.margins = np.where(speaks, trace.values(terms, self.at), np.nan)
+        of_links, of_tests = np.split(trace.values([*terms, *tests], self.at), [len(terms)])
+        self.margins = np.where(is_admitted & (of_tests >= 0).all(axis=0), of_links, np.nan)
 
     @property
     def fails(self) -> Array:
