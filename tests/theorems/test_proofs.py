@@ -110,10 +110,11 @@ def test_a_degenerate_step_ends_the_search_with_a_reason(algorithm, reason):
 
 
 @pytest.mark.parametrize(("weights", "verdict"), [("1/4 <= a <= 1/2", "proved"), ("1/4 <= a <= 1", "undecided")])
-def test_a_sequence_that_equals_a_state_is_not_written_out_for_ever(weights, verdict):
-    algorithm = ["t[n+1] = (t + a[n+1])/2", "x[n+1] = (1 - a)*x[n] + a*T(x[n])"]
-    audit = Audit(algorithm=algorithm, sequences=["a"], solution="z = T(z)", operators={"T": "nonexpansive"})
-    assert prove_theorem(audit, Theorem(id="mann", assume=["a = t", weights]), 0).verdict == verdict
+@pytest.mark.parametrize(("read", "further"), [("a[n+1]", []), ("b", ["b = a[n+1]"])])
+def test_a_sequence_that_equals_a_state_is_not_written_out_for_ever(read, further, weights, verdict):
+    algorithm = [f"t[n+1] = (t + {read})/2", "x[n+1] = (1 - a)*x[n] + a*T(x[n])"]
+    audit = Audit(algorithm=algorithm, sequences=["a", "b"], solution="z = T(z)", operators={"T": "nonexpansive"})
+    assert prove_theorem(audit, Theorem(id="mann", assume=["a = t", *further, weights]), 0).verdict == verdict
 
 
 def test_a_claim_on_a_sequence_with_no_algorithm_ends_the_search_with_a_reason():

@@ -138,10 +138,18 @@ class Run:
             return False
         if name.op == "scalar" and self.setting.moves(formula):
             return False
-        reads_ahead = any(part.op == "sequence" and part.shift > 0 for part in self.setting.step_reads())
-        if reads_ahead and any(is_state(self.setting, part) for part in parts):  # With a = t, a[n+1] is a step.
+        if self._may_read_ahead() and any(
+            is_state(self.setting, part) for part in parts
+        ):  # With a = t, a[n+1] is a step.
             return False
         return all(self._may_stand_for(name, solved[part.name], solved) for part in parts if part.name in solved)
+
+    def _may_read_ahead(self) -> bool:
+        """Whether a step reads a later term of a sequence, or may do so through an equation such as `b = a[n+1]`."""
+        equations = (hypothesis.condition for hypothesis in self.hypotheses if hypothesis.condition.op == "=")
+        if any(part.op == "sequence" and part.shift for link in equations for part in self.setting.reads(link)):
+            return True
+        return any(part.op == "sequence" and part.shift > 0 for part in self.setting.step_reads())
 
     def abstracted(self, term: Term, opaque: Sequence[Term]) -> Term:
         """The term with definitions written out, but for the `opaque` parts: each becomes a name that spells it."""
