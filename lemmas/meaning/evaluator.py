@@ -100,8 +100,11 @@ def finite_functions(setting: Setting, *more: Term) -> set[str]:
 
 
 def as_quotient(setting: Setting, term: Term) -> tuple[Term, Term | None]:
-    """An argument of `min` as numerator and denominator: there, a positive number over 0 is infinite."""
-    if term.op == "defined" and (body := setting.body(term)) is not None:
+    """An argument of `min` as numerator and denominator: there, a positive number over 0 is infinite.
+
+    A state is not written out, since a step that divides by 0 has no value, wherever its result is read.
+    """
+    if (body := setting.abbreviated(term)) is not None:
         top, bottom = as_quotient(setting, body)
         return (term, None) if bottom is None else (top, bottom)
     if term.op not in ("mul", "div"):
