@@ -52,6 +52,7 @@ def _report_imports(say: Callable[[str], None]) -> None:
             return original(name, globals, locals, fromlist, level)
         finally:
             depth -= 1
+            gc.freeze()  # What has been loaded stays, so the collector need not walk it.
             say("run")
 
     builtins.__import__ = reporting
