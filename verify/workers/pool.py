@@ -25,7 +25,7 @@ from verify.results import Failure
 
 MAX_DEFAULT_JOBS = 4
 MAX_WAIT = 300.0
-MAX_IDLE_BYTES = 390e6
+MAX_IDLE_BYTES = 375e6
 
 _ENVIRONMENT = {
     "PYTHONHASHSEED": "0",
