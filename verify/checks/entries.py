@@ -73,9 +73,8 @@ class Check:
             return False
         if outcome.verdict != "proved":
             return True
-        if not (
-            lemmas := {found["says"] for found in objects_in(outcome.evidence) if isinstance(found.get("says"), str)}
-        ):
+        lemmas = {found["says"] for found in objects_in(outcome.evidence) if isinstance(found.get("says"), str)}
+        if not lemmas:
             return False
         unnamed = set(self.earlier()) - {claim.says for claim in self._used()}
         links = (link for says in unnamed for link in self.audit.setting.conditions(says))

@@ -31,7 +31,7 @@ class System:
 
     def __init__(self, statement: Statement, problem: Problem, dimension: int) -> None:
         self.statement, self.problem, self.dimension = statement, problem, dimension
-        context, self._solver = problem.context, Solver()
+        context = problem.context
         self.parameters = [i for i in range(len(context.bindings.names)) if i not in context.derived]
         self.basis = {name: Vector(context.symbol(f"@{name}.{k}") for k in range(dimension)) for name in context.basis}
         self.values = {name: context.symbol(f"@{name}") for g in problem.graphs.values() for name in g.values.values()}
@@ -53,6 +53,7 @@ class System:
             elif graph.operator.has("pseudomonotone") and name not in affine:
                 self._order_signs(graph)
         self.domain.add(self._scalar(problem.goal.value), "<=" if problem.goal.relation == ">" else "<")
+        self._solver = Solver()
 
     def _is_affine(self, name: str) -> bool:
         operator = self.problem.graphs[name].operator

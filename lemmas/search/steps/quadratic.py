@@ -218,7 +218,7 @@ def _solve(
     problem: Problem, facts: Sequence[Column], extra: Sequence[Column], leads: Leads, target: Combo
 ) -> Weights | None:
     """The target from the facts and squares: first those that are shown, then the customary ones, then any."""
-    domain, shown = problem.context.domain, list(shown_vectors(problem.goal.value))
+    domain = problem.context.domain
 
     def lifted(*more: Column) -> Weights | None:
         return by_lifting(target, [*facts, *extra, *more], domain, leads)
@@ -232,6 +232,7 @@ def _solve(
     if semidefinite.is_hopeless():
         return None
     has_parameters, suspects = bool(problem.context.bindings.names), len(leads.suspects)
+    shown = list(shown_vectors(problem.goal.value))
     if young:
         found = lifted(*young, *blends(problem, shown))
     if found is None and has_parameters:
